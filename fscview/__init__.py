@@ -1,0 +1,50 @@
+"""An emulator of field-sequential-colour displays.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fscview.drive import Drive
+    from fscview.errors import InputError
+    from fscview.metrics.summary import measure
+    from fscview.panel.file import load_panel
+    from fscview.panel.model import Panel
+    from fscview.schemes.solver import solve
+    from fscview.schemes.user import register_scheme
+    from fscview.stimuli.source import load_picture
+
+__all__ = [
+    "Drive",
+    "InputError",
+    "Panel",
+    "load_panel",
+    "load_picture",
+    "measure",
+    "register_scheme",
+    "solve",
+]
+
+# Loaded on first use, so that `fscview --help` does not wait for numba.
+_HOMES = {
+    "Drive": "drive",
+    "InputError": "errors",
+    "Panel": "panel.model",
+    "load_panel": "panel.file",
+    "load_picture": "stimuli.source",
+    "measure": "metrics.summary",
+    "register_scheme": "schemes.user",
+    "solve": "schemes.solver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fscview' has no attribute {name!r}")
+    return getattr(import_module(f"fscview.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

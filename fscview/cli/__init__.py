@@ -1,0 +1,1 @@
+"""The command line. Modules import their work when they run, so that help is quick."""

@@ -1,0 +1,103 @@
+"""The entry point: finds the commands, and turns failures into one line and an exit status."""
+
+import os
+import pkgutil
+import sys
+from difflib import get_close_matches
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fscview.cli import commands
+from fscview.errors import FscviewError, InputError
+
+_DEFAULT_COMMAND = "workbench"
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    # OpenBLAS's idle threads spin, and would take the presenter's core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line, and return its exit status."""
+    names = [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
+    try:
+        arguments = _with_command(arguments, names)
+        app = _app([arguments[0]] if arguments[0] in names else names)
+        return app(arguments, prog_name="fscview", standalone_mode=False) or 0
+    except FscviewError as error:
+        return _fail(str(error), error.exit_status)
+    except MemoryError:
+        return _fail("There is not enough memory for this. Try a smaller --size.", 2)
+    except (KeyboardInterrupt, typer.Abort):
+        return _INTERRUPTED
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{where}{error.strerror or error}.", 2)
+    except Exception as error:
+        # typer has its own copy of click in some versions, so usage errors are known by shape.
+        if hasattr(error, "format_message"):
+            return _fail(error.format_message() or "A command is missing.", 2)
+        if os.environ.get("FSCVIEW_TRACEBACK"):
+            raise
+        return _fail(f"Internal error: {error!r}. Set FSCVIEW_TRACEBACK=1 to see where.", 1)
+
+
+def _with_command(arguments: list[str], names: list[str]) -> list[str]:
+    first = arguments[0] if arguments else ""
+    if first in (*names, "--help", "-h", "--version"):
+        return arguments
+    is_word = first.replace("-", "").isalpha() and not first.startswith("-")
+    if is_word and not Path(first).exists() and (near := get_close_matches(first, names, n=1)):
+        raise InputError(f"{first!r} is neither a command nor a file. Did you mean {near[0]!r}?")
+    return [_DEFAULT_COMMAND, *arguments]
+
+
+def _app(names: list[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    app.callback()(_root)
+    for name in names:
+        command = import_module(f"{commands.__name__}.{name.replace('-', '_')}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"fscview {version('fscview')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """An emulator of field-sequential-colour displays.
+
+    With no command, `fscview [PICTURE]` opens the workbench.
+    """
+
+
+def _fail(message: str, status: int) -> int:
+    print("fscview:", *message.split(), file=sys.stderr)
+    return status

@@ -1,0 +1,187 @@
+"""The Drive: for each field, what the LEDs and the liquid crystal do. And its file format."""
+
+import math
+import os
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fscview import limits
+from fscview.arrays import Floats, Size
+from fscview.errors import InputError
+from fscview.files.atomic import replacing
+from fscview.files.npz import read_arrays
+from fscview.files.versions import check_format_version
+
+FORMAT_VERSION = 1
+FRAME_RATE_HZ = 60.0
+
+# The NumPy kinds that each may be stored as.
+_SCALARS = {
+    "fields_per_frame": "iuf",
+    "exposure": "iuf",
+    "field_rate_hz": "iuf",
+    "scheme": "U",
+    "panel_name": "U",
+}
+_ARRAYS = ("led", "lc", "filters")
+
+
+@dataclass(frozen=True, eq=False)
+class Drive:
+    """One cycle of fields.
+
+    led: (fields, rows, columns, 3), linear LED drive from 0 to 1.
+    lc: (fields, height, width), linear transmittance from 0 to 1, with one more axis for filter
+        sub-pixels.
+    fields_per_frame: the picture advances after this many fields. By default, after all.
+    exposure: a still eye sees `exposure * light.sum(0)`.
+    field_rate_hz: by default, the rate that gives 60 frames a second.
+    filters: (sub-pixels, 3), the share of each primary that each sub-pixel passes. Three
+        sub-pixels are red, green and blue by default.
+    scheme, panel_name: what it was solved with, for people to read.
+    """
+
+    led: Floats
+    lc: Floats
+    _: KW_ONLY
+    fields_per_frame: int = 0
+    exposure: float = 1.0
+    field_rate_hz: float = 0.0
+    filters: Floats | None = None
+    scheme: str = ""
+    panel_name: str = ""
+
+    def __post_init__(self) -> None:
+        def settle(name: str, value: object) -> None:
+            object.__setattr__(self, name, value)
+
+        settle("led", np.ascontiguousarray(self.led, np.float32))
+        settle("lc", np.asarray(self.lc, np.float32))
+        if self.filters is not None:
+            settle("filters", np.asarray(self.filters, np.float32))
+        elif self.lc.ndim == 4 and self.lc.shape[3] == 3:
+            settle("filters", np.eye(3, dtype=np.float32))
+        self._check_shapes()
+        per_frame = self.fields_per_frame or self.fields
+        if not (per_frame >= 1 and self.fields % per_frame == 0 and per_frame % 1 == 0):
+            raise InputError(
+                f"fields_per_frame is {per_frame}, which does not divide the {self.fields} fields."
+            )
+        settle("fields_per_frame", int(per_frame))
+        settle("field_rate_hz", float(self.field_rate_hz or FRAME_RATE_HZ * per_frame))
+        limits.check_field_rate(self.field_rate_hz)
+        if not (math.isfinite(self.exposure) and self.exposure > 0):
+            raise InputError(f"exposure must be above 0, not {self.exposure}.")
+
+    def _check_shapes(self) -> None:
+        led, lc = self.led.shape, self.lc.shape
+        if len(led) != 4 or led[3] != 3:
+            raise InputError(f"led must have the shape (fields, rows, columns, 3), not {led}.")
+        if len(lc) not in (3, 4) or lc[0] != led[0]:
+            raise InputError(f"lc must have the shape ({led[0]}, height, width), not {lc}.")
+        if not 1 <= led[0] <= limits.MAX_FIELDS:
+            raise InputError(f"A Drive has 1 to {limits.MAX_FIELDS} fields, not {led[0]}.")
+        limits.check_size(*self.size, "The Drive")
+        limits.check_zones(*self.zones)
+        if len(lc) == 4 and not 1 <= lc[3] <= 4:
+            raise InputError(f"lc may have 1 to 4 sub-pixels, not {lc[3]}.")
+        wanted = (lc[3], 3) if len(lc) == 4 else None
+        if wanted != (None if self.filters is None else self.filters.shape):
+            raise InputError("filters must have one row of 3 for each sub-pixel of lc.")
+
+    @property
+    def fields(self) -> int:
+        return self.led.shape[0]
+
+    @property
+    def size(self) -> Size:
+        return self.lc.shape[2], self.lc.shape[1]
+
+    @property
+    def zones(self) -> Size:
+        return self.led.shape[2], self.led.shape[1]
+
+    @property
+    def frame_rate_hz(self) -> float:
+        return self.field_rate_hz / self.fields_per_frame
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write an `.npz` file. A failure leaves any old file whole."""
+        save_drive(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Drive":
+        """Read an `.npz` file."""
+        return _load(Path(path))
+
+
+def lc_planes(drive: Drive) -> Floats:
+    """`lc` as contiguous (fields, sub-pixels, height, width); one sub-pixel with no filter."""
+    lc = drive.lc
+    return np.ascontiguousarray(lc[:, None] if lc.ndim == 3 else np.moveaxis(lc, 3, 1))
+
+
+def colour_period(drive: Drive) -> int:
+    """After how many fields the light repeats: 3 for `cfa4`, though it has 12."""
+    for period in range(1, drive.fields):
+        if drive.fields % period == 0 and all(
+            np.array_equal(values[period:], values[:-period]) for values in (drive.led, drive.lc)
+        ):
+            return period
+    return drive.fields
+
+
+def check_values(drive: Drive) -> None:
+    """Refuse values outside 0 to 1. It reads every pixel, so it is for Drives from outside."""
+    for name in _ARRAYS:
+        values = getattr(drive, name)
+        if values is not None and not (values.min() >= 0 and values.max() <= 1 + 1e-6):
+            raise InputError(
+                f"{name} must lie in 0 to 1, but runs from {values.min():g} to {values.max():g}."
+            )
+
+
+def save_drive(drive: Drive, path: str | os.PathLike[str], **extra: Floats) -> None:
+    """Write a Drive, with `light` and `target` as `extra` where they are wanted."""
+    stored: dict[str, Any] = {name: getattr(drive, name) for name in (*_ARRAYS, *_SCALARS)}
+    stored = {name: value for name, value in (stored | extra).items() if value is not None}
+    stored = {name: np.asarray(value, order="C") for name, value in stored.items()}
+    with replacing(path) as temporary, temporary.open("wb") as stream:
+        np.savez(stream, format_version=FORMAT_VERSION, **stored)
+
+
+def load_target(path: Path) -> Floats | None:
+    """The picture that a saved Drive was solved for, if the file holds it."""
+    target = read_arrays(path, ["target"], limits.MAX_DRIVE_BYTES).get("target")
+    if target is None:
+        return None
+    if target.dtype.kind != "f" or target.shape[2:] != (3,) or not np.isfinite(target).all():
+        raise InputError(f"{path}: target must be finite numbers of shape (height, width, 3).")
+    return target.astype(np.float32, copy=False)
+
+
+def _load(path: Path) -> Drive:
+    version = read_arrays(path, ["format_version"], limits.MAX_DRIVE_BYTES).get("format_version")
+    if version is not None:
+        found = version.item() if version.size == 1 else version.shape
+        check_format_version(found, FORMAT_VERSION, "Drive", path)
+    stored: dict[str, Any] = read_arrays(path, [*_ARRAYS, *_SCALARS], limits.MAX_DRIVE_BYTES)
+    try:
+        for name in ("led", "lc"):
+            if name not in stored:
+                raise InputError(f"it has no {name} array, so it is not a Drive.")
+        for name, value in stored.items():
+            if value.dtype.kind not in _SCALARS.get(name, "biuf"):
+                raise InputError(f"{name} cannot be of type {value.dtype}.")
+            if name in _SCALARS:
+                if value.size != 1:
+                    raise InputError(f"{name} must be a single value.")
+                stored[name] = value.item()
+        drive = Drive(**stored)
+        check_values(drive)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return drive

@@ -1,0 +1,1 @@
+"""Pictures, sheets, plots and videos for people to look at."""

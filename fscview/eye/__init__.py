@@ -1,0 +1,1 @@
+"""Pursuit, saccades and cameras: light to retinal image."""

@@ -1,0 +1,1 @@
+"""Reading the text that people save, and writing without loss."""

@@ -1,0 +1,1 @@
+"""Shader programs and textures, with no widgets."""

@@ -1,0 +1,65 @@
+"""How numba kernels are compiled, and run on several cores.
+
+Kernels release the GIL and run on a pool of plain threads. numba's own `parallel=True` is not
+used: its threads spin while idle, which starves the presenter, and its fallback threading layer
+aborts when two Python threads enter it at once.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import pairwise
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Everything in fastmath but the promise that no value is NaN or infinite.
+_FAST = {"nsz", "arcp", "contract", "afn", "reassoc"}
+_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_POOL = ThreadPoolExecutor(_CORES, thread_name_prefix="fscview-kernel")
+_WORK_WORTH_A_THREAD = 60_000
+_thread = threading.local()
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first call, and keep the machine code on disk."""
+    options = {"nogil": True, "fastmath": _FAST, "error_model": "numpy"}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither the install folder nor the user's cache can be written
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def inline(function: _Function) -> _Function:
+    """A few lines for use inside a kernel's loop, which stays vectorisable."""
+    compile_ = numba.njit(inline="always", fastmath=_FAST, error_model="numpy")
+    return cast(_Function, compile_(function))
+
+
+def in_bands(band: Callable[..., None], count: int, cost: int, *arguments: Any) -> None:
+    """Call `band(start, stop, *arguments)` to cover `range(count)`, a band a core.
+
+    `cost` is about the number of pixels in one item, such as the width of a row.
+    """
+    cores = 1 if getattr(_thread, "alone", False) else _CORES
+    bands = max(1, min(cores, count, count * cost // _WORK_WORTH_A_THREAD))
+    first, *rest = pairwise(count * i // bands for i in range(bands + 1))
+    others = [_POOL.submit(band, *span, *arguments) for span in rest]
+    band(*first, *arguments)
+    for other in others:
+        other.result()
+
+
+@contextmanager
+def leaving_cores_free() -> Iterator[None]:
+    """On a small machine, keep this thread's kernels to one core, for the presenter's sake."""
+    before = getattr(_thread, "alone", False)
+    _thread.alone = _CORES <= 4
+    try:
+        yield
+    finally:
+        _thread.alone = before

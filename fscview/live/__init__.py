@@ -1,0 +1,1 @@
+"""The presenter process, and what feeds and watches it."""

@@ -1,0 +1,1 @@
+"""Fidelity, breakup, flicker and power."""

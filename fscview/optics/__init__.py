@@ -1,0 +1,1 @@
+"""Drive and Panel to light, on the CPU: the reference for the shaders."""

@@ -1,0 +1,104 @@
+"""The light that a Drive gives on a Panel."""
+
+import numpy as np
+
+from fscview.arrays import Floats, Ints, Picture, as_picture
+from fscview.drive import Drive, lc_planes
+from fscview.kernels import in_bands, kernel
+from fscview.optics.backlight import backlight_row, spread_across
+from fscview.optics.liquid_crystal import effective_lc
+from fscview.optics.model import optics_of
+from fscview.panel.model import Panel
+
+_NO_TONE = np.zeros((3, 1, 0), np.float32)
+
+
+def light(drive: Drive, panel: Panel) -> Floats:
+    """Each field's light in linear sRGB: (fields, height, width, 3), planar in memory.
+
+    A colour outside sRGB has a negative component.
+    """
+    return as_picture(_emit(drive, panel, np.arange(drive.fields), 1.0))
+
+
+def fused(drive: Drive, panel: Panel) -> Picture:
+    """What a still eye sees: `exposure * light.sum(0)`, without holding every field."""
+    return as_picture(_emit(drive, panel, np.zeros(drive.fields, np.int64), drive.exposure)[0])
+
+
+def _emit(drive: Drive, panel: Panel, into: Ints, scale: float) -> Floats:
+    """Add each field's light, times `scale`, to the picture that `into` names for it."""
+    optics = optics_of(panel, drive)
+    colours, down = optics.colours, optics.spread.down
+    width, height = drive.size
+    out = np.empty((into.max() + 1, 3, height, width), np.float32)
+    in_bands(
+        _emit_rows,
+        height,
+        width * drive.fields,
+        effective_lc(lc_planes(drive), optics.response),
+        spread_across(drive.led * np.float32(scale), optics.spread),
+        drive.led.any(axis=(1, 2)),
+        down.first,
+        down.weights,
+        colours.gain,
+        colours.black,
+        _NO_TONE if colours.tone is None else colours.tone,
+        into.astype(np.int64),
+        out,
+    )
+    return out
+
+
+@kernel
+def _emit_rows(
+    start: int,
+    stop: int,
+    lc: Floats,
+    lines: Floats,
+    lit: Ints,
+    first: Ints,
+    weights: Floats,
+    gain: Floats,
+    black: Floats,
+    tone: Floats,
+    into: Ints,
+    out: Floats,
+) -> None:
+    fields, subpixels, _, width = lc.shape
+    backlight = np.empty(width, np.float32)
+    passed = np.empty(width, np.float32)
+    for y in range(start, stop):
+        out[:, :, y] = 0
+        for field in range(fields):
+            for primary in range(3):
+                if not lit[field, primary]:
+                    continue
+                backlight_row(lines[field, primary], first, weights, y, backlight)
+                _add(backlight, black[primary], out[into[field]], y)
+                for subpixel in range(subpixels):
+                    row = lc[field, subpixel, y]
+                    if tone.shape[2]:
+                        _apply_tone(row, tone[primary, subpixel], passed)
+                        row = passed
+                    for x in range(width):
+                        passed[x] = row[x] * backlight[x]
+                    _add(passed, gain[primary, subpixel], out[into[field]], y)
+
+
+@kernel
+def _add(amount: Floats, colour: Floats, planes: Floats, y: int) -> None:
+    for channel in range(3):
+        share, row = colour[channel], planes[channel, y]
+        if share != 0:
+            for x in range(len(row)):
+                row[x] += share * amount[x]
+
+
+@kernel
+def _apply_tone(lc: Floats, curve: Floats, out: Floats) -> None:
+    last = len(curve) - 1
+    for x in range(len(lc)):
+        place = np.sqrt(min(max(lc[x], 0.0), 1.0)) * last
+        below = min(int(place), last - 1)
+        out[x] = curve[below] + (place - below) * (curve[below + 1] - curve[below])

@@ -1,0 +1,1 @@
+"""What a panel is: zones, light spread, LC response, timing and primaries."""

@@ -1,0 +1,81 @@
+"""The Panel: everything about a display that a scheme or the optics needs to know."""
+
+import operator
+from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from fscview import limits
+from fscview.arrays import Floats, Size
+from fscview.errors import InputError
+from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
+from fscview.panel.lsf import Gaussian, Lsf
+from fscview.panel.spread import Spread
+from fscview.panel.timing import Budget, LiquidCrystal, Timing
+
+DEFAULT_ZONES = (32, 24)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A display. Make one with `Panel.ideal` or `load_panel`.
+
+    `name`, `size` (width, height), `zones` (columns, rows) and `spread` are public. A value of
+    None is one that the panel does not fix or that is not known.
+    """
+
+    size: Size
+    zones: Size = DEFAULT_ZONES
+    _: KW_ONLY
+    name: str = "ideal"
+    description: str = ""
+    lsf: Lsf = Gaussian()
+    liquid_crystal: LiquidCrystal = LiquidCrystal()
+    timing: Timing = Timing()
+    colour: ColourModel = IDEAL_COLOUR
+    field_rate_hz: float | None = None
+    lc_bits: int | None = None
+    led_bits: int | None = None
+    diagonal_in: float | None = None
+    white_cd_per_m2: float | None = None
+    all_on_watts: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("size", "zones"):
+            value = getattr(self, name)
+            try:
+                across, down = map(operator.index, value)
+            except (TypeError, ValueError):
+                raise InputError(f"{name} must be two whole numbers, not {value!r}.") from None
+            object.__setattr__(self, name, (across, down))
+        limits.check_size(*self.size, "The panel")
+        limits.check_zones(*self.zones)
+
+    @staticmethod
+    def ideal(size: Size = (1920, 1080), zones: Size = DEFAULT_ZONES) -> "Panel":
+        """sRGB LEDs, instant LC, a perfect black and a Gaussian spread of 0.7 zone pitches."""
+        return Panel(size, zones)
+
+    def spread(self, led: Floats) -> Floats:
+        """The backlight, (..., height, width, 3), of LED values (..., rows, columns, 3)."""
+        led = np.asarray(led, np.float32)
+        wanted = (self.zones[1], self.zones[0], 3)
+        if led.shape[-3:] != wanted:
+            raise InputError(f"led must end in the shape {wanted} on this panel, not {led.shape}.")
+        if led.ndim > 3:
+            return np.stack([self.spread(field) for field in led])
+        return spread_of(self).backlight(led)
+
+
+def spread_of(panel: Panel) -> Spread:
+    return _spread(panel.lsf, panel.size, panel.zones)
+
+
+def budget_of(panel: Panel, field_rate_hz: float) -> Budget:
+    return panel.timing.budget(panel.size[1], field_rate_hz)
+
+
+@lru_cache(maxsize=8)
+def _spread(lsf: Lsf, size: Size, zones: Size) -> Spread:
+    return lsf.spread(size, zones)

@@ -1,0 +1,76 @@
+"""How LED values become a backlight, in the one form that kernels and shaders both use.
+
+Every light spread function is two banded passes, across and then down. One that is not
+separable first mixes the LEDs onto a grid, which the two passes then interpolate.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fscview.arrays import Floats, Ints, as_picture
+
+_NEGLIGIBLE = 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Taps:
+    """A banded matrix: output i is the sum over k of `weights[i, k] * input[first[i] + k]`."""
+
+    first: Ints
+    weights: Floats
+    inputs: int
+
+    @staticmethod
+    def from_matrix(matrix: Floats) -> "Taps":
+        """Keep the band of an (outputs, inputs) matrix that matters, and each row's sum."""
+        inputs = matrix.shape[1]
+        matters = matrix >= _NEGLIGIBLE * matrix.max(axis=1, keepdims=True)
+        matters &= matrix > 0
+        first = matters.argmax(axis=1)
+        stop = np.where(matters.any(axis=1), inputs - matters[:, ::-1].argmax(axis=1), 1)
+        count = int((stop - first).max())
+        first = np.minimum(first, inputs - count)
+        band = np.take_along_axis(matrix, first[:, None] + np.arange(count), axis=1)
+        band *= (matrix.sum(axis=1) / np.maximum(band.sum(axis=1), 1e-30))[:, None]
+        # Denormal weights would slow every kernel that multiplies by them.
+        band[band < 1e-12] = 0
+        return Taps(first.astype(np.int32), band.astype(np.float32), inputs)
+
+    def matrix(self) -> Floats:
+        dense = np.zeros((len(self.first), self.inputs), np.float32)
+        columns = self.first[:, None] + np.arange(self.weights.shape[1])
+        np.put_along_axis(dense, columns, self.weights, axis=1)
+        return dense
+
+
+@dataclass(frozen=True, eq=False)
+class Mix:
+    """Grid point (y, x) is the sum over k of `weights[y, x, k] * led[zone[y, x, k]]`.
+
+    `zone` is int32 and counts row by row. `weights` is float32, with the primary last.
+    """
+
+    zone: Ints
+    weights: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """`flat` promises that all LEDs on gives exactly 1 everywhere."""
+
+    across: Taps
+    down: Taps
+    mix: Mix | None = None
+    flat: bool = False
+
+    def grid(self, led: Floats) -> Floats:
+        """What the two passes start from, for one field's (rows, columns, 3) LEDs."""
+        if self.mix is None:
+            return led
+        return np.einsum("yxkc,yxkc->yxc", led.reshape(-1, 3)[self.mix.zone], self.mix.weights)
+
+    def backlight(self, led: Floats) -> Floats:
+        """The (height, width, 3) backlight of one field."""
+        grid = np.moveaxis(self.grid(np.asarray(led, np.float32)), -1, 0)
+        return as_picture(self.down.matrix() @ (grid @ self.across.matrix().T))

@@ -1,0 +1,1 @@
+"""Picture and Panel to Drive: one file a family, and one table that lists them."""

@@ -1,0 +1,1 @@
+"""Trial plans, results and their analysis."""

@@ -1,0 +1,1 @@
+"""Wire protocols, the serial link and the virtual panel."""
