@@ -14,6 +14,8 @@ class Lsf(Protocol):
 
     def spread(self, size: Size, zones: Size) -> Spread: ...
 
+    def __hash__(self) -> int: ...
+
 
 @dataclass(frozen=True)
 class Gaussian:

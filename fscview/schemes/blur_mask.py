@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fscview.arrays import Size
+from fscview.arrays import Floats, Size
 from fscview.panel.spread import Spread, Taps
 
 _FINEST = 256
@@ -17,7 +17,7 @@ def blur_mask_spread(size: Size, zones: Size) -> Spread:
 
 
 def _taps(pixels: int, zones: int) -> Taps:
-    image = np.eye(zones, dtype=np.float32)
+    image: Floats = np.eye(zones, dtype=np.float32)
     while len(image) < _FINEST:
         padded = np.pad(image.repeat(2, axis=0), ((1, 1), (0, 0)), mode="edge")
         image = (padded[:-2] + 2 * padded[1:-1] + padded[2:]) / 4
