@@ -14,6 +14,7 @@ from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -38,6 +39,12 @@ def inline(function: _Function) -> _Function:
     """A few lines for use inside a kernel's loop, which stays vectorisable."""
     compile_ = numba.njit(inline="always", fastmath=_FAST, error_model="numpy")
     return cast(_Function, compile_(function))
+
+
+@inline
+def unit(value: Any) -> Any:
+    """Clip a float32 to 0 to 1, with NaN as 0."""
+    return min(value, np.float32(1)) if value > 0 else np.float32(0)
 
 
 def in_bands(band: Callable[..., None], count: int, cost: int, *arguments: Any) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from fscview.errors import unknown_name
-from fscview.schemes import uniform
+from fscview.schemes import stencil, stencil_lpd, uniform
 from fscview.schemes.scheme import Scheme
 from fscview.schemes.user import user_schemes
 
@@ -42,6 +42,24 @@ _ROWS = (
     _fixed("rgbcym", "RGBCYM", "All three secondaries take light from the primaries."),
     _fixed("cfa4", "RGB", "Endless RGB, 4 fields a picture: pursuit sees blur, not colour.", 4, 4),
     _fixed("cfa5", "RGBW", "Endless RGBW, 5 fields a picture: less blur and colour.", 5, 5),
+    Scheme(
+        "stencil-240",
+        stencil.stencil_240,
+        "SRGB",
+        "A locally coloured stencil field, then what is left of R, G and B.",
+        family="zoned",
+        settings=("dimming", "blur_mask"),
+        zoned=True,
+    ),
+    Scheme(
+        "stencil-lpd",
+        stencil_lpd.stencil_lpd,
+        "AB",
+        "Two fields, whose colours end a line through each zone's colours.",
+        family="zoned",
+        settings=("blur_mask",),
+        zoned=True,
+    ),
 )
 BUILT_IN = {scheme.name: scheme for scheme in _ROWS}
 
