@@ -1,0 +1,127 @@
+"""Reading a hand-written TOML file into a pydantic model, with errors that name the key."""
+
+import os
+import re
+import tomllib
+from difflib import get_close_matches
+from typing import Any, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+
+from fscview.errors import InputError
+from fscview.files.text import read_text
+from fscview.files.versions import check_format_version
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+_HINTS = {
+    r"=\s*[+-]?\d+,\d": "Write decimals with a point, not a comma.",
+    r"[“”‘’]": "Use straight quotes.",
+    r'"[^"]*\\': "Write a path with / or in 'single quotes'.",
+    r"=\s*(True|False|TRUE|FALSE)": "Write true and false in lower case.",
+    r"=\s*([^\W\d]|\d+\s*[xX×])": "Put text in quotes.",
+    r"^[^=\[]*$": "A title or a note must start with #.",
+}
+
+
+def read_toml(
+    path: str | os.PathLike[str], model: type[_Model], kind: str, newest_version: int
+) -> _Model:
+    """`kind` is a noun, such as "panel file". Keys match in any case; unknown ones are refused.
+
+    `format_version` is 1 where it is left out, and reaches the model only if it has that field.
+    """
+    table = _parse(read_text(path), path)
+    spelling = next((key for key in table if _fold(key) == "format_version"), "format_version")
+    version = table.pop(spelling, 1)
+    check_format_version(version, newest_version, kind, path)
+    if "format_version" in model.model_fields:
+        table["format_version"] = version
+    try:
+        table = _with_known_keys(table, model, "")
+        return model.model_validate(table)
+    except ValidationError as error:
+        raise InputError(f"{path}: {_describe(error, table)}") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _parse(text: str, path: object) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply.") from None
+    except ValueError as error:
+        place = re.search(r"\(at line (\d+)", str(error))
+        lines = text.split("\n")
+        number = int(place[1]) if place else len(lines)
+        line = lines[number - 1].strip()[:80]
+        reason = str(error).partition(" (at ")[0]
+        hint = next((hint for sign, hint in _HINTS.items() if line and re.search(sign, line)), "")
+        raise InputError(
+            f"{path}, line {number}: {line!r} is not valid TOML. {reason}. {hint}".strip()
+        ) from error
+
+
+def _fold(key: str) -> str:
+    return re.sub(r"[\s-]+", "_", key.strip().lower())
+
+
+def _with_known_keys(value: Any, annotation: Any, where: str) -> Any:
+    """`value` with its keys spelled as the models in `annotation` spell them."""
+    if isinstance(value, list):
+        return [
+            _with_known_keys(item, annotation, f"{where[:-1]}[{number}].")
+            for number, item in enumerate(value, 1)
+        ]
+    fields = {
+        field.alias or name: field.annotation
+        for model in _models_in(annotation)
+        for name, field in model.model_fields.items()
+    }
+    if not isinstance(value, dict) or not fields:
+        return value
+    known = {_fold(name): name for name in fields}
+    spelled = {}
+    for key, item in value.items():
+        name = known.get(_fold(key))
+        if name is None:
+            near = get_close_matches(_fold(key), fields, n=1)
+            advice = f"Did you mean {near[0]!r}? " if near else ""
+            raise InputError(f"unknown key {where + key!r}. {advice}Accepted: {', '.join(fields)}.")
+        if name in spelled:
+            raise InputError(f"{where}{name} is given twice.")
+        spelled[name] = _with_known_keys(item, fields[name], f"{where}{name}.")
+    return spelled
+
+
+def _models_in(annotation: Any) -> list[type[BaseModel]]:
+    if get_origin(annotation) is None:
+        is_model = isinstance(annotation, type) and issubclass(annotation, BaseModel)
+        return [annotation] if is_model else []
+    if get_origin(annotation) is dict:
+        return []
+    return [model for argument in get_args(annotation) for model in _models_in(argument)]
+
+
+def _describe(failure: ValidationError, table: dict[str, Any]) -> str:
+    error = failure.errors()[0]
+    key, value = "", table
+    # pydantic's location also names the members of unions, which are not keys of the file.
+    for step in error["loc"]:
+        if isinstance(value, list) and isinstance(step, int) and step < len(value):
+            key, value = f"{key}[{step + 1}]", value[step]
+        elif isinstance(value, dict) and step in value:
+            key, value = f"{key}.{step}", value[str(step)]
+    key = key.lstrip(".")
+    if error["type"] == "missing":
+        if isinstance(value, list):
+            return f"{key} has too few values: {value!r}."
+        return f"{key}.{error['loc'][-1]} is missing.".lstrip(".")
+    if error["type"] == "model_type":
+        return f"{key} should be a table, written [{key}], not {error['input']!r:.80}."
+    message = error["msg"].removeprefix("Value error, ").rstrip(".")
+    if message.startswith("Input should"):
+        accepted = message.removeprefix("Input ").partition(", unable to")[0]
+        return f"{key} {accepted}, not {error['input']!r:.80}."
+    return f"{key}: {message}." if key else f"{message}."

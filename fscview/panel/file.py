@@ -1,0 +1,40 @@
+"""Finding a panel by preset name or by path."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from fscview.arrays import Size
+from fscview.errors import unknown_name
+from fscview.files.assets import ASSETS
+from fscview.panel.model import Panel
+
+PRESETS = ASSETS / "panels"
+
+
+def preset_names() -> list[str]:
+    return ["ideal", *sorted(path.stem for path in PRESETS.glob("*.toml") if path.stem != "ideal")]
+
+
+def load_panel(
+    name_or_path: str | os.PathLike[str], *, size: Size | None = None, zones: Size | None = None
+) -> Panel:
+    """A preset, or a panel file. `size` and `zones` take the place of its own."""
+    if str(name_or_path).lower() == "ideal":
+        panel = Panel.ideal()
+    else:
+        # pydantic is slow to import, and the workbench starts on the ideal panel.
+        from fscview.panel.schema import read_panel
+
+        panel = read_panel(panel_path(name_or_path))
+    return replace(panel, size=size or panel.size, zones=zones or panel.zones)
+
+
+def panel_path(name_or_path: str | os.PathLike[str]) -> Path:
+    """The file of a preset, or the path itself."""
+    text, path = str(name_or_path), Path(name_or_path)
+    if text.lower() in preset_names():
+        return PRESETS / f"{text.lower()}.toml"
+    if path.suffix.lower() == ".toml" or len(path.parts) > 1 or path.is_file():
+        return path
+    raise unknown_name("panel", text, preset_names())

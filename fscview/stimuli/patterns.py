@@ -1,0 +1,129 @@
+"""Test patterns, drawn at the size asked for."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image, ImageDraw, ImageFont
+
+from fscview.arrays import Floats, Picture, Size, as_picture, as_planes
+from fscview.colour.spaces import decode_srgb
+
+WHITE = (1.0, 1.0, 1.0)
+
+_CORNERS = ((1, 1, 1), (1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 1, 1), (1, 0, 1), (1, 1, 0))
+
+# The ColorChecker Classic's 24 patches, as the sRGB codes that its maker gives.
+_CHECKER = (
+    "735244 c29682 627a9d 576c43 8580b1 67bdaa d67e2c 505ba6 c15a63 5e3c6c 9dbc40 e0a32e "
+    "383d96 469449 af363c e7c71f bb5695 0885a1 f3f3f2 c8c8c8 a0a0a0 7a7a79 555555 343434"
+)
+
+
+def block_on_black(size: Size, block_px: Size, colour: ArrayLike = WHITE) -> Picture:
+    """A centred block of this width and height. `colour` is linear sRGB."""
+    picture = _black(size)
+    width, height = (min(max(1, side), most) for side, most in zip(block_px, size, strict=True))
+    left, top = (size[0] - width) // 2, (size[1] - height) // 2
+    picture[top : top + height, left : left + width] = colour
+    return picture
+
+
+def _block(size: Size) -> Picture:
+    side = min(size) // 4
+    return block_on_black(size, (side, side))
+
+
+def _slit(size: Size) -> Picture:
+    return block_on_black(size, (size[0] // 240, size[1] * 2 // 3))
+
+
+def _bars(size: Size) -> Picture:
+    """Eight white bars. The gaps at the two edges make one more, so that it scrolls evenly."""
+    return _tiles(size, np.array([[[0] * 3, WHITE, [0] * 3] * 8]))
+
+
+def _blocks(size: Size) -> Picture:
+    colours = np.zeros((5, 9, 3))
+    colours[1::2, 1::2] = np.reshape([*_CORNERS, (0.18, 0.18, 0.18)], (2, 4, 3))
+    return _tiles(size, colours)
+
+
+def _ramps(size: Size) -> Picture:
+    """From black to each corner of the colour cube, in even steps of sRGB code."""
+    ramp = decode_srgb(np.linspace(0, 1, size[0]))
+    return _tiles(size, np.array(_CORNERS)[:, None] * ramp[:, None])
+
+
+def _mosaic(size: Size) -> Picture:
+    """Small saturated tiles: every zone holds every hue, the worst case for two fields."""
+    rows, columns = np.indices((max(1, round(64 * size[1] / size[0])), 64))
+    return _tiles(size, np.array(_CORNERS)[(columns + 3 * rows) % len(_CORNERS)])
+
+
+def _patches(size: Size) -> Picture:
+    # NumPy promises that a bit generator's raw stream never changes.
+    codes = np.random.PCG64(2008).random_raw((9, 16, 3)) % 256
+    return _tiles(size, decode_srgb(codes / 255))
+
+
+def _checker(size: Size) -> Picture:
+    codes = np.frombuffer(bytes.fromhex(_CHECKER), np.uint8).reshape(4, 6, 3)
+    colours = decode_srgb(codes / 255).repeat(7, axis=0).repeat(7, axis=1)
+    colours[::7] = colours[:, ::7] = 0
+    return _tiles(size, np.pad(colours, ((0, 1), (0, 1), (0, 0))))
+
+
+def _text(size: Size) -> Picture:
+    mask = Image.new("L", size)
+    font = ImageFont.load_default(max(4, min(size[0] // 10, size[1] // 4)))
+    centre = size[0] / 2, size[1] / 2
+    ImageDraw.Draw(mask).text(centre, "Field\nsequential", 255, font, "mm", align="center")
+    return _white_through(mask)
+
+
+def _fine_text(size: Size) -> Picture:
+    """Lines of 9 to 16 pixels: white on black above, and black on white below."""
+    mask = Image.new("L", size)
+    draw = ImageDraw.Draw(mask)
+    fonts = [ImageFont.load_default(height) for height in (9, 11, 13, 16)]
+    words = "Coloured fields land apart on a moving retina. 0123456789 " * (size[0] // 220 + 1)
+    for line, top in enumerate(range(2, size[1], 20)):
+        draw.text((4, top), words, 255, fonts[line % len(fonts)])
+    picture = _white_through(mask)
+    lower = picture[size[1] // 40 * 20 :]
+    lower[:] = 1 - lower
+    return picture
+
+
+def _white_through(mask: Image.Image) -> Picture:
+    picture = _black(mask.size)
+    picture[:] = np.asarray(mask)[..., None] / np.float32(255)
+    return picture
+
+
+def _tiles(size: Size, colours: Floats) -> Picture:
+    """Stretch (rows, columns, 3) colours over the picture."""
+    rows, columns = (
+        (2 * np.arange(pixels) + 1) * count // (2 * pixels)
+        for pixels, count in zip(size[::-1], colours.shape, strict=False)
+    )
+    return as_picture(as_planes(colours).take(columns, axis=2).take(rows, axis=1))
+
+
+def _black(size: Size) -> Picture:
+    return as_picture(np.zeros((3, size[1], size[0]), np.float32))
+
+
+PATTERNS: dict[str, Callable[[Size], Picture]] = {
+    "block": _block,
+    "bars": _bars,
+    "text": _text,
+    "blocks": _blocks,
+    "ramps": _ramps,
+    "mosaic": _mosaic,
+    "patches": _patches,
+    "checker": _checker,
+    "fine-text": _fine_text,
+    "slit": _slit,
+}

@@ -1,0 +1,132 @@
+"""The one way in for a PICTURE: a picture, a video, a saved Drive, a sample or a pattern."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from fscview import limits
+from fscview.arrays import Picture, Planes, Size, as_picture, as_planes
+from fscview.drive import Drive, load_target
+from fscview.errors import unknown_name
+from fscview.files.assets import ASSETS
+from fscview.files.binary import check_readable
+from fscview.panel.model import Panel
+from fscview.stimuli.fitting import fit_inside
+from fscview.stimuli.patterns import PATTERNS
+from fscview.stimuli.picture import read_picture
+
+PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif")
+VIDEO_SUFFIXES = (
+    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg"),
+    *(".ts", ".mts", ".m2ts", ".wmv", ".flv", ".ogv", ".y4m", ".3gp", ".mxf"),
+)
+PATTERN_SIZE = (960, 540)
+"""For a pattern, where nothing else gives a size."""
+
+_SAMPLES = {"coffee": "coffee.png", "chelsea": "chelsea.png", "rocket": "rocket.jpg"}
+
+
+class Source(Protocol):
+    """Pictures from a Source are shared with its cache: copy one before changing it.
+
+    size: None for a pattern, which is drawn at the size asked for.
+    duration_s, frame_rate_hz: 0 for a still picture.
+    """
+
+    name: str
+    size: Size | None
+    is_video: bool
+    duration_s: float
+    frame_rate_hz: float
+
+    def picture(self, size: Size, time_s: float = 0.0) -> Picture:
+        """Fitted inside `size`, on black. It is the same object until the frame or size changes.
+
+        A video loops, and is cheapest when time moves forward.
+        """
+
+    def frames(self, size: Size) -> Iterator[tuple[float, Picture]]:
+        """Every frame once, with its time. A still picture has one."""
+
+    def close(self) -> None: ...
+
+
+class Still:
+    is_video = False
+    duration_s = 0.0
+    frame_rate_hz = 0.0
+
+    def __init__(self, name: str, size: Size | None, draw: Callable[[Size], Picture]) -> None:
+        self.name, self.size, self._draw = name, size, draw
+        self._last: tuple[Size, Picture] | None = None
+
+    def picture(self, size: Size, time_s: float = 0.0) -> Picture:
+        last = self._last
+        if last is None or last[0] != size:
+            limits.check_size(*size, "The picture")
+            last = self._last = size, self._draw(size)
+        return last[1]
+
+    def frames(self, size: Size) -> Iterator[tuple[float, Picture]]:
+        yield 0.0, self.picture(size)
+
+    def close(self) -> None:
+        self._last = None
+
+
+def sample_names() -> list[str]:
+    return list(_SAMPLES)
+
+
+def pattern_names() -> list[str]:
+    return list(PATTERNS)
+
+
+def open_source(spec: str | os.PathLike[str]) -> Source:
+    kind, colon, name = os.fspath(spec).lower().partition(":")
+    if colon and kind == "pattern":
+        if name not in PATTERNS:
+            raise unknown_name(kind, name, PATTERNS)
+        return Still(f"pattern:{name}", None, PATTERNS[name])
+    if colon and kind == "sample":
+        if name not in _SAMPLES:
+            raise unknown_name(kind, name, _SAMPLES)
+        return _still(f"sample:{name}", read_picture(ASSETS / "samples" / _SAMPLES[name]))
+    path = Path(spec)
+    check_readable(path)
+    if path.suffix.lower() in VIDEO_SUFFIXES:
+        from fscview.stimuli.video import Video
+
+        return Video(path)
+    read = _drive_picture if path.suffix.lower() == ".npz" else read_picture
+    return _still(path.name, read(path))
+
+
+def load_picture(spec: str | os.PathLike[str], panel: Panel | None = None) -> Picture:
+    """A picture in linear sRGB, as float32 of shape (height, width, 3).
+
+    `spec` is a picture file, a video (its first frame), a saved Drive, `sample:NAME` or
+    `pattern:NAME`. With a panel, the picture is fitted inside the panel's size, on black.
+    """
+    with closing(open_source(spec)) as source:
+        return source.picture(panel.size if panel else source.size or PATTERN_SIZE)
+
+
+def _still(name: str, planes: Planes) -> Still:
+    own_size = planes.shape[2], planes.shape[1]
+    return Still(name, own_size, lambda size: as_picture(fit_inside(planes, size)))
+
+
+def _drive_picture(path: Path) -> Planes:
+    """The stored target, or else what a still eye sees on an ideal panel."""
+    target = load_target(path)
+    if target is None:
+        from fscview.optics.light import fused
+
+        drive = Drive.load(path)
+        target = fused(drive, Panel.ideal(drive.size, drive.zones))
+    return np.clip(as_planes(target), 0, 1)
