@@ -1,0 +1,96 @@
+"""How an eye or a camera moves. Velocities are in pixels a second, right and down."""
+
+import math
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from fscview import limits
+from fscview.arrays import Floats, Size
+from fscview.errors import InputError
+
+Velocity: TypeAlias = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Pursuit:
+    """The picture moves once a frame, and the eye moves smoothly at `gain` times its velocity.
+
+    A negative gain is an eye that moves the opposite way. No velocity is a still eye.
+    """
+
+    velocity_px_per_s: Velocity = (0.0, 0.0)
+    gain: float = 1.0
+
+    def __post_init__(self) -> None:
+        limits.check_speed(math.hypot(*self.velocity_px_per_s))
+        if not -2 <= self.gain <= 2:
+            raise InputError(f"The pursuit gain must be -2 to 2, not {self.gain:g}.")
+
+
+@dataclass(frozen=True)
+class Saccade:
+    """The picture is still and the eye jumps. A direction of 0° is right, and 90° is up."""
+
+    amplitude_deg: float = 10.0
+    direction_deg: float = 0.0
+    distance_diagonals: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0.01 <= self.amplitude_deg <= 90:
+            raise InputError(f"A saccade must be 0.01 to 90 degrees, not {self.amplitude_deg:g}.")
+        if not math.isfinite(self.direction_deg):
+            raise InputError(f"The direction must be a number, not {self.direction_deg:g}.")
+        check_distance(self.distance_diagonals)
+
+    @property
+    def duration_s(self) -> float:
+        return (2.2 * self.amplitude_deg + 21) / 1000
+
+    @property
+    def peak_deg_per_s(self) -> float:
+        return -600 * math.expm1(-self.amplitude_deg / 6)
+
+    def turned_deg(self, time_s: Floats) -> Floats:
+        """How far the eye has turned. Its speed is a power of a sine that meets the peak."""
+        phase = np.linspace(0, 1, 257)
+        powers = np.linspace(4, 0.25, 76)
+        arch = np.sin(np.pi * (phase[:-1] + phase[1:]) / 2)
+        mean_over_peak = self.amplitude_deg / self.duration_s / self.peak_deg_per_s
+        power = np.interp(mean_over_peak, (arch ** powers[:, None]).mean(axis=1), powers)
+        turned = np.concatenate([[0], np.cumsum(arch**power)])
+        return self.amplitude_deg * np.interp(time_s / self.duration_s, phase, turned / turned[-1])
+
+
+@dataclass(frozen=True)
+class Camera:
+    """A camera that pans at a constant velocity while its shutter is open.
+
+    tracking: the picture moves with the camera, once a frame. Otherwise the picture is still.
+    """
+
+    velocity_px_per_s: Velocity = (0.0, 0.0)
+    exposure_s: float = 1 / 60
+    tracking: bool = True
+
+    def __post_init__(self) -> None:
+        limits.check_speed(math.hypot(*self.velocity_px_per_s))
+        if not 0 < self.exposure_s <= 1:
+            raise InputError(f"The exposure must be above 0, up to 1 s, not {self.exposure_s:g}.")
+
+
+Movement: TypeAlias = Pursuit | Saccade | Camera
+
+
+def pixels_per_degree(size: Size, distance_diagonals: float = 1.0) -> float:
+    """At the centre of a panel that is seen from this many of its diagonals away."""
+    check_distance(distance_diagonals)
+    return math.hypot(*size) * distance_diagonals * math.radians(1)
+
+
+def check_distance(distance_diagonals: float) -> None:
+    if not 0.05 <= distance_diagonals <= 100:
+        raise InputError(
+            f"The viewing distance must be 0.05 to 100 diagonals, not {distance_diagonals:g}."
+        )

@@ -1,0 +1,95 @@
+"""Colour breakup in a whole picture, and the angle that it subtends."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fscview.arrays import Floats, Picture, Size, as_planes, size_of
+from fscview.colour.difference import delta_e76, picture_to_lab
+from fscview.colour.spaces import LUMINANCE
+from fscview.drive import FRAME_RATE_HZ, Drive
+from fscview.eye.movement import Pursuit, Velocity
+from fscview.eye.retina import distinct_light, sum_displaced
+from fscview.eye.samples import Sample, aligned, samples_of
+from fscview.panel.model import Panel
+
+_REFERENCE_RATE_HZ = 180.0
+# Below this mean ΔE*ab, rgb has no breakup to compare with: only rounding is left.
+_NO_BREAKUP = 1e-3
+
+
+def standard_velocity(size: Size) -> Velocity:
+    """Rightward, 1/32 of the width in 1/60 s."""
+    return size[0] / 32 * FRAME_RATE_HZ, 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """What the relative CBU of every scheme shares for one picture and one velocity."""
+
+    target_lab: Picture
+    velocity_px_per_s: Velocity
+    inside: tuple[slice, slice]
+    rgb_error: float
+
+
+def relative_cbu(
+    drive: Drive,
+    target: Picture,
+    panel: Panel,
+    velocity_px_per_s: Velocity | None = None,
+    compensated: bool = False,
+) -> float | None:
+    """Mean ΔE*ab of a pursuing eye's image, over that of `rgb` at 180 Hz on the ideal panel.
+
+    None where `rgb` has no breakup: a picture that is flat along the path, or all margin.
+    `compensated` says that the Drive was solved with motion compensation for this velocity.
+    """
+    baseline = baseline_of(target, velocity_px_per_s)
+    return cbu_against(baseline, drive, panel, distinct_light(drive, panel), compensated)
+
+
+def baseline_of(target: Picture, velocity_px_per_s: Velocity | None = None) -> Baseline:
+    width, height = size = size_of(target)
+    velocity = velocity_px_per_s or standard_velocity(size)
+    across, down = (math.ceil(abs(speed) / FRAME_RATE_HZ - 1e-9) for speed in velocity)
+    inside = slice(down, max(down, height - down)), slice(across, max(across, width - across))
+    planes, lab = as_planes(target), picture_to_lab(target)
+    # Under rgb each field is one channel of the target, so no Drive has to be solved.
+    step_x, step_y = (-speed / _REFERENCE_RATE_HZ for speed in velocity)
+    samples = [Sample(field, field * step_x, field * step_y, 1.0) for field in range(3)]
+    retina = np.empty_like(planes)
+    for sample in aligned(samples, LUMINANCE * planes.mean(axis=(1, 2))):
+        retina[sample.field] = sum_displaced(target[None], [sample])[..., sample.field]
+    return Baseline(lab, velocity, inside, _error(np.moveaxis(retina, 0, -1), lab, inside))
+
+
+def cbu_against(
+    baseline: Baseline, drive: Drive, panel: Panel, fields: Floats, compensated: bool = False
+) -> float | None:
+    """`relative_cbu`, given the light of the Drive's distinct fields."""
+    if baseline.rgb_error < _NO_BREAKUP:
+        return None
+    samples = samples_of(drive, panel, Pursuit(baseline.velocity_px_per_s), centred=False)
+    # Compensation has already put every field where the first one is.
+    if not compensated:
+        samples = aligned(samples, np.resize(field_luminances(fields), drive.fields))
+    retina = sum_displaced(fields, samples)
+    return _error(retina, baseline.target_lab, baseline.inside) / baseline.rgb_error
+
+
+def field_luminances(fields: Floats) -> Floats:
+    """The mean luminance of each field of (fields, height, width, 3) light."""
+    return as_planes(fields).mean(axis=(2, 3)) @ LUMINANCE
+
+
+def breakup_angle_deg(width: float, distance: float, speed: float, field_rate_hz: float) -> float:
+    """The angle of one field's fringe. The lengths share a unit, and `speed` is that a second."""
+    edge = width / (2 * distance)
+    return math.degrees(math.atan(edge + abs(speed) / (field_rate_hz * distance)) - math.atan(edge))
+
+
+def _error(retina: Picture, target_lab: Picture, inside: tuple[slice, slice]) -> float:
+    error = delta_e76(picture_to_lab(retina), target_lab)[inside]
+    return float(error.mean(dtype=np.float64)) if error.size else 0.0

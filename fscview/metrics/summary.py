@@ -1,0 +1,111 @@
+"""The figures that compare one Drive with another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fscview.arrays import Floats, Picture, as_picture, as_planes
+from fscview.colour.difference import delta_e00, picture_to_lab
+from fscview.drive import Drive
+from fscview.errors import InputError
+from fscview.eye.movement import Velocity
+from fscview.eye.retina import distinct_light
+from fscview.metrics.breakup import Baseline, baseline_of, cbu_against, field_luminances
+from fscview.metrics.fidelity import distorted_share, resolved_lab
+from fscview.metrics.flicker import flicker
+from fscview.metrics.panel_figures import contrast_ratio
+from fscview.metrics.power import relative_power, watts
+from fscview.optics.model import check_fit
+from fscview.panel.model import Panel, budget_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """Shares run from 0 to 1. A figure that has no meaning for this picture or panel is None.
+
+    mean_de00: mean CIEDE2000 between the target and what a still eye sees.
+    pdr: the share of pixels where that is above 3.
+    mean_s_de00: the mean after the eye's spatial filtering.
+    relative_cbu: colour breakup under pursuit, over that of `rgb` at 180 Hz on the ideal panel.
+        None where `rgb` has none, as in a flat picture.
+    relative_power: LED drive over that of `rgb`, at equal brightness.
+    watts: the same in watts, where the panel gives them.
+    flicker, flicker_hz: luminance amplitude over the mean, at the cycle's lowest frequency.
+    contrast_ratio: the brightest pixel over the darkest. None where that gives no light.
+    """
+
+    mean_de00: float
+    pdr: float
+    mean_s_de00: float
+    relative_cbu: float | None
+    relative_power: float
+    watts: float | None
+    flicker: float
+    flicker_hz: float
+    contrast_ratio: float | None
+
+
+def measure(drive: Drive, target: Picture, panel: Panel) -> Measurement:
+    """Compare what `drive` shows on `panel` with `target`, (height, width, 3) in linear sRGB."""
+    check_fit(drive, panel)
+    target = np.asarray(target)
+    wanted = (panel.size[1], panel.size[0], 3)
+    if target.shape != wanted or target.dtype.kind != "f":
+        raise InputError(
+            f"The target must be linear light, as floats of shape {wanted}, not {target.dtype} "
+            f"of shape {target.shape}. load_picture(path, panel) gives that."
+        )
+    if not np.isfinite(target).all():
+        raise InputError("The target holds values that are not finite.")
+    return measure_against(reference_of(target), drive, panel)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The half of the work that depends on the picture alone, so that many Drives can share it."""
+
+    baseline: Baseline
+    resolved_lab: Picture
+    distance_diagonals: float
+
+
+def reference_of(
+    target: Picture, velocity_px_per_s: Velocity | None = None, distance_diagonals: float = 1.0
+) -> Reference:
+    """The velocity is the pursuing eye's, for relative CBU. The distance is for S-ΔE00."""
+    target = as_picture(as_planes(target))
+    resolved = resolved_lab(target, distance_diagonals)
+    return Reference(baseline_of(target, velocity_px_per_s), resolved, distance_diagonals)
+
+
+def measure_against(
+    reference: Reference, drive: Drive, panel: Panel, compensated: Drive | None = None
+) -> Measurement:
+    """`compensated`, solved for the reference's velocity, is then the Drive that is pursued."""
+    fields = distinct_light(drive, panel)
+    luminances = field_luminances(fields)
+    seen = _fused(fields, drive)
+    if compensated is not None:
+        fields = distinct_light(compensated, panel)
+    pursued = compensated or drive
+    cbu = cbu_against(reference.baseline, pursued, panel, fields, compensated is not None)
+    del fields
+    de00 = delta_e00(picture_to_lab(seen), reference.baseline.target_lab)
+    s_de00 = delta_e00(resolved_lab(seen, reference.distance_diagonals), reference.resolved_lab)
+    return Measurement(
+        mean_de00=float(de00.mean(dtype=np.float64)),
+        pdr=distorted_share(de00),
+        mean_s_de00=float(s_de00.mean(dtype=np.float64)),
+        relative_cbu=cbu,
+        relative_power=relative_power(drive, panel),
+        watts=watts(drive, panel),
+        flicker=flicker(luminances, budget_of(panel, drive.field_rate_hz)),
+        flicker_hz=drive.field_rate_hz / len(luminances),
+        contrast_ratio=contrast_ratio(seen),
+    )
+
+
+def _fused(distinct: Floats, drive: Drive) -> Picture:
+    total = as_planes(distinct).sum(axis=0)
+    total *= drive.exposure * drive.fields / len(distinct)
+    return as_picture(total)
