@@ -24,6 +24,9 @@ class Gaussian:
     sigma_pitches: float = 0.7
     normalised: bool = True
 
+    def profile(self, offsets_pitches: Floats, axis: int) -> Floats:
+        return np.exp(-0.5 * (offsets_pitches / self.sigma_pitches) ** 2)
+
     def spread(self, size: Size, zones: Size) -> Spread:
         def taps(pixels: int, count: int) -> Taps:
             exponent = -0.5 * (offsets_in_pitches(pixels, count) / self.sigma_pitches) ** 2
@@ -45,13 +48,14 @@ class SuperGaussian:
     power: tuple[float, float] = (10.0, 10.0)
     peak: float = 0.95
 
-    def spread(self, size: Size, zones: Size) -> Spread:
-        def profile(axis: int) -> Floats:
-            reach = np.abs(offsets_in_pitches(size[axis], zones[axis])) / self.width_pitches[axis]
-            with np.errstate(over="ignore"):
-                return np.exp(-2 * reach ** self.power[axis])
+    def profile(self, offsets_pitches: Floats, axis: int) -> Floats:
+        reach = np.abs(offsets_pitches) / self.width_pitches[axis]
+        with np.errstate(over="ignore"):
+            return np.exp(-2 * reach ** self.power[axis])
 
-        return Spread(Taps.from_matrix(self.peak * profile(0)), Taps.from_matrix(profile(1)))
+    def spread(self, size: Size, zones: Size) -> Spread:
+        across, down = (self.profile(offsets_in_pitches(size[i], zones[i]), i) for i in (0, 1))
+        return Spread(Taps.from_matrix(self.peak * across), Taps.from_matrix(down))
 
 
 def offsets_in_pitches(pixels: int, zones: int) -> Floats:

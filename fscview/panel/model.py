@@ -1,5 +1,6 @@
 """The Panel: everything about a display that a scheme or the optics needs to know."""
 
+import math
 import operator
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
@@ -73,7 +74,24 @@ def spread_of(panel: Panel) -> Spread:
 
 
 def budget_of(panel: Panel, field_rate_hz: float) -> Budget:
-    return panel.timing.budget(panel.size[1], field_rate_hz)
+    return panel.timing.budget(panel.size[1], field_rate_hz, panel.liquid_crystal.black_share)
+
+
+def highest_field_rate_hz(panel: Panel) -> float | None:
+    """The highest rate with no negative slack: infinite if every rate fits, None if none does."""
+    slowest, fastest = limits.FIELD_RATES_HZ
+    if budget_of(panel, fastest).fits:
+        return math.inf
+    # Slack falls as the rate rises, except where the blank changes.
+    starts = [slowest, *(rate_hz for rate_hz, _ in panel.timing.blank_ms_at)]
+    fitting = [rate_hz for rate_hz in starts if budget_of(panel, rate_hz).fits]
+    if not fitting:
+        return None
+    low, high = max(fitting), fastest
+    while high - low > 1e-7:
+        middle = (low + high) / 2
+        low, high = (middle, high) if budget_of(panel, middle).fits else (low, middle)
+    return low
 
 
 @lru_cache(maxsize=8)

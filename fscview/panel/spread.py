@@ -5,6 +5,8 @@ separable first mixes the LEDs onto a grid, which the two passes then interpolat
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +56,21 @@ class Mix:
     zone: Ints
     weights: Floats
 
+    def apply(self, led: Floats) -> Floats:
+        values = led.reshape(-1, 3).T
+        planes = [m @ v[: m.shape[1]] for m, v in zip(self._matrices, values, strict=True)]
+        return as_picture(np.reshape(planes, (3, *self.zone.shape[:2])))
+
+    @cached_property
+    def _matrices(self) -> list[Any]:
+        from scipy.sparse import csr_array
+
+        starts = np.arange(0, self.zone.size + 1, self.zone.shape[2], dtype=np.int32)
+        return [
+            csr_array((self.weights[..., primary].ravel(), self.zone.ravel(), starts))
+            for primary in range(3)
+        ]
+
 
 @dataclass(frozen=True, eq=False)
 class Spread:
@@ -66,9 +83,7 @@ class Spread:
 
     def grid(self, led: Floats) -> Floats:
         """What the two passes start from, for one field's (rows, columns, 3) LEDs."""
-        if self.mix is None:
-            return led
-        return np.einsum("yxkc,yxkc->yxc", led.reshape(-1, 3)[self.mix.zone], self.mix.weights)
+        return led if self.mix is None else self.mix.apply(led)
 
     def backlight(self, led: Floats) -> Floats:
         """The (height, width, 3) backlight of one field."""

@@ -28,7 +28,7 @@ class Timing:
 
     extra_rows: line times that a scan takes beyond the panel's rows.
     led_duty: the flash as a share of the field, in place of `led_ms`.
-    blank_ms_at: (field rate, blank) pairs, for a controller with a mode for that rate.
+    blank_ms_at: (field rate, blank) pairs: another blank, from that rate up.
     blocks: above 1, a scanning backlight whose blocks follow the row scan.
     block_leak: the share of a row's light that comes from each neighbouring block.
     """
@@ -43,14 +43,16 @@ class Timing:
     blocks: int = 1
     block_leak: float = 0.0
 
-    def budget(self, rows: int, field_rate_hz: float) -> "Budget":
+    def budget(self, rows: int, field_rate_hz: float, black_share: float = 0.0) -> "Budget":
+        """The LEDs are dark while black is inserted, so the blank is at least that long."""
         field_ms = 1000 / field_rate_hz
+        modes = [blank for rate_hz, blank in sorted(self.blank_ms_at) if rate_hz <= field_rate_hz]
         return Budget(
             field_ms=field_ms,
             scan_ms=self.line_us * (rows + self.extra_rows) / 1000,
             lc_ms=self.lc_ms,
             led_ms=self.led_ms if self.led_duty is None else self.led_duty * field_ms,
-            blank_ms=dict(self.blank_ms_at).get(field_rate_hz, self.blank_ms),
+            blank_ms=max([self.blank_ms, *modes][-1], black_share * field_ms),
             blocks=self.blocks,
         )
 
@@ -73,12 +75,21 @@ class Budget:
         return self.field_ms - max(waits, self.scan_ms)
 
     @property
+    def fits(self) -> bool:
+        return self.slack_ms > -1e-9
+
+    @property
+    def led_duty(self) -> float | None:
+        """The share of the time that the LEDs are lit. None where the flash is not specified."""
+        return min(1.0, self.led_ms / self.field_ms) if self.led_ms else None
+
+    @property
     def scanned_ms(self) -> float:
         """How long the emulated scan takes: one that is too long is squeezed into the field."""
         return min(self.scan_ms, self.field_ms)
 
     def warning(self) -> str | None:
-        if self.slack_ms > -1e-9:
+        if self.fits:
             return None
         return (
             f"the slack is {self.slack_ms:.2f} ms at {1000 / self.field_ms:.4g} Hz, so the LEDs "

@@ -1,0 +1,76 @@
+"""Reading measured LSFs from picture, `.npy` and CSV files."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fscview import limits
+from fscview.arrays import Floats, Size
+from fscview.colour.spaces import decode_srgb
+from fscview.errors import InputError
+from fscview.files.npz import read_array
+from fscview.files.picture import decode_picture
+from fscview.files.table import read_grid
+
+_SHAPES = "(height, width) or (rows, columns, height, width), with or without a last axis of 3"
+
+
+def read_maps(folder: Path, name: str, zones: Size, srgb: bool) -> Floats:
+    """Maps in the shape that `Measured` takes.
+
+    In `name`, {row} and {column} count zones from 0, and {primary} is r, g or b.
+    """
+    if "{row}" not in name and "{column}" not in name:
+        maps = _primaries(folder, name, srgb)
+    else:
+        maps = _zone_by_zone(folder, name, zones, srgb)
+    if not np.isfinite(maps).all() or not (maps.max(axis=(0, 1, 2, 3)) > 0).all():
+        raise InputError(f"{folder / name} must hold finite numbers, with light in each primary.")
+    # Subtracting a dark frame leaves noise below zero.
+    return np.maximum(maps, 0, out=maps)
+
+
+def _zone_by_zone(folder: Path, name: str, zones: Size, srgb: bool) -> Floats:
+    maps = np.empty(0, np.float32)
+    for row, column in np.ndindex(zones[1], zones[0]):
+        own = name.replace("{row}", str(row)).replace("{column}", str(column))
+        one = _primaries(folder, own, srgb)
+        if not maps.size:
+            if one.nbytes * zones[0] * zones[1] > limits.MAX_LSF_BYTES:
+                raise InputError(
+                    f"{folder / name}: together the maps pass the limit of "
+                    f"{limits.MAX_LSF_BYTES / 2**30:g} GiB. Scale them down."
+                )
+            maps = np.empty((zones[1], zones[0], *one.shape[2:]), np.float32)
+        if one.shape != (1, 1, *maps.shape[2:]):
+            raise InputError(f"{folder / own} must be one map, of the same size as the others.")
+        maps[row, column] = one[0, 0]
+    return maps
+
+
+def _primaries(folder: Path, name: str, srgb: bool) -> Floats:
+    if "{primary}" not in name:
+        return _read(folder / name, srgb)
+    each = [_read(folder / name.replace("{primary}", letter), srgb) for letter in "rgb"]
+    if len({maps.shape for maps in each}) > 1:
+        raise InputError(f"{folder / name}: the three primaries' maps differ in size.")
+    return np.stack([maps[..., c % maps.shape[4]] for c, maps in enumerate(each)], axis=4)
+
+
+def _read(path: Path, srgb: bool) -> Floats:
+    if path.suffix.lower() == ".npy":
+        values = read_array(path, limits.MAX_LSF_BYTES)
+    elif path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        values = np.array(read_grid(path))
+    else:
+        stored = decode_picture(path)
+        values = stored.colour / np.float32(stored.top)
+        values = decode_srgb(values) if srgb else values
+    maps = values[..., None] if values.ndim in (2, 4) else values
+    maps = maps[None, None] if maps.ndim == 3 else maps
+    if maps.ndim != 5 or maps.shape[4] not in (1, 3) or maps.dtype.kind not in "biuf":
+        raise InputError(f"{path} must hold numbers of shape {_SHAPES}, not {values.shape}.")
+    if not maps.size:
+        raise InputError(f"{path} holds no values.")
+    with np.errstate(over="ignore"):
+        return maps.astype(np.float32)

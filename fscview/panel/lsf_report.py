@@ -1,0 +1,84 @@
+"""The figures by which a backlight's light spread is judged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fscview.arrays import Floats, Size
+from fscview.colour.spaces import LUMINANCE
+from fscview.panel.measured_lsf import Measured
+from fscview.panel.model import Panel
+
+ACCEPTED_CORRELATION = 0.95
+
+# The centres of a 3×3 grid, and four points a tenth of the way from each corner to the centre.
+_ANSI_POINTS = np.array(
+    [(x, y) for x in (1 / 6, 1 / 2, 5 / 6) for y in (1 / 6, 1 / 2, 5 / 6)]
+    + [(x, y) for x in (0.05, 0.95) for y in (0.05, 0.95)]
+)
+
+
+@dataclass(frozen=True)
+class LsfReport:
+    """uniformity: min/max over the 13 ANSI points, with all LEDs on.
+    ripple: (max − min)/(max + min) over a pitch each way from the centre, with all LEDs on.
+    local_contrast: the mean light in lit zones over that in dark ones, in a chequerboard of
+        zones. None with one zone, or where no light spills.
+    correlation: Pearson's r between a measured LSF and its design, for the worst map.
+    """
+
+    uniformity: float
+    ripple: float
+    local_contrast: float | None
+    correlation: float | None
+
+
+def lsf_report(panel: Panel) -> LsfReport:
+    all_on = _luminance(panel, np.ones(panel.zones[::-1]))
+    x, y = (_ANSI_POINTS * panel.size).astype(int).T
+    middle = all_on[_middle(panel, 1), _middle(panel, 0)]
+    return LsfReport(
+        uniformity=float(all_on[y, x].min() / max(all_on[y, x].max(), 1e-30)),
+        ripple=float(np.ptp(middle) / max(middle.max() + middle.min(), 1e-30)),
+        local_contrast=_local_contrast(panel),
+        correlation=_correlation(panel.lsf, panel.zones)
+        if isinstance(panel.lsf, Measured)
+        else None,
+    )
+
+
+def _luminance(panel: Panel, led: Floats) -> Floats:
+    return panel.spread(led[..., None].repeat(3, axis=2)) @ LUMINANCE.astype(np.float32)
+
+
+def _middle(panel: Panel, axis: int) -> slice:
+    """Two pitches, or as much as lies between the outermost zone centres."""
+    pixels, zones = panel.size[axis], panel.zones[axis]
+    half = min(1, (zones - 1) / 2) * pixels / zones
+    return slice(int(pixels / 2 - half), int(pixels / 2 + half) + 1)
+
+
+def _local_contrast(panel: Panel) -> float | None:
+    column, row = (
+        (2 * np.arange(pixels) + 1) * zones // (2 * pixels)
+        for pixels, zones in zip(panel.size, panel.zones, strict=True)
+    )
+    board = np.indices(panel.zones[::-1]).sum(axis=0) % 2 == 0
+    light, lit = _luminance(panel, board.astype(np.float32)), board[row][:, column]
+    if not (lit.any() and light[~lit].any()):
+        return None
+    return float(light[lit].mean() / light[~lit].mean())
+
+
+def _correlation(lsf: Measured, zones: Size) -> float | None:
+    if lsf.design is None:
+        return None
+    worst = 1.0
+    for row, column in np.ndindex(lsf.maps.shape[:2]):
+        across = lsf.design.profile(lsf.offsets_in_pitches(0, zones, column), 0)
+        down = lsf.design.profile(lsf.offsets_in_pitches(1, zones, row), 1)
+        design = np.outer(down, across).ravel()
+        for measured in lsf.maps[row, column].reshape(len(design), -1).T:
+            varies = np.ptp(measured) > 0 and design.std() > 0
+            worst = min(worst, float(np.corrcoef(design, measured)[0, 1]) if varies else 0.0)
+    return worst
