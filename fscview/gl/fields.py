@@ -1,0 +1,156 @@
+"""Drawing a Drive's fields from its LED and LC textures."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from fscview.arrays import Floats, Size
+from fscview.colour.monitor import Monitor
+from fscview.gl.encoding import Encoding
+from fscview.gl.programs import Program, Programs, blending, clear
+from fscview.gl.textures import Target, Texture
+from fscview.optics.model import Optics
+from fscview.optics.response import NEWTON_STEPS
+from fscview.panel.spread import Taps
+
+
+class View(IntEnum):
+    LINEAR = 0
+    LIGHT = 1
+    LC = 2
+    BACKLIGHT = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """How fields are shown.
+
+    even_backlight: a promise that each field's backlight is one colour everywhere.
+    lc_codes: (sub-pixels, steps), the panel's codes at evenly spaced √lc, for `View.LC`.
+    """
+
+    monitor: Monitor = field(default_factory=Monitor)
+    mark_gamut: bool = False
+    even_backlight: bool = False
+    lc_codes: Floats | None = None
+
+
+class FieldRenderer:
+    """Draws any Drive of one shape on one panel."""
+
+    def __init__(
+        self, programs: Programs, optics: Optics, fields: int, zones: Size, look: Look
+    ) -> None:
+        spread, colours = optics.spread, optics.colours
+        self.size: Size = len(spread.across.first), len(spread.down.first)
+        self.fields = fields
+        self._programs, self._optics, self._even = programs, optics, look.even_backlight
+        self._encoding = Encoding(look.monitor, bool(colours.gain.min() < -1e-4), look.mark_gamut)
+        self._even_colours: list[tuple[float, ...]] = []
+        self._variants: dict[View, Program] = {}
+        subpixels = colours.gain.shape[1]
+        self._lc = Texture((fields * subpixels, self.size[1], self.size[0], 1))
+        self._led = Texture((fields * zones[1], zones[0], 3))
+        self._grid = Target((spread.across.inputs, fields * spread.down.inputs))
+        self._lines = Target((self.size[0], fields * spread.down.inputs))
+        self._uniforms = _tables(optics, look) | {
+            "lc": self._lc,
+            "led": self._led,
+            "grid": self._led if spread.mix is None else self._grid,
+            "lines": self._lines,
+            "zone_rows": zones[1],
+            "grid_rows": spread.down.inputs,
+        }
+        self._textures = {self._grid} | {
+            value for value in self._uniforms.values() if isinstance(value, Texture)
+        }
+        self._uniforms |= self._encoding.uniforms
+
+    def upload(self, led: Floats, lc: Floats) -> None:
+        """Take a frame, with `lc` as `lc_planes` gives it. This changes the framebuffer in use."""
+        self._lc.write(lc)
+        if self._even:
+            self._even_colours = [tuple(colour) for colour in led[:, 0, 0].tolist()]
+            return
+        spread = self._optics.spread
+        self._led.write(led)
+        if spread.mix is not None:
+            self._grid.select()
+            self._programs.get("mix.frag").draw(self._uniforms)
+        self._lines.select()
+        self._programs.get("across.frag", TAPS=spread.across.weights.shape[1]).draw(self._uniforms)
+
+    def draw(
+        self, index: int, view: View, level: float = 1.0, top_left: tuple[int, int] | None = None
+    ) -> None:
+        """Draw a field into the viewport, which must be of the panel's size."""
+        self._uniforms.update(field=index, level=level, top_left=top_left or (0, self.size[1]))
+        if self._even:
+            self._uniforms["even"] = self._even_colours[index]
+        self._variant(view).draw(self._uniforms)
+
+    def draw_fused(self, into: Target, exposure: float) -> None:
+        """Draw what a still eye sees, encoded for the monitor."""
+        total = Target(self.size)
+        total.select()
+        clear()
+        with blending(additive=True):
+            for index in range(self.fields):
+                self.draw(index, View.LINEAR, exposure)
+        into.select()
+        encode = self._programs.get("monitor.frag", **self._encoding.constants)
+        encode.draw({"picture": total} | self._encoding.uniforms)
+        total.release()
+
+    def release(self) -> None:
+        self._encoding.release()
+        for texture in self._textures:
+            texture.release()
+
+    def _variant(self, view: View) -> Program:
+        if view not in self._variants:
+            optics = self._optics
+            self._variants[view] = self._programs.get(
+                "field.frag",
+                VIEW=view,
+                FIELDS=1 if optics.response is None else self.fields,
+                SUBPIXELS=optics.colours.gain.shape[1],
+                TAPS=1 if self._even else optics.spread.down.weights.shape[1],
+                EVEN_BACKLIGHT=self._even,
+                SLOW_LC=optics.response is not None,
+                NEWTON_STEPS=NEWTON_STEPS,
+                TONE=optics.colours.tone is not None,
+                **self._encoding.constants,
+                **{f"VIEW_{each.name}": each for each in View},
+            )
+        return self._variants[view]
+
+
+def _tables(optics: Optics, look: Look) -> dict[str, object]:
+    """The uniforms that depend on the panel alone."""
+    spread, response, colours = optics.spread, optics.response, optics.colours
+    tables: dict[str, object] = {
+        "across": _taps_texture(spread.across),
+        "down": _taps_texture(spread.down),
+        "gain": np.ascontiguousarray(colours.gain.swapaxes(0, 1)),
+        "black": colours.black,
+    }
+    if spread.mix is not None:
+        shares = np.concatenate([spread.mix.weights, spread.mix.zone[..., None]], axis=3)
+        tables["shares"] = Texture.of(np.moveaxis(shares, 2, 0))
+    if response is not None:
+        tables["row_weights"] = Texture.of(response.weights)
+        tables["decay"] = tuple(response.decay.tolist())
+        tables["boost"] = tuple(response.boost.tolist())
+    if colours.tone is not None:
+        tables["tone"] = Texture.of(np.moveaxis(colours.tone, 0, 2))
+    if look.lc_codes is not None:
+        tables["codes"] = Texture.of(look.lc_codes[..., None])
+    return tables
+
+
+def _taps_texture(taps: Taps) -> Texture:
+    numbers = np.column_stack([taps.first, taps.weights])
+    numbers = np.pad(numbers, ((0, 0), (0, -numbers.shape[1] % 4)))
+    return Texture.of(numbers.reshape(len(numbers), -1, 4))

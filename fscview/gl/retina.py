@@ -1,0 +1,28 @@
+"""The retinal image, summed by the shaders."""
+
+import math
+from collections.abc import Sequence
+
+from fscview.eye.samples import Sample
+from fscview.gl.fields import FieldRenderer, View
+from fscview.gl.programs import Programs, blending, clear
+from fscview.gl.textures import Target
+
+
+def draw_retina(
+    programs: Programs, renderer: FieldRenderer, samples: Sequence[Sample], into: Target
+) -> None:
+    width, height = renderer.size
+    light = Target(renderer.size)
+    into.select()
+    clear()
+    for field in sorted({sample.field for sample in samples}):
+        light.select()
+        renderer.draw(field, View.LINEAR)
+        into.select()
+        for _, right, down, weight in (sample for sample in samples if sample.field == field):
+            x, y = math.floor(right), math.floor(-down)
+            place = {"whole": (x % width, y % height), "part": (right - x, -down - y)}
+            with blending(additive=True):
+                programs.get("displace.frag").draw({"picture": light, "weight": weight} | place)
+    light.release()

@@ -1,0 +1,96 @@
+"""Textures, and the framebuffers that draw into them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from OpenGL import GL
+
+from fscview.arrays import Size
+from fscview.errors import HardwareError
+
+# (channels, is float): the internal format, and the layout of what is uploaded.
+_FORMATS = {
+    (1, True): (GL.GL_R32F, GL.GL_RED),
+    (3, True): (GL.GL_RGBA32F, GL.GL_RGB),
+    (4, True): (GL.GL_RGBA32F, GL.GL_RGBA),
+    (4, False): (GL.GL_RGBA8, GL.GL_RGBA),
+}
+
+
+class Texture:
+    """Holds an array of (height, width, channels), or of (layers, height, width, channels)."""
+
+    def __init__(self, shape: tuple[int, ...], *, floats: bool = True, smooth: bool = False):
+        _check_limits(shape)
+        self.size: Size = shape[-2], shape[-3]
+        self.kind = GL.GL_TEXTURE_2D_ARRAY if len(shape) == 4 else GL.GL_TEXTURE_2D
+        self.name = int(GL.glGenTextures(1))
+        self._extent = shape[-2::-1]
+        self._dtype = np.float32 if floats else np.uint8
+        internal, layout = _FORMATS[shape[-1], floats]
+        self._pixels = layout, GL.GL_FLOAT if floats else GL.GL_UNSIGNED_BYTE
+        GL.glBindTexture(self.kind, self.name)
+        allocate = GL.glTexImage3D if len(shape) == 4 else GL.glTexImage2D
+        allocate(self.kind, 0, internal, *self._extent, 0, *self._pixels, None)
+        if GL.glGetError() == GL.GL_OUT_OF_MEMORY:
+            raise HardwareError("The graphics card is out of memory. Try a smaller --size.")
+        for setting in (GL.GL_TEXTURE_MIN_FILTER, GL.GL_TEXTURE_MAG_FILTER):
+            GL.glTexParameteri(self.kind, setting, GL.GL_LINEAR if smooth else GL.GL_NEAREST)
+        for setting in (GL.GL_TEXTURE_WRAP_S, GL.GL_TEXTURE_WRAP_T):
+            GL.glTexParameteri(self.kind, setting, GL.GL_CLAMP_TO_EDGE)
+
+    @staticmethod
+    def of(values: NDArray[Any], *, smooth: bool = False) -> "Texture":
+        texture = Texture(values.shape, floats=values.dtype != np.uint8, smooth=smooth)
+        texture.write(values)
+        return texture
+
+    def write(self, values: NDArray[Any]) -> None:
+        values = np.ascontiguousarray(values, self._dtype)
+        GL.glBindTexture(self.kind, self.name)
+        if len(self._extent) == 3:
+            GL.glTexSubImage3D(self.kind, 0, 0, 0, 0, *self._extent, *self._pixels, values)
+        else:
+            GL.glTexSubImage2D(self.kind, 0, 0, 0, *self._extent, *self._pixels, values)
+
+    def release(self) -> None:
+        GL.glDeleteTextures(1, [self.name])
+
+
+class Target(Texture):
+    """A texture to draw into. Pictures are kept bottom row first, as the screen is."""
+
+    def __init__(self, size: Size, *, floats: bool = True) -> None:
+        super().__init__((size[1], size[0], 4), floats=floats)
+        self.framebuffer = int(GL.glGenFramebuffers(1))
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self.framebuffer)
+        GL.glFramebufferTexture2D(
+            GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, self.kind, self.name, 0
+        )
+
+    def select(self) -> None:
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self.framebuffer)
+        GL.glViewport(0, 0, *self.size)
+
+    def read(self) -> NDArray[Any]:
+        """The picture as (height, width, 3), top row first."""
+        width, height = self.size
+        values = np.empty((height, width, 4), self._dtype)
+        self.select()
+        GL.glReadPixels(0, 0, width, height, *self._pixels, values)
+        return values[::-1, :, :3]
+
+    def release(self) -> None:
+        GL.glDeleteFramebuffers(1, [self.framebuffer])
+        super().release()
+
+
+def _check_limits(shape: tuple[int, ...]) -> None:
+    side = int(GL.glGetIntegerv(GL.GL_MAX_TEXTURE_SIZE))
+    layers = int(GL.glGetIntegerv(GL.GL_MAX_ARRAY_TEXTURE_LAYERS))
+    if max(shape[-3:-1]) > side or (len(shape) == 4 and shape[0] > layers):
+        raise HardwareError(
+            f"This needs a texture of {'x'.join(map(str, shape[-2::-1]))}, and the graphics card "
+            f"stops at {side}x{side}x{layers}. Use a smaller size or fewer zones."
+        )

@@ -1,0 +1,98 @@
+"""The flicker guard: before a run, and during it."""
+
+from collections import deque
+from collections.abc import Sequence
+from itertools import islice
+from statistics import median
+
+from fscview.live.refresh import Refresh
+from fscview.live.schedule import Track
+from fscview.safety import MIN_COLOUR_RATE_HZ, is_slow
+
+_WINDOW_S = 0.35
+_RECENT = 15
+_SAFE_WAY = "Use the simulated eye (`fscview`, or `fscview render`)"
+
+
+def refusal(tracks: Sequence[Track], refresh: Refresh, screens: int = 1) -> str | None:
+    """Why these tracks may not be shown on this monitor, if they may not."""
+    track = slowest(tracks)
+    if track is None:
+        return None
+    if not refresh.vsync:
+        return (
+            "This screen has no vsync, so fields would tear and flicker at an unknown rate, which "
+            f"can trigger seizures. {_SAFE_WAY}, or turn vsync on in the graphics driver."
+        )
+    if not is_slow(refresh.hz / track.hold, track.slots_per_cycle):
+        return None
+    count = track.refreshes_per_cycle
+    if track.hold > 1:
+        remedy = f"a field rate above {MIN_COLOUR_RATE_HZ * track.slots_per_cycle:g} Hz"
+    else:
+        remedy = f"a monitor above {MIN_COLOUR_RATE_HZ * count:g} Hz"
+    return (
+        f"{track.wanted.name} takes {count} refreshes to repeat its colours: "
+        f"{refresh.hz / count:.1f} Hz on this {refresh.hz:.0f} Hz monitor, which can trigger "
+        f"seizures. {_SAFE_WAY}, or {remedy}. {shortfall(refresh, screens) or ''}"
+    ).strip()
+
+
+def shortfall(refresh: Refresh, screens: int) -> str | None:
+    """A note for a monitor whose swaps are slower than its reported rate."""
+    if not refresh.vsync or refresh.hz > 0.85 * refresh.reported_hz:
+        return None
+    cause = (
+        "with several monitors, swaps often follow the slowest"
+        if screens > 1
+        else "power saving, a compositor or a busy computer can do that"
+    )
+    return f"The screen reports {refresh.reported_hz:.0f} Hz but swaps more slowly: {cause}."
+
+
+def slowest(tracks: Sequence[Track]) -> Track | None:
+    """The track whose colours repeat least often, or None if none of them flashes."""
+    flashing = [track for track in tracks if track.slots_per_cycle > 1]
+    return max(flashing, key=lambda track: track.refreshes_per_cycle, default=None)
+
+
+class RateWatch:
+    """Follows the swap rate, and says when it has become too slow for a track."""
+
+    def __init__(self) -> None:
+        self._intervals_s: deque[float] = deque(maxlen=4096)
+        self._last_s: float | None = None
+
+    def swapped(self, time_s: float) -> None:
+        if self._last_s is not None:
+            self._intervals_s.append(time_s - self._last_s)
+        self._last_s = time_s
+
+    def before_flashing(self, track: Track) -> str | None:
+        """Judge the monitor's present pace, and forget the stalls of a time with no flashing."""
+        recent = list(islice(reversed(self._intervals_s), _RECENT))
+        self._intervals_s.clear()
+        return _too_slow(track, 1 / max(median(recent), 1e-9)) if recent else None
+
+    def while_flashing(self, track: Track) -> str | None:
+        """Judge the last third of a second, less its longest interval: a lone stall is no rate."""
+        allowed_s = 1 / (MIN_COLOUR_RATE_HZ * track.refreshes_per_cycle)
+        if not self._intervals_s or self._intervals_s[-1] <= allowed_s:
+            return None
+        total_s = longest_s = 0.0
+        for others, interval_s in enumerate(reversed(self._intervals_s)):
+            total_s += interval_s
+            longest_s = max(longest_s, interval_s)
+            if total_s - longest_s >= _WINDOW_S:
+                return _too_slow(track, others / (total_s - longest_s))
+        return None
+
+
+def _too_slow(track: Track, swap_hz: float) -> str | None:
+    if not is_slow(swap_hz / track.hold, track.slots_per_cycle):
+        return None
+    return (
+        f"The swap rate fell to {swap_hz:.0f} Hz, so the colours of {track.wanted.name} would "
+        f"repeat at {swap_hz / track.refreshes_per_cycle:.1f} Hz, under {MIN_COLOUR_RATE_HZ:g} Hz. "
+        "Flashing was stopped. Check the monitor's rate, close busy programs or lower the size."
+    )

@@ -1,0 +1,133 @@
+"""What the presenter's process is told, and what it says."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fscview.arrays import Bytes, Floats, Size
+from fscview.colour.monitor import Monitor
+from fscview.live.refresh import Refresh
+from fscview.live.report import Report
+from fscview.live.ring import RingLayout
+from fscview.live.schedule import Track
+from fscview.optics.model import Optics
+
+ViewName = Literal["light", "lc", "backlight"]
+Cause = Literal["finished", "replaced", "stopped", "escape", "flicker", "failed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Overlay:
+    """A caption over the fields: (height, width, 4) sRGB and straight alpha, at a device pixel."""
+
+    rgba: Bytes
+    left: int = 0
+    top: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Style:
+    """How a show looks, and when it ends.
+
+    view: the light, or the grey LC fields for a real panel's video input, or the backlight alone.
+    patch: a corner square for a photodiode, white during the first field of each cycle.
+    seconds: then the screen goes black. None runs until the show is stopped or replaced.
+    accept_flicker: lifts the flicker guard. Only the user's explicit word may set it.
+    """
+
+    view: ViewName = "light"
+    patch: bool = False
+    seconds: float | None = None
+    accept_flicker: bool = False
+    monitor: Monitor | None = None
+    mark_gamut: bool = False
+    overlays: tuple[Overlay, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    """One pane, as the presenter needs it."""
+
+    ring: RingLayout
+    track: Track
+    optics: Optics
+    exposure: float
+    even_backlight: bool
+    lc_codes: Floats
+    changes_each_frame: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Show this from the next frame boundary. Each Start is answered by one Ended."""
+
+    number: int
+    feeds: tuple[Feed, ...]
+    style: Style
+
+
+@dataclass(frozen=True)
+class Stop:
+    number: int
+
+
+@dataclass(frozen=True)
+class Quit:
+    pass
+
+
+@dataclass(frozen=True)
+class Screen:
+    """The screen in use, once it has been measured. `size` is in device pixels."""
+
+    index: int
+    count: int
+    name: str
+    size: Size
+    size_mm: tuple[float, float]
+    scale: float
+    renderer: str
+    refresh: Refresh
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Sent four times a second during a show, with the swap intervals since the last one."""
+
+    number: int
+    refresh_hz: float
+    swaps: int
+    missed_refreshes: int
+    late_frames: int
+    intervals_s: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Key:
+    """A key pressed in the presenter's window, by Qt's portable name: "1", "Space", "PgDown".
+
+    `time_s` is from `time.perf_counter`, which all processes share. A click is "Click".
+    """
+
+    name: str
+    time_s: float
+
+
+@dataclass(frozen=True)
+class Ended:
+    """After `flicker`, the fused picture stays up until the next show."""
+
+    number: int
+    cause: Cause
+    report: Report
+
+
+@dataclass(frozen=True)
+class Closed:
+    """The presenter has gone. `problem` is None if the user or the program closed it."""
+
+    problem: str | None = None
+    bad_input: bool = False
+
+
+Order = Start | Stop | Quit
+Event = Screen | Progress | Key | Ended | Closed

@@ -1,0 +1,153 @@
+"""The presenter's event loop: joins the windows, the Player and the pipe to its parent."""
+
+import gc
+import time
+from collections.abc import Callable
+from typing import NoReturn
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QGuiApplication, QScreen
+
+from fscview.errors import InputError
+from fscview.gl.binding import bind_opengl
+from fscview.gl.qt_context import create_context
+from fscview.live.messages import Cause, Closed, Event, Key, Order, Screen, Start, Stop
+from fscview.live.player import Player, Stage
+from fscview.live.refresh import Refresh, RefreshProbe
+from fscview.live.windows import FrontWindow, RearWindow, device_size, fill_screen
+
+_STALLED_S = 0.5
+
+
+class PresenterLoop:
+    """`receive` gives the next order if one is waiting. `leave` ends the process."""
+
+    def __init__(
+        self,
+        screens: tuple[int, int | None],
+        receive: Callable[[], Order | None],
+        send: Callable[[Event], None],
+        leave: Callable[[Closed], NoReturn],
+    ) -> None:
+        self._receive, self._send, self._leave = receive, send, leave
+        self._app = QGuiApplication(["fscview"])
+        self._index, rear_index = screens
+        self._screens = [_screen(index) for index in screens if index is not None]
+        create_context()
+        bind_opengl(egl=self._app.platformName() != "xcb")
+        self._probe = RefreshProbe(self._screens[0].refreshRate())
+        self._stages: list[Stage] = []
+        self._player: Player | None = None
+        self._renderer = ""
+        self._last_swap_s = time.perf_counter()
+
+        self._front = FrontWindow(self._paint, self._press)
+        self._front.frameSwapped.connect(self._swapped)
+        self._rear = None if rear_index is None else RearWindow(self._front)
+        if self._rear is not None:
+            fill_screen(self._rear, self._screens[1])
+        fill_screen(self._front, self._screens[0])
+        self._app.screenRemoved.connect(self._screen_removed)
+        self._watchdog = QTimer(interval=200)
+        self._watchdog.timeout.connect(self._mind_stall)
+        self._watchdog.start()
+
+    def run(self) -> None:
+        self._app.exec()
+
+    def close(self, cause: Cause, reason: str, problem: bool = False) -> NoReturn:
+        if self._player is not None:
+            self._player.end(cause, reason)
+        self._leave(Closed(reason if problem else None))
+
+    def _paint(self) -> None:
+        if not self._stages:
+            self._set_stages()
+        if self._player is None:
+            # A sleep could overshoot by more than the delay itself.
+            until_s = time.perf_counter() + self._probe.delay_s
+            while time.perf_counter() < until_s:
+                pass
+            for stage in self._stages:
+                stage.rest()
+            return
+        if self._player.between_frames:
+            self._obey(self._player)
+        self._player.judge(self._last_swap_s)
+        self._player.draw()
+
+    def _swapped(self) -> None:
+        now_s = self._last_swap_s = time.perf_counter()
+        if self._player is not None:
+            self._player.swapped(now_s)
+        elif refresh := self._probe.swapped(now_s):
+            self._player = Player(self._stages, self._send, refresh, self._renderer)
+            self._send(self._describe(refresh))
+        self._front.update()
+
+    def _set_stages(self) -> None:
+        # PyOpenGL may be imported only after its platform is chosen.
+        from fscview.gl.programs import renderer_name
+        from fscview.live.stage import GlStage
+
+        if self._rear is not None:
+            self._stages.append(GlStage(self._rear, rear=True))
+        self._stages.append(GlStage(self._front))
+        self._renderer = renderer_name()
+        # A full collection takes several refreshes. What exists now is never looked at again.
+        gc.collect()
+        gc.freeze()
+
+    def _obey(self, player: Player) -> None:
+        while order := self._receive():
+            if isinstance(order, Start):
+                player.start(order)
+            elif isinstance(order, Stop):
+                player.stop(order.number)
+            else:
+                self.close("stopped", "The run was stopped.")
+
+    def _mind_stall(self) -> None:
+        """A hidden window gets no repaints, but must still answer its parent."""
+        now_s = time.perf_counter()
+        if now_s - self._last_swap_s < _STALLED_S:
+            return
+        if self._player is None:
+            if self._receive() is not None:
+                self._leave(Closed())
+        elif not self._front.isExposed() or now_s - self._last_swap_s > 10 * _STALLED_S:
+            self._obey(self._player)
+            self._player.judge(now_s, stalled=True)
+
+    def _press(self, key: Key) -> None:
+        if key.name == "Esc":
+            self.close("escape", "Escape was pressed.")
+        self._send(key)
+
+    def _screen_removed(self, screen: QScreen) -> None:
+        if screen in self._screens:
+            self.close("failed", "The monitor in use was disconnected.", problem=True)
+
+    def _describe(self, refresh: Refresh) -> Screen:
+        screen = self._front.screen()
+        if screen is not self._screens[0]:
+            reason = f"The desktop would not open a window on screen {self._index}."
+            self.close("failed", reason, problem=True)
+        return Screen(
+            index=self._index,
+            count=len(self._app.screens()),
+            name=screen.name(),
+            size=device_size(self._front),
+            size_mm=(screen.physicalSize().width(), screen.physicalSize().height()),
+            scale=self._front.devicePixelRatio(),
+            renderer=self._renderer,
+            refresh=refresh,
+        )
+
+
+def _screen(index: int) -> QScreen:
+    screens = QGuiApplication.screens()
+    if not 0 <= index < len(screens):
+        known = ", ".join(f"{number} ({screen.name()})" for number, screen in enumerate(screens))
+        raise InputError(f"There is no screen {index}. The screens are: {known}.")
+    return screens[index]

@@ -1,0 +1,91 @@
+"""The presenter's full-screen windows."""
+
+import time
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import (
+    QCloseEvent,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QOpenGLContext,
+    QScreen,
+    QWindow,
+)
+from PySide6.QtOpenGL import QOpenGLWindow
+
+from fscview.arrays import Size
+from fscview.gl.qt_context import create_context, surface_format
+from fscview.live.messages import Key
+
+
+class FrontWindow(QOpenGLWindow):
+    """Repaints as soon as each swap is done, so that the monitor sets the pace."""
+
+    def __init__(self, paint: Callable[[], None], press: Callable[[Key], None]) -> None:
+        super().__init__()
+        self.setFormat(surface_format())
+        self._paint, self._press = paint, press
+
+    def paintGL(self) -> None:
+        self._paint()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        name = QKeySequence(event.key()).toString(QKeySequence.SequenceFormat.PortableText)
+        self._press(Key(name, time.perf_counter()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._press(Key("Click", time.perf_counter()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._press(Key("Esc", time.perf_counter()))
+        event.ignore()
+
+    def select(self) -> None:
+        if QOpenGLContext.currentContext() is not self.context():
+            self.makeCurrent()
+
+    def framebuffer(self) -> tuple[int, Size]:
+        return self.defaultFramebufferObject(), device_size(self)
+
+    def present(self) -> None:
+        """Qt swaps this window when `paintGL` returns."""
+
+
+class RearWindow(QWindow):
+    """Swapped by hand just before the front window, and never waits for its own monitor."""
+
+    def __init__(self, front: FrontWindow) -> None:
+        super().__init__()
+        self.setSurfaceType(QWindow.SurfaceType.OpenGLSurface)
+        self.setFormat(surface_format(swap_interval=0))
+        self._front = front
+        self._context = create_context(swap_interval=0)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self._front.keyPressEvent(event)
+
+    def select(self) -> None:
+        self._context.makeCurrent(self)
+
+    def framebuffer(self) -> tuple[int, Size]:
+        return self._context.defaultFramebufferObject(), device_size(self)
+
+    def present(self) -> None:
+        if self.isExposed():
+            self._context.swapBuffers(self)
+
+
+def fill_screen(window: QWindow, screen: QScreen) -> None:
+    window.setTitle("fscview live")
+    window.setCursor(Qt.CursorShape.BlankCursor)
+    window.setScreen(screen)
+    window.setGeometry(screen.geometry())
+    window.showFullScreen()
+    window.requestActivate()
+
+
+def device_size(window: QWindow) -> Size:
+    scale = window.devicePixelRatio()
+    return round(window.width() * scale), round(window.height() * scale)

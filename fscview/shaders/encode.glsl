@@ -1,0 +1,38 @@
+// Linear sRGB to the monitor's codes: the only place where light stops being linear.
+#if CALIBRATED
+uniform mat3 to_monitor;
+uniform sampler2D encoding;  // codes at evenly spaced square roots of the linear value
+#endif
+uniform vec3 luminance;  // of the monitor's primaries
+
+// Breaks up banding. It is under half a code, so a value that is a whole code stays that code.
+float dither(int seed) {
+    vec2 at = gl_FragCoord.xy + 5.0 * float(seed);
+    return (fract(dot(at, vec2(0.75487767, 0.56984029))) - 0.5) * (0.96 / 255.0);
+}
+
+vec3 encode(vec3 light, int seed) {
+#if CALIBRATED
+    light = to_monitor * light;
+#endif
+#if WIDE_GAMUT || CALIBRATED
+    // Beyond the monitor's gamut: move toward the grey of equal luminance until it fits.
+    float grey = max(dot(luminance, light), 0.0);
+    float least = min(light.r, min(light.g, light.b));
+    if (least < 0.0) light = grey + (light - grey) * grey / (grey - least);
+#if MARK_GAMUT
+    if (least < -0.002 && mod(gl_FragCoord.x - gl_FragCoord.y, 8.0) < 2.0) light = vec3(0.2);
+#endif
+#endif
+    light = clamp(light, 0.0, 1.0);
+#if CALIBRATED
+    float steps = float(textureSize(encoding, 0).x);
+    vec3 at = (sqrt(light) * (steps - 1.0) + 0.5) / steps;
+    vec3 code = vec3(texture(encoding, vec2(at.r, 0.5)).r, texture(encoding, vec2(at.g, 0.5)).g,
+                     texture(encoding, vec2(at.b, 0.5)).b);
+#else
+    vec3 curve = 1.055 * pow(max(light, 1e-6), vec3(1.0 / 2.4)) - 0.055;
+    vec3 code = mix(curve, 12.92 * light, lessThanEqual(light, vec3(0.0031308)));
+#endif
+    return code + dither(seed);
+}
