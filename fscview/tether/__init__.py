@@ -1,1 +1,5 @@
-"""Wire protocols, the serial link and the virtual panel."""
+"""Driving a prototype over serial.
+
+`session.Tether` keeps a device showing a `plan.Job`, `ports.list_ports` finds devices, and
+`virtual.VirtualPanel` is one in software.
+"""

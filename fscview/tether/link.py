@@ -1,0 +1,274 @@
+"""The host's side of the fsc protocol. docs/protocol.md is the specification."""
+
+import math
+import secrets
+import time
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fscview.errors import HardwareError
+from fscview.tether.framing import DELIMITER, Packet, Parser, frame, framed_bytes
+from fscview.tether.messages import (
+    HELLO,
+    MIN_PAYLOAD,
+    VERSION,
+    DeviceInfo,
+    DeviceStatus,
+    Fault,
+    Header,
+    Kind,
+)
+from fscview.tether.ports import LinkLost, Port
+
+# Opening a port resets many boards, and an Arduino's bootloader then takes up to 2 s.
+HANDSHAKE_S = 2.5
+_SILENT_S = 1.5
+_STALLED_S = 4.0
+_RETRY_S = (0.04, 0.4)
+# More than the round trip of a USB adapter; all of it is sent again after a loss.
+_IN_FLIGHT_S = 0.08
+_PACKET_S = 0.006
+_MAX_REPLY = 255
+
+Progress = Callable[[int, int], None]
+"""Called with the bytes done and their total. It may raise, to abandon the upload."""
+
+
+@dataclass
+class Statistics:
+    """Counts over every connection of one run. `payload_bytes` is of finished uploads."""
+
+    uploads: int = 0
+    payload_bytes: int = 0
+    upload_s: float = 0.0
+    packets_sent: int = 0
+    packets_resent: int = 0
+    bad_replies: int = 0
+    reconnections: int = 0
+    round_trip_ms: float = 0.0
+
+    @property
+    def bytes_per_s(self) -> float:
+        return self.payload_bytes / self.upload_s if self.upload_s else 0.0
+
+
+def chunk_bytes(info: DeviceInfo) -> int:
+    """The payload of a DATA packet: short on a slow line, where a loss costs more."""
+    if not info.bytes_per_s:
+        return info.max_payload
+    return min(info.max_payload, max(4 * MIN_PAYLOAD, int(info.bytes_per_s * _PACKET_S)))
+
+
+def payload_bytes_per_s(info: DeviceInfo) -> float | None:
+    """What the line can carry at best. None where the device states no line rate."""
+    chunk = chunk_bytes(info)
+    return info.bytes_per_s * chunk / framed_bytes(chunk) or None
+
+
+class Link:
+    """A session with one device. Making it does the handshake."""
+
+    def __init__(
+        self, port: Port, statistics: Statistics | None = None, handshake_s: float = HANDSHAKE_S
+    ) -> None:
+        self.port = port
+        self.statistics = statistics or Statistics()
+        self._parser = Parser(_MAX_REPLY)
+        self._round_trip_s = self._frame_s = 0.0
+        self._chatter = b""
+        self._next = self._tag = 0
+        self._in_step = False
+        self.heard_s = time.monotonic()
+        bad_replies = self.statistics.bad_replies
+        self.info = self._shake_hands(handshake_s)
+        # Boot text is no fault of the link.
+        self.statistics.bad_replies = bad_replies
+
+    def upload(self, header: Header, data: bytes, progress: Progress = lambda *_: None) -> None:
+        """Fill the idle bank, commit it, and return once the device has switched to it."""
+        if not self._in_step:
+            self._shake_hands(_SILENT_S)
+            self._wait_for_swap()
+        self._in_step = False
+        started = time.monotonic()
+        chunk = chunk_bytes(self.info)
+        chunks = math.ceil(len(data) / chunk)
+        crc = zlib.crc32(data)
+
+        def packet_at(index: int) -> tuple[Kind, bytes]:
+            if index == 0:
+                return Kind.BEGIN, header.pack()
+            if index <= chunks:
+                return Kind.DATA, data[(index - 1) * chunk : index * chunk]
+            return Kind.COMMIT, crc.to_bytes(4, "little")
+
+        def report(acknowledged: int) -> None:
+            progress(min(max(acknowledged - 1, 0) * chunk, len(data)), len(data))
+
+        self._send_in_order(chunks + 2, packet_at, report)
+        self.statistics.upload_s += time.monotonic() - started
+        self.statistics.payload_bytes += len(data)
+        self.statistics.uploads += 1
+        self._wait_for_swap()
+        self._frame_s = header.steps_per_frame * header.hold * header.period_ns / 1e9
+        self._in_step = True
+
+    def ping(self) -> DeviceStatus:
+        """Also tells the device that the host is still there."""
+        return self._ask_status(Kind.PING, _SILENT_S)
+
+    def blank(self, within_s: float = _SILENT_S) -> DeviceStatus:
+        return self._ask_status(Kind.BLANK, within_s)
+
+    def _shake_hands(self, within_s: float) -> DeviceInfo:
+        nonce = secrets.randbits(32)
+        greeting = HELLO.pack(nonce, VERSION)
+
+        def is_answer(reply: Packet) -> bool:
+            whole = reply.kind == Kind.INFO and len(reply.payload) >= HELLO.size
+            return whole and HELLO.unpack_from(reply.payload)[0] == nonce
+
+        reply = self._ask(Packet(Kind.HELLO, 255, greeting), is_answer, within_s)
+        if reply is None:
+            raise LinkLost(self._why_no_handshake())
+        if (version := HELLO.unpack_from(reply.payload)[1]) != VERSION:
+            raise HardwareError(
+                f"The device on {self.port.name} speaks version {version} of the fsc protocol; "
+                f"this fscview speaks version {VERSION}."
+            )
+        self._next = 0
+        return DeviceInfo.unpack(reply.payload[HELLO.size :])
+
+    def _why_no_handshake(self) -> str:
+        name, baud = self.port.name, self.port.baud
+        if b"Ada" in self._chatter:
+            return f"The device on {name} speaks Adalight. Use --protocol adalight."
+        if self._chatter:
+            return (
+                f"The device on {name} sends data, but no answer in the fsc protocol. "
+                f"Check its firmware, and that it runs at --baud {baud}."
+            )
+        return (
+            f"The device on {name} does not answer. "
+            f"Check its power and firmware, and that it runs at --baud {baud}."
+        )
+
+    def _ask_status(self, kind: Kind, within_s: float) -> DeviceStatus:
+        tag = self._tag = (self._tag + 1) % 256
+        reply = self._ask(Packet(kind, tag), lambda it: it[:2] == (Kind.STATUS, tag), within_s)
+        status = reply and DeviceStatus.unpack(reply.payload)
+        if not status:
+            raise self._silent()
+        self._in_step &= not status.fault
+        return status
+
+    def _ask(
+        self, question: Packet, is_answer: Callable[[Packet], bool], within_s: float
+    ) -> Packet | None:
+        """Repeat a question that is safe to repeat, until it is answered or time is up."""
+        deadline = time.monotonic() + within_s
+        tries = 0
+        while (asked := time.monotonic()) < deadline:
+            self.port.write(DELIMITER + frame(question))
+            self.statistics.packets_sent += 1
+            again = min(asked + self._retry_s(tries, 0), deadline)
+            tries += 1
+            while True:
+                if answer := next(filter(is_answer, self._read()), None):
+                    if tries == 1:
+                        self._round_trip_s = time.monotonic() - asked
+                        self.statistics.round_trip_ms = 1000 * self._round_trip_s
+                    return answer
+                if time.monotonic() >= again:
+                    break
+        return None
+
+    def _wait_for_swap(self) -> None:
+        deadline = time.monotonic() + _STALLED_S + self._frame_s
+        while self.ping().pending:
+            if time.monotonic() > deadline:
+                raise HardwareError(f"The device on {self.port.name} never switched banks.")
+            time.sleep(0.002)
+
+    def _send_in_order(
+        self,
+        count: int,
+        packet_at: Callable[[int], tuple[Kind, bytes]],
+        report: Callable[[int], None],
+    ) -> None:
+        """Go-back-N. Indices count from this upload's BEGIN, whose number is `first`."""
+        first, window = self._next, self._window()
+        acknowledged = following = sent = timeouts = 0
+        # The last packet known to have been dropped as out of order, since the last progress.
+        dropped: int | None = None
+        self.heard_s = moved = waiting_since = time.monotonic()
+        lead = DELIMITER
+        while acknowledged < count:
+            while following < min(count, acknowledged + window):
+                kind, payload = packet_at(following)
+                self.port.write(lead + frame(Packet(kind, first + following, payload)))
+                self.statistics.packets_sent += 1
+                self.statistics.packets_resent += following < sent
+                following, lead, waiting_since = following + 1, b"", time.monotonic()
+                sent = max(sent, following)
+            for kind_number, expected, payload in self._read():
+                if kind_number != Kind.ACK or len(payload) < 2:
+                    continue
+                self._check(payload[1])
+                advance = (expected - first - acknowledged) % 256
+                if 0 < advance <= sent - acknowledged:
+                    acknowledged += advance
+                    following, dropped, timeouts = max(following, acknowledged), None, 0
+                    moved = waiting_since = time.monotonic()
+                ahead = (payload[0] - first - acknowledged) % 256
+                if 0 < ahead < sent - acknowledged:
+                    # The rest of the window is dropped too, and needs no further going back.
+                    # A number that does not rise belongs to a new pass, which failed as well.
+                    if dropped is None or ahead <= dropped:
+                        following, lead = acknowledged, DELIMITER
+                    dropped = ahead
+            report(acknowledged)
+            now = time.monotonic()
+            if now - self.heard_s > _SILENT_S + self._line_s(window):
+                raise self._silent()
+            if now - moved > _STALLED_S + self._line_s(window):
+                raise LinkLost(f"The link to {self.port.name} loses too many packets to be used.")
+            if now - waiting_since > self._retry_s(timeouts, self._line_s(sent - acknowledged)):
+                following, lead, timeouts = acknowledged, DELIMITER, timeouts + 1
+        self._next = (first + count) % 256
+
+    def _check(self, fault: int) -> None:
+        if fault == Fault.NO_SESSION:
+            raise LinkLost(f"The device on {self.port.name} restarted.")
+        if fault:
+            known = {each.value: each.name.lower().replace("_", " ") for each in Fault}
+            reason = known.get(fault, f"fault {fault}")
+            raise HardwareError(f"The device on {self.port.name} refused the upload: {reason}.")
+
+    def _window(self) -> int:
+        if not self.info.bytes_per_s:
+            return self.info.window
+        wanted_s = max(_IN_FLIGHT_S, 2 * self._round_trip_s)
+        return min(self.info.window, max(2, math.ceil(wanted_s / self._line_s(1))))
+
+    def _line_s(self, packets: int) -> float:
+        rate = self.info.bytes_per_s
+        return packets * framed_bytes(chunk_bytes(self.info)) / rate if rate else 0.0
+
+    def _retry_s(self, tries: int, queued_s: float) -> float:
+        shortest, longest = _RETRY_S
+        return queued_s + min(longest, (shortest + 2 * self._round_trip_s) * (1 + tries / 2))
+
+    def _read(self) -> list[Packet]:
+        data = self.port.read()
+        self._chatter = (self._chatter + data)[-256:]
+        packets = self._parser.feed(data)
+        self.statistics.bad_replies += self._parser.bad_packets
+        self._parser.bad_packets = 0
+        if packets:
+            self.heard_s = time.monotonic()
+        return packets
+
+    def _silent(self) -> LinkLost:
+        return LinkLost(f"The device on {self.port.name} stopped answering.")
