@@ -12,7 +12,7 @@ from fscview import limits
 from fscview.arrays import Floats, Size
 from fscview.errors import InputError
 from fscview.files.atomic import replacing
-from fscview.files.npz import read_arrays
+from fscview.files.npz import read_arrays, read_shapes
 from fscview.files.versions import check_format_version
 
 FORMAT_VERSION = 1
@@ -64,7 +64,10 @@ class Drive:
             settle("filters", np.asarray(self.filters, np.float32))
         elif self.lc.ndim == 4 and self.lc.shape[3] == 3:
             settle("filters", np.eye(3, dtype=np.float32))
-        self._check_shapes()
+        _check_shapes(self.led.shape, self.lc.shape)
+        wanted = (self.lc.shape[3], 3) if self.lc.ndim == 4 else None
+        if wanted != (None if self.filters is None else self.filters.shape):
+            raise InputError("filters must have one row of 3 for each sub-pixel of lc.")
         per_frame = self.fields_per_frame or self.fields
         if not (per_frame >= 1 and self.fields % per_frame == 0 and per_frame % 1 == 0):
             raise InputError(
@@ -75,22 +78,6 @@ class Drive:
         limits.check_field_rate(self.field_rate_hz)
         if not (math.isfinite(self.exposure) and self.exposure > 0):
             raise InputError(f"exposure must be above 0, not {self.exposure}.")
-
-    def _check_shapes(self) -> None:
-        led, lc = self.led.shape, self.lc.shape
-        if len(led) != 4 or led[3] != 3:
-            raise InputError(f"led must have the shape (fields, rows, columns, 3), not {led}.")
-        if len(lc) not in (3, 4) or lc[0] != led[0]:
-            raise InputError(f"lc must have the shape ({led[0]}, height, width), not {lc}.")
-        if not 1 <= led[0] <= limits.MAX_FIELDS:
-            raise InputError(f"A Drive has 1 to {limits.MAX_FIELDS} fields, not {led[0]}.")
-        limits.check_size(*self.size, "The Drive")
-        limits.check_zones(*self.zones)
-        if len(lc) == 4 and not 1 <= lc[3] <= 4:
-            raise InputError(f"lc may have 1 to 4 sub-pixels, not {lc[3]}.")
-        wanted = (lc[3], 3) if len(lc) == 4 else None
-        if wanted != (None if self.filters is None else self.filters.shape):
-            raise InputError("filters must have one row of 3 for each sub-pixel of lc.")
 
     @property
     def fields(self) -> int:
@@ -155,30 +142,58 @@ def save_drive(drive: Drive, path: str | os.PathLike[str], **extra: Floats) -> N
 
 def load_target(path: Path) -> Floats | None:
     """The picture that a saved Drive was solved for, if the file holds it."""
+    _check_headers(path)
     target = read_arrays(path, ["target"], limits.MAX_DRIVE_BYTES).get("target")
     if target is None:
         return None
-    if target.dtype.kind != "f" or target.shape[2:] != (3,) or not np.isfinite(target).all():
-        raise InputError(f"{path}: target must be finite numbers of shape (height, width, 3).")
+    if target.dtype.kind != "f" or not np.isfinite(target).all():
+        raise InputError(f"{path}: target must be linear light, as finite floats.")
     return target.astype(np.float32, copy=False)
 
 
-def _load(path: Path) -> Drive:
-    version = read_arrays(path, ["format_version"], limits.MAX_DRIVE_BYTES).get("format_version")
+def _check_headers(path: Path) -> None:
+    """Refuse a newer format, or a Drive past the limits, before its arrays are read."""
+    version = read_arrays(path, ["format_version"], 2**20).get("format_version")
     if version is not None:
         found = version.item() if version.size == 1 else version.shape
-        check_format_version(found, FORMAT_VERSION, "Drive", path)
-    stored: dict[str, Any] = read_arrays(path, [*_ARRAYS, *_SCALARS], limits.MAX_DRIVE_BYTES)
+        whole = isinstance(found, float) and found.is_integer()
+        check_format_version(int(found) if whole else found, FORMAT_VERSION, "Drive", path)
+    shapes = read_shapes(path, limits.MAX_DRIVE_BYTES)
     try:
         for name in ("led", "lc"):
-            if name not in stored:
+            if name not in shapes:
                 raise InputError(f"it has no {name} array, so it is not a Drive.")
+        _check_shapes(shapes["led"], shapes["lc"])
+        if shapes.get("target", (*shapes["lc"][1:3], 3)) != (*shapes["lc"][1:3], 3):
+            raise InputError(f"target has the shape {shapes['target']}, which does not match lc.")
+        for name in _SCALARS:
+            if math.prod(shapes.get(name, ())) != 1:
+                raise InputError(f"{name} must be a single value.")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _check_shapes(led: tuple[int, ...], lc: tuple[int, ...]) -> None:
+    if len(led) != 4 or led[3] != 3:
+        raise InputError(f"led must have the shape (fields, rows, columns, 3), not {led}.")
+    if len(lc) not in (3, 4) or lc[0] != led[0]:
+        raise InputError(f"lc must have the shape ({led[0]}, height, width), not {lc}.")
+    if not 1 <= led[0] <= limits.MAX_FIELDS:
+        raise InputError(f"A Drive has 1 to {limits.MAX_FIELDS} fields, not {led[0]}.")
+    limits.check_size(lc[2], lc[1], "The Drive")
+    limits.check_zones(led[2], led[1])
+    if len(lc) == 4 and not 1 <= lc[3] <= 4:
+        raise InputError(f"lc may have 1 to 4 sub-pixels, not {lc[3]}.")
+
+
+def _load(path: Path) -> Drive:
+    _check_headers(path)
+    stored: dict[str, Any] = read_arrays(path, [*_ARRAYS, *_SCALARS], limits.MAX_DRIVE_BYTES)
+    try:
         for name, value in stored.items():
             if value.dtype.kind not in _SCALARS.get(name, "biuf"):
                 raise InputError(f"{name} cannot be of type {value.dtype}.")
             if name in _SCALARS:
-                if value.size != 1:
-                    raise InputError(f"{name} must be a single value.")
                 stored[name] = value.item()
         drive = Drive(**stored)
         check_values(drive)

@@ -62,6 +62,12 @@ def read_table(
     delimiter, header_line, header = _find_header(text, names, columns, path)
     found = [names.get(fold_header(cell)) for cell in header]
     for column in names.values():
+        if found.count(column) > 1 and header.count(column) == 1:
+            # Instruments export Y beside y, and only the case tells them apart.
+            found = [
+                None if name == column and cell != column else name
+                for name, cell in zip(found, header, strict=True)
+            ]
         if found.count(column) > 1:
             raise InputError(f"{path}, line {header_line}: more than one column is {column}.")
     places = {column: place for place, column in enumerate(found) if column}

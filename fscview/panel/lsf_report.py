@@ -22,8 +22,8 @@ _ANSI_POINTS = np.array(
 class LsfReport:
     """uniformity: min/max over the 13 ANSI points, with all LEDs on.
     ripple: (max − min)/(max + min) over a pitch each way from the centre, with all LEDs on.
-    local_contrast: the mean light in lit zones over that in dark ones, in a chequerboard of
-        zones. None with one zone, or where no light spills.
+    local_contrast: with the central zone lit alone, the mean light in it over that in the zones
+        that touch it. None with one zone, or where no light spills.
     correlation: Pearson's r between a measured LSF and its design, for the worst map.
     """
 
@@ -59,15 +59,15 @@ def _middle(panel: Panel, axis: int) -> slice:
 
 
 def _local_contrast(panel: Panel) -> float | None:
-    column, row = (
-        (2 * np.arange(pixels) + 1) * zones // (2 * pixels)
+    led = np.zeros(panel.zones[::-1])
+    led[panel.zones[1] // 2, panel.zones[0] // 2] = 1
+    across, down = (
+        np.abs((2 * np.arange(pixels) + 1) * zones // (2 * pixels) - zones // 2)
         for pixels, zones in zip(panel.size, panel.zones, strict=True)
     )
-    board = np.indices(panel.zones[::-1]).sum(axis=0) % 2 == 0
-    light, lit = _luminance(panel, board.astype(np.float32)), board[row][:, column]
-    if not (lit.any() and light[~lit].any()):
-        return None
-    return float(light[lit].mean() / light[~lit].mean())
+    light, zones_away = _luminance(panel, led), np.maximum(across, down[:, None])
+    inside, around = light[zones_away == 0], light[zones_away == 1]
+    return float(inside.mean() / around.mean()) if inside.size and around.any() else None
 
 
 def _correlation(lsf: Measured, zones: Size) -> float | None:

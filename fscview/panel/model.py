@@ -56,7 +56,7 @@ class Panel:
     @staticmethod
     def ideal(size: Size = (1920, 1080), zones: Size = DEFAULT_ZONES) -> "Panel":
         """sRGB LEDs, instant LC, a perfect black and a Gaussian spread of 0.7 zone pitches."""
-        return Panel(size, zones)
+        return Panel(size, zones, description="sRGB LEDs, instant LC and a perfect black")
 
     def spread(self, led: Floats) -> Floats:
         """The backlight, (..., height, width, 3), of LED values (..., rows, columns, 3)."""

@@ -2,25 +2,99 @@
 
 from pathlib import Path
 
+import av
 import numpy as np
 from av.video.frame import VideoFrame
-from av.video.reformatter import VideoReformatter
+from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
+from fscview import limits
 from fscview.arrays import Planes, Size
-from fscview.stimuli.linear import look_up, srgb_table
+from fscview.colour.spaces import XYZ_TO_SRGB, rgb_to_xyz_matrix
+from fscview.errors import InputError
+from fscview.stimuli.linear import look_up, mix_primaries, srgb_table
+
+# Keyed by the code points of ITU-T H.273.
+_HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
+_MATRICES = {
+    1: Colorspace.ITU709,
+    4: Colorspace.FCC,
+    5: Colorspace.ITU601,
+    6: Colorspace.ITU601,
+    7: Colorspace.SMPTE240M,
+    9: Colorspace.BT2020,
+}
+_WIDE_PRIMARIES = {
+    9: ((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)),
+    12: ((0.680, 0.320), (0.265, 0.690), (0.150, 0.060)),
+}
+# Without these flags, FFmpeg's fast path is up to three codes too dark.
+_ACCURATE = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
+_GBR_PLANES = (2, 0, 1)
 
 
 class FrameConverter:
+    """Codes are taken to follow the sRGB curve, as desktop players show them."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self._reformatter = VideoReformatter()
 
     def shown_size(self, frame: VideoFrame, pixel_aspect: float) -> Size:
-        return frame.width, frame.height
+        self._check(frame)
+        width, height = max(1, round(frame.width * pixel_aspect)), frame.height
+        limits.check_size(width, height, str(self._path))
+        return (height, width) if _placement(frame)[0] else (width, height)
 
     def linear(self, frame: VideoFrame) -> Planes:
-        codes = self._reformatter.reformat(frame, format="rgb24").to_ndarray()
-        planes = np.empty((3, frame.height, frame.width), np.float32)
-        for channel in range(3):
-            look_up(srgb_table(255), codes[..., channel], planes[channel])
+        self._check(frame)
+        depth = 8 if max(part.bits for part in frame.format.components) <= 8 else 12
+        rgb = self._to_rgb(frame, "gbrp" if depth == 8 else "gbrp12le")
+        swap, step_x, step_y = _placement(frame)
+        shape = (frame.width, frame.height) if swap else (frame.height, frame.width)
+        planes = np.empty((3, *shape), np.float32)
+        for index, out in zip(_GBR_PLANES, planes, strict=True):
+            rows = np.frombuffer(rgb.planes[index], "u1" if depth == 8 else "<u2")  # type: ignore[call-overload]
+            codes = rows.reshape(frame.height, -1)[:, : frame.width]
+            codes = (codes.T if swap else codes)[::step_y, ::step_x]
+            look_up(srgb_table(2**depth - 1), codes, out)
+        if primaries := _WIDE_PRIMARIES.get(frame.color_primaries):
+            mix_primaries(planes, XYZ_TO_SRGB @ rgb_to_xyz_matrix(primaries))
         return planes
+
+    def _check(self, frame: VideoFrame) -> None:
+        limits.check_size(frame.width, frame.height, str(self._path))
+        if transfer := _HDR_TRANSFERS.get(frame.color_trc):
+            raise InputError(
+                f"{self._path} is HDR video ({transfer}), which fscview does not tone-map. "
+                "Export it as SDR (BT.709) first."
+            )
+
+    def _to_rgb(self, frame: VideoFrame, layout: str) -> VideoFrame:
+        # Untagged video is BT.709 from high definition up, as players assume.
+        untagged = 1 if frame.width >= 1280 or frame.height > 576 else 6
+        name = frame.format.name
+        full = frame.color_range == ColorRange.JPEG or name.startswith("yuvj")
+        full |= name.startswith("gray") and frame.color_range != ColorRange.MPEG
+        try:
+            return self._reformatter.reformat(
+                frame,
+                format=layout,
+                src_colorspace=_MATRICES.get(frame.colorspace, _MATRICES[untagged]),
+                src_color_range=ColorRange.JPEG if full else ColorRange.MPEG,
+                dst_color_range=ColorRange.JPEG,
+                interpolation=_ACCURATE,
+            )
+        except av.FFmpegError as error:
+            raise InputError(f"{self._path}: cannot convert its {name} frames to RGB.") from error
+
+
+def _placement(frame: VideoFrame) -> tuple[bool, int, int]:
+    """Whether to swap the axes, and then the step along x and along y, to stand a frame upright."""
+    matrix = frame.side_data.get("DISPLAYMATRIX")
+    if matrix is None:
+        return False, 1, 1
+    # A stored point (x, y) is shown at (a·x + c·y, b·x + d·y).
+    a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+    swap = abs(b) > abs(a)
+    along_x, along_y = (c, b) if swap else (a, d)
+    return swap, -1 if along_x < 0 else 1, -1 if along_y < 0 else 1
