@@ -1,0 +1,66 @@
+"""`fscview measure`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fscview.cli.eye_options import Compensate, Direction, Distance, Schemes, Speed
+from fscview.cli.options import DisplayOptions, JsonFlag, display_options
+
+
+@display_options("scheme", "zones")
+def command(
+    pictures: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="PICTURE...",
+            help="Pictures, videos, saved Drives, folders, sample:NAME or pattern:NAME.",
+        ),
+    ],
+    display: DisplayOptions,
+    scheme: Schemes = None,
+    zones: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CxR", help="Backlight zones. Repeat it to compare."),
+    ] = None,
+    speed: Speed = None,
+    direction: Direction = 0.0,
+    compensate: Compensate = False,
+    distance: Distance = 1.0,
+    target_width: Annotated[
+        float, typer.Option(metavar="PX", help="The target's width, for the breakup angle.")
+    ] = 0.0,
+    rcs: Annotated[
+        str | None,
+        typer.Option(metavar="R,G,B", help="Add the RCS of a block of these 8-bit sRGB codes."),
+    ] = None,
+    rcs_speed: Annotated[
+        float, typer.Option(metavar="MM_PER_S", help="The speed of that block.")
+    ] = 800.0,
+    frames: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Measure only a video's first N frames.")
+    ] = None,
+    as_json: JsonFlag = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, and nothing else.")] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Also write a .csv or .json file."),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Plot quality against zones: .png, .svg or .pdf."),
+    ] = None,
+) -> None:
+    """Compare schemes and zone counts on your pictures. With no --scheme, the main ones."""
+    from fscview.cli.measure_report import Report
+    from fscview.cli.measuring import Viewing, measure_all
+
+    report = Report(as_json, as_csv, output, plot)
+    report.check(pictures)
+    viewing = Viewing(speed, direction, compensate, distance, target_width, rcs, rcs_speed, frames)
+    rows, failures = measure_all(pictures, display, scheme, zones, viewing)
+    if rows:
+        report.write(rows)
+    if failures:
+        raise typer.Exit(2)

@@ -1,0 +1,70 @@
+"""Labelled sheets: a Drive's fields, and several Drives side by side."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from fscview.arrays import Bytes, Picture
+from fscview.colour.gamut import beyond_gamut
+from fscview.drive import Drive, colour_period
+from fscview.export.images import ERROR_RANGE_DE00, to_srgb8
+from fscview.export.tiles import Tile, lay_out, shrunk
+from fscview.export.views import Look, view_codes
+from fscview.eye.movement import Camera, Saccade
+from fscview.metrics.summary import measure
+from fscview.panel.model import Panel
+
+_WIDEST_TILE_PX = 960
+
+
+class Entry(NamedTuple):
+    """`target` has the panel's size. `measured` adds the figures, which compensation upsets."""
+
+    label: str
+    drive: Drive
+    panel: Panel
+    target: Picture
+    measured: bool = True
+
+
+def fields_sheet(drive: Drive, panel: Panel, look: Look) -> Bytes:
+    """The light of each distinct field, at the panel's size."""
+    period = colour_period(drive)
+    tiles = []
+    for index, field in enumerate(look.backend.light(drive, panel)[:period]):
+        share = beyond_gamut(field).mean()
+        beyond = f", {share:.0%} beyond sRGB" if share else ""
+        tiles.append(Tile(to_srgb8(field, look.mark_gamut), f"Field {index + 1}{beyond}"))
+    title = f"{drive.scheme or 'Drive'} on {panel.name} at {drive.field_rate_hz:g} Hz"
+    return lay_out(tiles, title)
+
+
+def comparison_sheet(entries: Iterable[Entry], look: Look) -> Bytes:
+    """Each entry as `look` sees it, over its figures. A generator keeps one Drive in memory."""
+    tiles = []
+    for label, drive, panel, target, measured in entries:
+        codes = shrunk(view_codes(drive, panel, target, look), _WIDEST_TILE_PX)
+        note = _figures(drive, panel, target) if measured else ""
+        tiles.append(Tile(codes, f"{label}, {drive.field_rate_hz:g} Hz", note))
+    return lay_out(tiles, describe(look))
+
+
+def describe(look: Look) -> str:
+    movement = look.movement
+    if look.view == "error":
+        return f"ΔE00 for a still eye: black is 0, pale yellow is {ERROR_RANGE_DE00:g} or more"
+    if isinstance(movement, Saccade) and look.view == "retina":
+        return f"A saccade of {movement.amplitude_deg:g}°"
+    if isinstance(movement, Saccade) or look.view == "still":
+        return "A still eye"
+    speed = f"{math.hypot(*movement.velocity_px_per_s):.0f} px/s"
+    if isinstance(movement, Camera):
+        return f"A camera moving at {speed}, exposed for {1000 * movement.exposure_s:.3g} ms"
+    gain = "" if movement.gain == 1 else f", with a gain of {movement.gain:g}"
+    return f"An eye following the picture at {speed}{gain}"
+
+
+def _figures(drive: Drive, panel: Panel, target: Picture) -> str:
+    found = measure(drive, target, panel)
+    cbu = "" if found.relative_cbu is None else f"CBU {found.relative_cbu:.0%}   "
+    return f"{cbu}ΔE00 {found.mean_de00:.2f}   power {found.relative_power:.0%}"

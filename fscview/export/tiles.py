@@ -1,0 +1,73 @@
+"""Laying pictures out in a grid, each over its label."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from fscview.arrays import Bytes
+
+_PAPER, _INK, _FAINT_INK = (38, 38, 38), (240, 240, 240), (175, 175, 175)
+_NARROWEST_CELL_PX = 320
+
+_Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
+
+
+class Tile(NamedTuple):
+    codes: Bytes
+    label: str
+    note: str = ""
+
+
+def lay_out(tiles: Sequence[Tile], title: str = "", columns: int | None = None) -> Bytes:
+    """Pictures keep their size. Text that is too long for its cell is cut short."""
+    columns = min(len(tiles), columns or (2 if len(tiles) == 4 else 3 if len(tiles) < 10 else 4))
+    width = max(_NARROWEST_CELL_PX, *(tile.codes.shape[1] for tile in tiles))
+    height = max(tile.codes.shape[0] for tile in tiles)
+    text_px = max(14, width // 36)
+    gap, line = text_px * 2 // 3, text_px * 4 // 3
+    top = gap + (line + gap // 2 if title else 0)
+    cell = width + gap, height + gap * 3 // 2 + line * (1 + any(tile.note for tile in tiles))
+    rows = math.ceil(len(tiles) / columns)
+    sheet = Image.new("RGB", (gap + columns * cell[0], top + rows * cell[1]), _PAPER)
+    draw = ImageDraw.Draw(sheet)
+    large, small = _font(text_px), _font(text_px * 6 // 7)
+    draw.text((gap, gap), _fitted(title, large, sheet.width - 2 * gap), _INK, large)
+    for index, tile in enumerate(tiles):
+        x, y = gap + index % columns * cell[0], top + index // columns * cell[1]
+        sheet.paste(Image.fromarray(tile.codes), (x, y))
+        y += height + gap // 2
+        draw.text((x, y), _fitted(tile.label, large, width), _INK, large)
+        draw.text((x, y + line), _fitted(tile.note, small, width), _FAINT_INK, small)
+    return np.array(sheet)
+
+
+def shrunk(codes: Bytes, widest_px: int) -> Bytes:
+    height, width, _ = codes.shape
+    if width <= widest_px:
+        return codes
+    size = widest_px, max(1, round(height * widest_px / width))
+    return np.array(Image.fromarray(codes).resize(size, Image.Resampling.LANCZOS))
+
+
+def _fitted(text: str, font: _Font, width_px: int) -> str:
+    text = " ".join(text[:300].split())
+    while font.getlength(text) > width_px:
+        text = text[:-2] + "…"
+    return text
+
+
+@lru_cache(maxsize=8)
+def _font(size_px: int) -> _Font:
+    """Pillow's own font has no Greek. Matplotlib's is found without the cost of importing it."""
+    spec = find_spec("matplotlib")
+    if spec and spec.origin:
+        path = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
+        if path.is_file():
+            return ImageFont.truetype(path, size_px)
+    return ImageFont.load_default(size_px)

@@ -1,0 +1,100 @@
+"""Measuring a picture, or every frame of a video, under several schemes and zone counts."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from fscview.arrays import Picture
+from fscview.drive import Drive
+from fscview.errors import InputError
+from fscview.eye.movement import Velocity
+from fscview.metrics.summary import Measurement, Reference, measure_against, reference_of
+from fscview.panel.model import Panel
+from fscview.schemes.recipe import Recipe
+from fscview.schemes.solver import Solver
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`saved` is a Drive to measure as it is. A Recipe's compensation applies to breakup alone."""
+
+    panel: Panel
+    recipe: Recipe
+    saved: Drive | None = None
+
+
+class Mean:
+    """A running mean of Measurements, which passes over figures that are None."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._sums = {each.name: [0.0, 0.0] for each in fields(Measurement)}
+
+    def add(self, found: Measurement, cbu_weight: float = 1.0) -> None:
+        self.count += 1
+        for name, sums in self._sums.items():
+            if (value := getattr(found, name)) is not None:
+                weight = cbu_weight if name == "relative_cbu" else 1
+                sums[0] += weight * value
+                sums[1] += weight
+
+    def result(self) -> Measurement:
+        means: dict[str, Any] = {
+            name: total / weight if weight else None for name, (total, weight) in self._sums.items()
+        }
+        return Measurement(**means)
+
+
+@dataclass(eq=False)
+class Tally:
+    """One Case so far. After a `failure` it is measured no further."""
+
+    case: Case
+    mean: Mean = field(default_factory=Mean)
+    field_rate_hz: float = 0.0
+    colour_filter: bool = False
+    failure: InputError | None = None
+
+
+def measure_frames(
+    frames: Iterable[Picture],
+    cases: Sequence[Case],
+    velocity_px_per_s: Velocity | None = None,
+    distance_diagonals: float = 1.0,
+    advance: Callable[[], None] | None = None,
+) -> list[Tally]:
+    """Holds one frame and one Drive at a time. `advance` is called for each frame of each Case."""
+    tallies = [Tally(case) for case in cases]
+    solvers = [_solvers(case) for case in cases]
+    for target in frames:
+        reference = reference_of(target, velocity_px_per_s, distance_diagonals)
+        for tally, own in zip(tallies, solvers, strict=True):
+            try:
+                if tally.failure is None:
+                    _add_frame(tally, own, target, reference)
+            except InputError as error:
+                # A new one, since a traceback would keep the frame alive.
+                tally.failure = InputError(str(error))
+            if advance is not None:
+                advance()
+        del reference
+        if all(tally.failure for tally in tallies):
+            break
+    return tallies
+
+
+def _solvers(case: Case) -> list[Solver]:
+    """For a still eye, and then for a pursuing one if that differs."""
+    plain = replace(case.recipe, compensate_px_per_s=(0.0, 0.0))
+    recipes = [] if case.saved else dict.fromkeys([plain, case.recipe])
+    return [Solver(case.panel, recipe) for recipe in recipes]
+
+
+def _add_frame(tally: Tally, solvers: list[Solver], target: Picture, reference: Reference) -> None:
+    drive = tally.case.saved or solvers[0].solve(target)
+    compensated = solvers[1].solve(target) if len(solvers) > 1 else None
+    found = measure_against(reference, drive, tally.case.panel, compensated)
+    # So weighted, a video's relative CBU is a ratio of totals, and a fade cannot dominate it.
+    tally.mean.add(found, cbu_weight=reference.baseline.rgb_error)
+    tally.field_rate_hz = drive.field_rate_hz
+    tally.colour_filter = drive.lc.shape[3:] == (3,)
