@@ -1,4 +1,4 @@
-"""Headless Wayland monitors with vsync, from the sway compositor."""
+"""Headless monitors: with vsync from the sway compositor, and without it from Xvfb."""
 
 import io
 import os
@@ -42,14 +42,12 @@ class Desk:
     def set_mode(self, monitor, mode):
         self.command(f"output {_name(monitor)} mode --custom {mode}Hz")
 
-    def unplug(self, monitor):
-        self.command(f"output {_name(monitor)} disable")
-
     def command(self, text):
         subprocess.run(["swaymsg", text], env=self.env, check=True, capture_output=True)
 
-    def press(self, key):
+    def press(self, key, monitor=0):
         """`key` is an XKB name. The pause lets the window learn of the new keyboard."""
+        self.command(f"focus output {_name(monitor)}")
         subprocess.run(["wtype", "-s", "300", "-k", key], env=self.env, check=True)
 
     def screenshot(self, monitor=0):
@@ -93,6 +91,21 @@ def monitors(*modes):
                 yield Desk(env | {"SWAYSOCK": str(control), "QT_QPA_PLATFORM": "wayland"})
             finally:
                 sway.terminate()
+
+
+@contextmanager
+def x_server(size):
+    """The environment for an X screen such as "640x480". It has no vsync."""
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp"]
+    with subprocess.Popen(
+        [*command, "-noreset"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
+        try:
+            display = f":{server.stdout.readline().strip()}"
+            env = {key: value for key, value in os.environ.items() if key != "WAYLAND_DISPLAY"}
+            yield env | {"DISPLAY": display, "QT_QPA_PLATFORM": "xcb"}
+        finally:
+            server.terminate()
 
 
 def wait_for(condition, timeout_s=60):

@@ -10,6 +10,7 @@ from pathlib import Path
 from fscview.cli.display import Subject, open_subject, warn_of_negative_slack
 from fscview.cli.options import DisplayOptions
 from fscview.cli.output import warn
+from fscview.cli.terminal import escape_key
 from fscview.errors import HardwareError, InputError
 from fscview.files.atomic import check_writable, write_text
 from fscview.live.guard import shortfall
@@ -104,14 +105,16 @@ def _announce(subject: Subject, track: Track, screen: Screen) -> None:
 
 
 def _watch(presenter: Presenter, playback: Playback) -> Ended:
-    """Wait for the end. Ctrl-C and SIGTERM bring it on, and the report is still written."""
+    """Wait for the end. Escape, Ctrl-C and SIGTERM bring it on, and the report is still written."""
     before = {}
     for number in (signal.SIGINT, signal.SIGTERM):
         with suppress(ValueError):  # not the main thread
             before[number] = signal.signal(number, lambda *_: presenter.stop(playback))
     try:
-        while (ended := playback.wait(0.1)) is None:
-            pass
+        with escape_key() as pressed:
+            while (ended := playback.wait(0.02)) is None:
+                if pressed():
+                    presenter.stop(playback)
         return ended
     finally:
         for number, handler in before.items():

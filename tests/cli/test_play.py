@@ -1,0 +1,150 @@
+"""The whole live path, on monitors with vsync. Nothing here depends on the rate reached."""
+
+import json
+import os
+import pty
+import shutil
+import signal
+import subprocess
+import termios
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.monitors import FSCVIEW, Desk, monitors, wait_for, x_server
+
+
+@pytest.fixture(scope="module")
+def desk():
+    with monitors("320x240@60", "256x192@240") as made:
+        yield made
+
+
+@pytest.fixture
+def report(tmp_path):
+    return tmp_path / "report.json"
+
+
+def test_a_moving_run_shows_every_field_in_order(desk, report):
+    options = ["--scheme", "cfa5", "--screen", 1, "--seconds", 0.5, "--accept-flicker"]
+    done = desk.run("play", "sample:coffee", "--mark", "follow", "--report", report, *options)
+    assert done.returncode == 0, done.stderr
+    saved = json.loads(report.read_text())
+    assert saved["stopped_because"] is None
+    assert saved["field_indices"] == [index % 20 for index in range(saved["fields_shown"])]
+    assert len(saved["swap_times_s"]) == saved["fields_shown"] > 0
+    assert saved["frame_rate_hz"] == pytest.approx(saved["field_rate_hz"] / 5)
+
+
+def test_screenshots_show_single_fields_on_the_chosen_screen_until_escape(desk, tmp_path, report):
+    Image.new("RGB", (256, 192), (200, 150, 100)).save(tmp_path / "flat.png")
+    options = ["--screen", 1, "--speed", 0, "--accept-flicker", "--report", report]
+    with desk.running("play", tmp_path / "flat.png", *options) as process:
+        seen = set()
+
+        def all_fields_seen():
+            seen.update(map(tuple, np.unique(desk.screenshot(1).reshape(-1, 3), axis=0).tolist()))
+            return len(seen) >= 3
+
+        process.stdout.readline()
+        wait_for(lambda: desk.screenshot(1).any())
+        wait_for(all_fields_seen)
+        assert seen == {(200, 0, 0), (0, 150, 0), (0, 0, 100)}
+        desk.press("Escape", monitor=1)
+        assert process.wait(20) == 0
+    assert "Escape" in json.loads(report.read_text())["stopped_because"]
+
+
+def test_a_60_hz_monitor_is_refused_before_any_field(desk, report):
+    done = desk.run("play", "pattern:block", "--seconds", 1, "--report", report)
+    assert (done.returncode, len(done.stderr.splitlines())) == (3, 1)
+    assert "simulated eye" in done.stderr
+    assert json.loads(report.read_text())["fields_shown"] == 0
+
+
+def test_a_screen_with_no_vsync_is_refused():
+    done = Desk(dict(os.environ)).run("play", "pattern:block", "--seconds", 1)
+    assert done.returncode == 3
+    assert "seizures" in done.stderr
+
+
+def test_the_backlight_can_go_to_a_second_screen_and_ctrl_c_keeps_the_report(desk, report):
+    options = ["--view", "lc", "--screen", 1, "--backlight-screen", 0, "--accept-flicker"]
+    with desk.running("play", "sample:rocket", "--report", report, *options) as process:
+        process.stdout.readline()
+        wait_for(lambda: (desk.screenshot(0) == (0, 255, 0)).all())
+        front = desk.screenshot(1)
+        assert front.any() and (front == front[..., :1]).all()
+        process.send_signal(signal.SIGINT)
+        assert process.wait(20) == 0
+    assert json.loads(report.read_text())["fields_shown"] > 0
+
+
+@pytest.mark.skipif(not shutil.which("xrandr"), reason="xrandr is not installed")
+def test_a_monitor_that_goes_away_is_one_line_and_exit_3():
+    with x_server("320x120") as env:
+        for name, left, output in (("first", 0, "screen"), ("second", 160, "none")):
+            command = ["xrandr", "--setmonitor", name, f"160/50x120/40+{left}+0", output]
+            subprocess.run(command, env=env, capture_output=True, check=True)
+        with Desk(env).running("play", "pattern:bars", "--screen", 1, "--accept-flicker") as play:
+            play.stdout.readline()
+            subprocess.run(["xrandr", "--delmonitor", "second"], env=env, check=True)
+            assert play.wait(20) == 3
+            assert "disconnected" in play.stderr.read()
+
+
+def test_escape_in_the_terminal_ends_it_too(desk):
+    keyboard, terminal = pty.openpty()
+    command = ["setsid", "--ctty", "--wait", *FSCVIEW, "play", "pattern:bars", "--accept-flicker"]
+    with subprocess.Popen(command, env=desk.env, stdin=terminal, stdout=subprocess.PIPE) as process:
+        try:
+            wait_for(lambda: desk.screenshot().any())
+            os.write(keyboard, b"\x1b")
+            assert process.wait(20) == 0
+        finally:
+            process.kill()
+    assert termios.tcgetattr(terminal)[3] & termios.ECHO
+    os.close(keyboard)
+    os.close(terminal)
+
+
+def test_a_screen_that_is_not_there_is_bad_input(desk):
+    done = desk.run("play", "pattern:block", "--screen", 5)
+    assert done.returncode == 2
+    assert "no screen 5" in done.stderr
+
+
+def test_doctor_gives_each_screen_its_verdict(desk):
+    slow, fast = json.loads(desk.run("doctor", "--json").stdout)["screens"]
+    assert (slow["reported_hz"], fast["reported_hz"], fast["size"]) == (60, 240, [256, 192])
+    assert "rgb" in slow["refused"]
+    assert "colour-filter" not in slow["refused"]
+
+
+def test_with_no_display_play_says_so_and_doctor_still_reports():
+    env = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
+    done = Desk(env).run("play", "pattern:block")
+    assert done.returncode == 3
+    assert "no display" in done.stderr
+    assert "no display" in subprocess.check_output([*FSCVIEW, "doctor"], env=env, text=True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["missing.png"], "missing.png"),
+        (["pattern:block", "--scheme", "stencil240"], "stencil-240"),
+        (["pattern:block", "--zones", "0x4"], "zones"),
+        (["pattern:block", "--size", "big"], "--size"),
+        (["pattern:block", "--seconds", "0"], "--seconds"),
+        (["pattern:block", "--speed", "nan"], "speed"),
+        (["pattern:block", "--order", "RGG"], "order"),
+        (["pattern:block", "--report", "no/such/folder.json"], "does not exist"),
+        (["pattern:block", "--sped", "3"], "--sped"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_2(cli, arguments, cause):
+    outcome = cli("play", *arguments)
+    assert (outcome.status, len(outcome.err.splitlines())) == (2, 1)
+    assert cause in outcome.err
