@@ -41,7 +41,19 @@ def inline(function: _Function) -> _Function:
     return cast(_Function, compile_(function))
 
 
-@inline
+def formula(function: _Function) -> _Function:
+    """Like `inline`, for long or nested arithmetic: it is typed once, so it compiles sooner."""
+    compile_ = numba.njit(
+        forceinline=True,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        fastmath=_FAST,
+        error_model="numpy",
+    )
+    return cast(_Function, compile_(function))
+
+
+@formula
 def unit(value: Any) -> Any:
     """Clip a float32 to 0 to 1, with NaN as 0."""
     return min(value, np.float32(1)) if value > 0 else np.float32(0)

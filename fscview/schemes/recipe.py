@@ -1,8 +1,8 @@
 """What the user chooses about a solve, and what a scheme's function is handed."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
 
 from fscview import limits
 from fscview.arrays import Floats, Planes
@@ -11,6 +11,7 @@ from fscview.panel.model import Panel
 from fscview.panel.spread import Spread
 
 DimmingName = Literal["average", "root", "max", "imf", "dca", "scc"]
+DEFAULT_BREAKUP_WEIGHT = 0.3
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Job:
         A kernel clips what it writes to 0 to 1.
     spread: what to take the backlight to be: the true spread, or the blur mask.
     previous_led: in video, the LEDs that this scheme gave for the frame before.
+    memory: whatever else the scheme keeps from one frame of a video to the next.
     """
 
     planes: Planes
@@ -58,3 +60,4 @@ class Job:
     spread: Spread
     recipe: Recipe
     previous_led: Floats | None = None
+    memory: dict[str, Any] = field(default_factory=dict)

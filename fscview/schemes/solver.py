@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -61,6 +62,7 @@ class Solver:
         estimated = recipe.blur_mask and "blur_mask" in self.scheme.settings
         self._spread = blur_mask_spread(panel.size, panel.zones) if estimated else spread_of(panel)
         self._previous_led: Floats | None = None
+        self._memory: dict[str, Any] = {}
         if self.scheme.letters:
             self._order(len(self.scheme.letters))
 
@@ -129,7 +131,7 @@ class Solver:
         return in_panel_primaries(as_planes(target), self.panel, self.scheme)
 
     def _run(self, planes: Planes) -> Drive:
-        job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led)
+        job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led, self._memory)
         return self.scheme.function(job)
 
     def _cycle(self, period: int, drive: Drive | None) -> Cycle:
