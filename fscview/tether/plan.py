@@ -73,18 +73,20 @@ def _header(job: Job, info: DeviceInfo, settings: Settings) -> Header:
     start_ns, flash_ns = _flash_ns(job.panel, flash_rate_hz, period_ns, settings.flash_ms)
     has_lc = bool(info.subpixels) and not by_video
     subpixels = drive.lc.shape[3] if drive.lc.ndim == 4 else 1
+    period = colour_period(drive)
+    # The presenter lights its marker each time that the colours come round.
+    steps = (period, period) if by_video else (drive.fields, drive.fields_per_frame)
     return Header(
         Clock.SYNC if by_video else Clock.OWN,
-        colour_period(drive),
-        drive.fields,
-        drive.fields_per_frame,
+        period,
+        *steps,
         hold,
         *((subpixels, *drive.size) if has_lc else (0, 0, 0)),
         *drive.zones,
         period_ns,
         start_ns,
         flash_ns,
-        len(note_of(drive)) if info.has(Feature.KEEPS_NOTE) else 0,
+        len(note_of(drive)) if info.has(Feature.KEEPS_NOTE) and not by_video else 0,
     )
 
 

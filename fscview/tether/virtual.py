@@ -9,6 +9,7 @@ from typing import Self
 from fscview import limits
 from fscview.drive import Drive
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
+from fscview.panel.model import Panel
 from fscview.tether.bank import decode_bank
 from fscview.tether.device import Bank, Device
 from fscview.tether.endpoints import open_endpoint
@@ -36,6 +37,21 @@ ANY_PANEL = DeviceInfo(
 _PERFECT = Line()
 _IDLE_S = 0.02
 _MOST_BEHIND_S = 0.25
+
+
+def device_for(panel: Panel) -> DeviceInfo:
+    """One that takes only this panel's size and zones; and its codes, if it has a bit depth."""
+    own_codes = Feature.PANEL_CODES if panel.lc_bits else 0
+    return replace(
+        ANY_PANEL,
+        features=Feature.SYNC_INPUT | Feature.KEEPS_NOTE | own_codes,
+        width=panel.size[0],
+        height=panel.size[1],
+        columns=panel.zones[0],
+        rows=panel.zones[1],
+        lc_bits=panel.lc_bits or ANY_PANEL.lc_bits,
+        led_bits=panel.led_bits or ANY_PANEL.led_bits,
+    )
 
 
 class VirtualPanel:

@@ -1,0 +1,80 @@
+"""`fscview virtual-panel`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fscview.cli.options import Seconds, check_positive, parse_pair
+
+
+def command(
+    record: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.npz", help="On exit, save the last committed Drive."),
+    ] = None,
+    seconds: Seconds = None,
+    panel: Annotated[
+        str | None,
+        typer.Option(metavar="PRESET|FILE.toml", help="Take its size, zones, bits and LC curve."),
+    ] = None,
+    size: Annotated[str | None, typer.Option(metavar="WxH", help="Take only this size.")] = None,
+    zones: Annotated[str | None, typer.Option(metavar="CxR", help="Take only these zones.")] = None,
+    lc_bits: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=16, help="Default: 12. 0 is LEDs only.")
+    ] = None,
+    led_bits: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=16, help="Default: 12.")
+    ] = None,
+    memory: Annotated[
+        int, typer.Option(metavar="BYTES", min=1, max=2**32 - 1, help="The size of each bank.")
+    ] = 2**30,
+    max_field_rate: Annotated[
+        int, typer.Option(metavar="HZ", min=1, max=100_000, help="Its highest field rate.")
+    ] = 10_000,
+    baud: Annotated[
+        int | None, typer.Option(metavar="N", help="Limit the line to this rate.")
+    ] = None,
+    latency_ms: Annotated[float, typer.Option(metavar="MS", help="Delay each direction.")] = 0.0,
+    corrupt: Annotated[
+        float, typer.Option(metavar="SHARE", help="Change a byte in this share of the packets.")
+    ] = 0.0,
+    drop: Annotated[
+        float, typer.Option(metavar="SHARE", help="Lose a byte from this share of the packets.")
+    ] = 0.0,
+    seed: Annotated[int, typer.Option(metavar="N", help="For --corrupt and --drop.")] = 0,
+    use_socket: Annotated[
+        bool, typer.Option("--socket", help="Use a loopback socket, not a pseudo-terminal.")
+    ] = False,
+    link: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="Make a symbolic link to the port, as a lasting name."),
+    ] = None,
+    window: Annotated[
+        bool, typer.Option("--window/--no-window", help="Show a window, if there is a display.")
+    ] = True,
+) -> None:
+    """A prototype in software, for `fscview tether`. The first line printed is its port."""
+    from dataclasses import replace
+
+    from fscview.cli.tether_virtual import serve
+    from fscview.panel.file import load_panel
+    from fscview.tether.virtual import ANY_PANEL, device_for
+    from fscview.tether.wire import Line
+
+    check_positive(seconds, "--seconds")
+    line = Line(baud, latency_ms, corrupt, drop, seed)
+    shape = {"size": parse_pair(size, "--size"), "zones": parse_pair(zones, "--zones")}
+    model, info = None, ANY_PANEL
+    if panel or size or zones:
+        model = load_panel(panel or "ideal", **shape)
+        info = device_for(model)
+    info = replace(
+        info,
+        subpixels=0 if lc_bits == 0 else info.subpixels,
+        lc_bits=info.lc_bits if lc_bits is None else lc_bits,
+        led_bits=led_bits or info.led_bits,
+        bank_bytes=memory,
+        max_field_rate_hz=max_field_rate,
+    )
+    serve(info, line, model, use_socket, link, window, seconds, record)
