@@ -122,10 +122,11 @@ def _watch(presenter: Presenter, playback: Playback) -> Ended:
 
 
 def _summarise(report: Report) -> None:
+    missed = f"{report.missed_refreshes} missed refreshes ({report.missed_share:.2%})"
     print(
         f"{report.fields_shown} fields at {report.field_rate_hz:.1f} Hz, frames at "
-        f"{report.frame_rate_hz:.1f} Hz, {report.missed_refreshes} missed refreshes "
-        f"({report.missed_share:.2%})."
+        f"{report.frame_rate_hz:.1f} Hz, {missed if report.vsync else 'with no vsync'}.",
+        flush=True,
     )
     if report.late_frames:
         print(f"{report.late_frames} frames were not solved in time, and repeated the one before.")

@@ -31,7 +31,7 @@ else:
         if not in_foreground:
             yield lambda: False
             return
-        tty.setcbreak(0)
+        tty.setcbreak(0, termios.TCSANOW)
         try:
             yield lambda: bool(select.select([0], [], [], 0)[0]) and _ESCAPE in os.read(0, 64)
         finally:

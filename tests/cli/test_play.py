@@ -99,7 +99,7 @@ def test_escape_in_the_terminal_ends_it_too(desk):
     command = ["setsid", "--ctty", "--wait", *FSCVIEW, "play", "pattern:bars", "--accept-flicker"]
     with subprocess.Popen(command, env=desk.env, stdin=terminal, stdout=subprocess.PIPE) as process:
         try:
-            wait_for(lambda: desk.screenshot().any())
+            process.stdout.readline()
             os.write(keyboard, b"\x1b")
             assert process.wait(20) == 0
         finally:
