@@ -14,7 +14,7 @@ from fscview.schemes.fit_loss import COLUMNS, Loss, loss_of, main_field, ridge_o
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.least_squares import nearest_in_de00
 from fscview.schemes.recipe import DEFAULT_BREAKUP_WEIGHT, Job
-from fscview.schemes.zones import neighbourhood, zone_max, zone_mean
+from fscview.schemes.zones import neighbourhood, zone_mean_and_peak
 
 _STILL_STEPS = 240
 _FRAME_STEPS = 24
@@ -54,8 +54,8 @@ class _Fit:
 def fitted(fields: int, job: Job) -> Drive:
     weight = job.recipe.breakup_weight
     weight = DEFAULT_BREAKUP_WEIGHT if weight is None else weight
-    mean = zone_mean(job.planes, job.panel.zones)
-    guess, look = np.sqrt(_first_guess(fields, job, mean)), np.sqrt(mean)
+    mean, peak = zone_mean_and_peak(job.planes, job.panel.zones)
+    guess, look = np.sqrt(_first_guess(fields, mean, peak)), np.sqrt(mean)
     if (last := job.memory.get("fit")) is None:
         fit, steps = _Fit(guess, guess, look, np.ones_like(look[..., :1])), _STILL_STEPS
     else:
@@ -67,9 +67,8 @@ def fitted(fields: int, job: Job) -> Drive:
     return Drive(led, nearest_in_de00(job, led, ridge_of(fields, weight)[:fields]))
 
 
-def _first_guess(fields: int, job: Job, mean: Floats) -> Floats:
+def _first_guess(fields: int, mean: Floats, peak: Floats) -> Floats:
     """The local colour in the main field, less what the side fields can add back."""
-    peak = zone_max(job.planes, job.panel.zones).max(axis=2, keepdims=True)
     colour = neighbourhood(mean) + 1e-5
     colour /= colour.max(axis=2, keepdims=True)
     if fields == 2:

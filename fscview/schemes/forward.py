@@ -8,8 +8,8 @@ import numpy as np
 
 from fscview.arrays import Floats, Ints, Planes
 from fscview.kernels import formula, in_bands, kernel, unit
+from fscview.schemes.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.schemes.recipe import Job
-from fscview.schemes.spreading import blend, lines_of
 
 _DARK = np.float32(1e-20)
 
@@ -19,18 +19,15 @@ def blank_lc(job: Job, planes: int) -> Floats:
 
 
 def under_backlight(band: Callable[..., None], job: Job, led: Floats, *arguments: object) -> None:
-    """Run `band(start, stop, target, lines, first, weights, *arguments)` over pixel rows.
-
-    `blend(lines, first, weights, y, out)` gives row y of the backlight of `led`.
-    """
+    """Run `band(start, stop, target, backlight, *arguments)` over the pixel rows."""
     _, height, width = job.planes.shape
-    lines, down = lines_of(led, job.spread), job.spread.down
-    in_bands(band, height, width, job.planes, lines, down.first, down.weights, *arguments)
+    in_bands(band, height, width, job.planes, backlight_of(led, job.spread), *arguments)
 
 
 def forward(job: Job, led: Floats, primaries: list[int], wanted: Planes, lc: Floats) -> None:
     """Fill `lc`, which may be `wanted` itself, for some primaries of (rows, columns, 3) LEDs."""
-    under_backlight(_divide, replace(job, planes=wanted), led[None], np.array(primaries), lc)
+    lit = led * np.isin([0, 1, 2], primaries)
+    under_backlight(_divide, replace(job, planes=wanted), lit[None], np.array(primaries), lc)
 
 
 def each_primary(led: Floats) -> Floats:
@@ -49,15 +46,13 @@ def _divide(
     start: int,
     stop: int,
     wanted: Planes,
-    lines: Floats,
-    first: Ints,
-    weights: Floats,
+    backlight: Backlight,
     primaries: Ints,
     lc: Floats,
 ) -> None:
-    light = np.empty((3, wanted.shape[2]), np.float32)
+    held = held_rows(backlight)
     for y in range(start, stop):
-        blend(lines, first, weights, y, light.ravel())
+        light = backlight_row(backlight, y, held, y == start)
         for plane in range(len(lc)):
             row = light[primaries[plane]]
             # Two loops, since one would not vectorise where `lc` is `wanted`.

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from fscview.arrays import Floats, Ints, Planes
+from fscview.arrays import Floats, Planes
 from fscview.kernels import formula, kernel, unit
+from fscview.schemes.backlight_rows import Backlight, backlight_row, held_rows
 from fscview.schemes.forward import blank_lc, under_backlight
 from fscview.schemes.perceptual import de00_weights, to_white_ratios
 from fscview.schemes.recipe import Job
-from fscview.schemes.spreading import blend
 from fscview.schemes.triples import Matrix, Triple, as_matrix, column, dot, minus, pixel, times
 
 _ZERO, _ONE = np.float32(0), np.float32(1)
@@ -103,17 +103,15 @@ def _two_fields(
     start: int,
     stop: int,
     target: Planes,
-    lines: Floats,
-    first: Ints,
-    weights: Floats,
+    backlight: Backlight,
     matrix: Matrix,
     perceptual: bool | None,
     ridge: tuple[Any, Any],
     lc: Floats,
 ) -> None:
-    light = np.empty((6, target.shape[2]), np.float32)
+    held = held_rows(backlight)
     for y in range(start, stop):
-        blend(lines, first, weights, y, light.ravel())
+        light = backlight_row(backlight, y, held, y == start)
         for x in range(light.shape[1]):
             wanted = pixel(target, y, x)
             # A test for None is settled when the kernel is compiled.
@@ -130,17 +128,15 @@ def _three_fields(
     start: int,
     stop: int,
     target: Planes,
-    lines: Floats,
-    first: Ints,
-    weights: Floats,
+    backlight: Backlight,
     matrix: Matrix,
     perceptual: bool | None,
     ridge: Triple,
     lc: Floats,
 ) -> None:
-    light = np.empty((9, target.shape[2]), np.float32)
+    held = held_rows(backlight)
     for y in range(start, stop):
-        blend(lines, first, weights, y, light.ravel())
+        light = backlight_row(backlight, y, held, y == start)
         for x in range(light.shape[1]):
             wanted = pixel(target, y, x)
             weigh = matrix if perceptual is None else de00_weights(wanted, matrix)

@@ -44,26 +44,29 @@ def per_primary(per_lab: Triple, slopes: Triple, to_ratios: Matrix) -> Triple:
 
 @formula
 def de00_weights(colour: Triple, to_ratios: Matrix) -> Matrix:
-    """The matrix W for which |W · error| is the ΔE00 of a small error in `colour`."""
+    """The matrix W for which |W · error| is about the ΔE00 of a small error in `colour`."""
     (lightness, a, b), slopes = lab_with_slopes(colour, to_ratios)
-    stretch = _F(1.5) - _F(0.5) * _vividness(np.sqrt(a * a + b * b))
+    vivid = _vividness(a * a + b * b)
+    stretch = _F(1.5) - _F(0.5) * vivid
     # The nudge gives a grey some hue, and any will do.
     a = a * stretch + _F(1e-9)
     chroma = np.sqrt(a * a + b * b + _F(1e-30))
     cos, sin = a / chroma, b / chroma
-    from_mid = (lightness - _F(66)) * (lightness - _F(66))
-    root = np.sqrt(_F(20) + from_mid)
-    by_lightness = root / (root + _F(0.015) * from_mid)
+    by_lightness = _F(1) / max(_F(0.99) + _F(0.015) * abs(lightness - _F(66)), _F(1))
     by_chroma = _F(1) / (_F(1) + _F(0.045) * chroma)
     by_hue = _F(1) / (_F(1) + _F(0.015) * chroma * _hue_weight(cos, sin))
     # C² + H² + 2·turn·C·H = (C + turn·H)² + (1 − turn²)·H²
-    turn = -_vividness(chroma) * _blue_rotation(cos, sin)
+    turn = -vivid * _blue_rotation(cos, sin)
     hue = _F(0), -sin * stretch * by_hue, cos * by_hue
     turned = _F(0), cos * stretch * by_chroma + turn * hue[1], sin * by_chroma + turn * hue[2]
     return (
         scaled(to_ratios[1], _F(116) * slopes[1] * by_lightness),
         per_primary(turned, slopes, to_ratios),
-        per_primary(scaled(hue, np.sqrt(_F(1) - turn * turn)), slopes, to_ratios),
+        per_primary(
+            scaled(hue, _F(1) - turn * turn * (_F(0.47) + _F(0.25) * turn * turn)),
+            slopes,
+            to_ratios,
+        ),
     )
 
 
@@ -73,18 +76,18 @@ def _curve(ratio: Any) -> tuple[Any, Any]:
     above = _F(max(ratio, _KNEE))
     third = np.int32(_F(above.view(np.int32)) * _F(1 / 3))
     inverse = np.int32(_CUBE_ROOT_BITS - third).view(_F)
-    for _ in range(2):
-        short = _F(1) - above * inverse * inverse * inverse
-        inverse += inverse * short * (_F(1 / 3) + _F(2 / 9) * short)
+    short = _F(1) - above * inverse * (inverse * inverse)
+    inverse += inverse * short * (_F(1 / 3) + short * (_F(2 / 9) + _F(14 / 81) * short))
     slope = inverse * inverse * _F(1 / 3)
     return slope * (ratio + _F(2) * above), slope
 
 
 @formula
-def _vividness(chroma: Any) -> Any:
-    share = chroma * _F(1 / 25) + _F(1e-3)
+def _vividness(chroma_squared: Any) -> Any:
+    """Within 0.06 of √(C⁷ / (C⁷ + 25⁷))."""
+    share = chroma_squared * _F(1 / 21.2**2) + _F(1e-3)
     cube = share * share * share
-    return np.sqrt(cube * cube * share / (cube * cube * share + _F(1)))
+    return cube / (cube + _F(1))
 
 
 @formula

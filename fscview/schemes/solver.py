@@ -9,6 +9,7 @@ import numpy as np
 from fscview.arrays import Floats, Picture, Planes, as_planes
 from fscview.drive import FRAME_RATE_HZ, Drive
 from fscview.errors import InputError
+from fscview.kernels import in_bands, kernel
 from fscview.panel.model import Panel, spread_of
 from fscview.schemes.blur_mask import blur_mask_spread
 from fscview.schemes.for_panel import in_panel_primaries, to_panel_levels
@@ -128,7 +129,7 @@ class Solver:
                 f"The target must be linear light, as floats of shape {wanted}, not {target.dtype} "
                 f"of shape {target.shape}. load_picture(path, panel) gives that."
             )
-        return in_panel_primaries(as_planes(target), self.panel, self.scheme)
+        return in_panel_primaries(_planar(target), self.panel, self.scheme)
 
     def _run(self, planes: Planes) -> Drive:
         job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led, self._memory)
@@ -160,3 +161,21 @@ class Solver:
             f"The order {text!r} does not fit {self.scheme.name}: "
             f"give {by_letter}the numbers 1 to {count}, each once."
         )
+
+
+def _planar(picture: Picture) -> Planes:
+    """`as_planes`, but on every core where the picture has its primaries interleaved."""
+    if not (picture.flags.c_contiguous and picture.dtype == np.float32):
+        return as_planes(picture)
+    height, width, _ = picture.shape
+    planes = np.empty((3, height, width), np.float32)
+    in_bands(_separate, height, width, picture.reshape(height, -1), planes)
+    return planes
+
+
+@kernel
+def _separate(start: int, stop: int, rows: Floats, planes: Planes) -> None:
+    for y in range(start, stop):
+        for x in range(planes.shape[2]):
+            colour = rows[y, 3 * x], rows[y, 3 * x + 1], rows[y, 3 * x + 2]
+            planes[0, y, x], planes[1, y, x], planes[2, y, x] = colour

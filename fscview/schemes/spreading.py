@@ -18,7 +18,7 @@ _BLOCK = 16
 def lines_of(led: Floats, spread: Spread) -> Floats:
     """Spread (fields, rows, columns, 3) LEDs along x, giving (grid rows, channels × width).
 
-    `blend` with `spread.down` finishes any one row of pixels from this.
+    `spread.down` finishes any one row of pixels from this.
     """
     grid = np.ascontiguousarray(led, np.float32)
     if spread.mix is not None:
@@ -69,7 +69,7 @@ class Lattice:
 
 
 @kernel
-def blend(lines: Floats, first: Ints, weights: Floats, index: int, out: Floats) -> None:
+def _blend(lines: Floats, first: Ints, weights: Floats, index: int, out: Floats) -> None:
     """Fill `out` with output `index` of a `Taps`. Four taps a pass save loads and stores."""
     top, last = first[index], weights.shape[1] - 1
     for tap in range(0, last + 1, 4):
@@ -90,7 +90,7 @@ def blend(lines: Floats, first: Ints, weights: Floats, index: int, out: Floats) 
 @kernel
 def _down(lines: Floats, first: Ints, weights: Floats, out: Floats) -> None:
     for y in range(len(out)):
-        blend(lines, first, weights, y, out[y])
+        _blend(lines, first, weights, y, out[y])
 
 
 @kernel
@@ -99,7 +99,7 @@ def _across(by_column: Floats, first: Ints, weights: Floats, lines: Floats) -> N
     for left in range(0, len(first), _BLOCK):
         count = min(_BLOCK, len(first) - left)
         for x in range(count):
-            blend(by_column, first, weights, left + x, block[x])
+            _blend(by_column, first, weights, left + x, block[x])
         for line in range(len(lines)):
             for x in range(count):
                 lines[line, np.uint64(left + x)] = block[x, line]

@@ -7,11 +7,11 @@ import numpy as np
 from fscview.arrays import Floats, Ints, Planes
 from fscview.drive import Drive
 from fscview.kernels import kernel, unit
+from fscview.schemes.backlight_rows import Backlight, backlight_row, held_rows
 from fscview.schemes.dimming import dim
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.forward import blank_lc, each_primary, forward, passing, under_backlight
 from fscview.schemes.recipe import Job
-from fscview.schemes.spreading import blend
 from fscview.schemes.zones import by_zone
 
 _PERCENTILE = 0.1
@@ -33,7 +33,7 @@ def stencil_180(job: Job) -> Drive:
     forward(job, stencil, [1], job.planes[1:2], lc[:1])
     spare = by_zone(_low_percentile, job.planes, job.panel.zones, 2, lc[0], _PERCENTILE)
     stencil[..., ::2] = round_led(spare, job.panel)
-    under_backlight(_owed_after_stencil, job, stencil[None], lc)
+    under_backlight(_owed_after_stencil, job, stencil[None] * (1, 0, 1), lc)
     rest = dim(replace(job, planes=lc))[..., [1, 0, 2]]
     forward(job, rest, [0, 2], lc[1:], lc[1:])
     return Drive(np.concatenate([stencil[None], each_primary(rest)[::2]]), lc)
@@ -41,11 +41,11 @@ def stencil_180(job: Job) -> Drive:
 
 @kernel
 def _split_shared_transmittance(
-    start: int, stop: int, target: Planes, lines: Floats, first: Ints, weights: Floats, lc: Floats
+    start: int, stop: int, target: Planes, backlight: Backlight, lc: Floats
 ) -> None:
-    light = np.empty((3, target.shape[2]), np.float32)
+    held = held_rows(backlight)
     for y in range(start, stop):
-        blend(lines, first, weights, y, light.ravel())
+        light = backlight_row(backlight, y, held, y == start)
         for x in range(light.shape[1]):
             red = passing(unit(target[0, y, x]), light[0, x])
             green = passing(unit(target[1, y, x]), light[1, x])
@@ -91,11 +91,11 @@ def _low_percentile(
 
 @kernel
 def _owed_after_stencil(
-    start: int, stop: int, target: Planes, lines: Floats, first: Ints, weights: Floats, lc: Floats
+    start: int, stop: int, target: Planes, backlight: Backlight, lc: Floats
 ) -> None:
-    light = np.empty((3, target.shape[2]), np.float32)
+    held = held_rows(backlight)
     for y in range(start, stop):
-        blend(lines, first, weights, y, light.ravel())
+        light = backlight_row(backlight, y, held, y == start)
         for x in range(light.shape[1]):
             lc[1, y, x] = unit(unit(target[0, y, x]) - lc[0, y, x] * light[0, x])
             lc[2, y, x] = unit(unit(target[2, y, x]) - lc[0, y, x] * light[2, x])

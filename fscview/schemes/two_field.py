@@ -8,13 +8,14 @@ from fscview.arrays import Floats, Ints, Planes
 from fscview.drive import Drive
 from fscview.kernels import in_bands, kernel
 from fscview.panel.spread import Spread
+from fscview.schemes.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.schemes.dimming import dim
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.forward import blank_lc, passing
 from fscview.schemes.recipe import Job
-from fscview.schemes.spreading import Lattice, blend, lines_of
+from fscview.schemes.spreading import Lattice
 from fscview.schemes.triples import column, dot, minus, pixel, scaled
-from fscview.schemes.zones import fold_mean, spans, zone_mean
+from fscview.schemes.zones import fold_mean, spans, zone_mean_and_peak
 
 _BLUE = 2
 # What each field carries in full, by the shared primary. Red and green keep to their own fields.
@@ -22,7 +23,6 @@ _OWN = np.array([[2, 0, 0], [1, 2, 1]])
 _CELLS_A_ZONE = 3
 _STEPS = 16
 _MARGIN = 1.15
-_ZERO = np.float32(0)
 
 
 def two_field(choice: Literal["blue", "global", "local"], job: Job) -> Drive:
@@ -36,7 +36,7 @@ def two_field(choice: Literal["blue", "global", "local"], job: Job) -> Drive:
     )
     lattice = Lattice.at(job.spread, across.sum(axis=1) // 2, down.sum(axis=1) // 2)
     for field in range(2):
-        cells = _forward(job.planes, job.spread, led[: field + 1], across, down, lc)
+        cells = _forward(job.planes, job.spread, led, field, across, down, lc)
         more = backward(lattice, cells[:, :1], cells[:, 1:], primaries[shared][None])
         led[field] = round_led(led[field] + more[0], job.panel)
     return Drive(led, lc)
@@ -62,7 +62,7 @@ def _shared_primary(choice: str, job: Job) -> Ints:
     zones = job.panel.zones
     if choice == "blue":
         return np.full(zones[::-1], _BLUE)
-    strength = zone_mean(job.planes, zones if choice == "local" else (1, 1)) + 1e-4
+    strength = zone_mean_and_peak(job.planes, zones if choice == "local" else (1, 1))[0] + 1e-4
     # The last frame's choice stands until another is clearly weaker, or video would flutter.
     # A still leans to blue in the same way, so that noise does not decide for greys.
     last = job.memory.get("shared", _BLUE)
@@ -72,13 +72,14 @@ def _shared_primary(choice: str, job: Job) -> Ints:
 
 
 def _forward(
-    target: Planes, spread: Spread, led: Floats, across: Ints, down: Ints, lc: Floats
+    target: Planes, spread: Spread, led: Floats, field: int, across: Ints, down: Ints, lc: Floats
 ) -> Floats:
-    """Fill the LC of the last field of `led`. Gives each cell's lc², and lc·light still owed."""
+    """Fill one field's LC. Gives each cell's lc², and lc·light still owed."""
     cells = np.empty((len(down), 4, len(across)), np.float32)
-    backlight = lines_of(led[::-1], spread), spread.down.first, spread.down.weights
+    earlier = led[0] if field else np.zeros_like(led[0])
+    backlight = backlight_of(np.stack([led[field], earlier]), spread)
     cost = target[0].size // len(down)
-    in_bands(_forward_rows, len(down), cost, target, *backlight, across, down, lc, cells)
+    in_bands(_forward_rows, len(down), cost, target, backlight, field, across, down, lc, cells)
     return cells
 
 
@@ -87,24 +88,21 @@ def _forward_rows(
     start: int,
     stop: int,
     target: Planes,
-    lines: Floats,
-    first: Ints,
-    weights: Floats,
+    backlight: Backlight,
+    field: int,
     across: Ints,
     down: Ints,
     lc: Floats,
     cells: Floats,
 ) -> None:
     width = target.shape[2]
-    field = lines.shape[1] // (3 * width) - 1
-    # This field's backlight, then the earlier field's.
-    light = np.zeros((6, width), np.float32)
+    held = held_rows(backlight)
     sums = np.empty((4, width), np.float32)
     unlit = np.zeros(width, np.float32)
     for cell_row in range(start, stop):
         sums.fill(0)
         for y in range(down[cell_row, 0], down[cell_row, 1]):
-            blend(lines, first, weights, y, light.ravel()[: lines.shape[1]])
+            light = backlight_row(backlight, y, held, y == down[start, 0])
             earlier, opened = lc[0, y] if field else unlit, lc[field, y]
             for x in range(width):
                 own = column(light, 0, x)

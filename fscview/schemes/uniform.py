@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from fscview.arrays import Floats, Planes
+from fscview.arrays import Floats, Ints, Planes
 from fscview.drive import Drive
 from fscview.kernels import in_bands, kernel
+from fscview.schemes.forward import blank_lc
 from fscview.schemes.recipe import Job
+from fscview.schemes.triples import pixel
+from fscview.schemes.zones import by_zone, fold_mean
 
 COLOURS = {
     "R": (1, 0, 0),
@@ -19,7 +22,8 @@ COLOURS = {
 }
 _SECONDARY_SHARE = 0.5
 _ADAPTIVE_MARGIN = 1.15
-_ZERO, _ONE = np.float32(0), np.float32(1)
+_BANDS = 8
+_ZERO = np.float32(0)
 
 
 def fixed_colours(letters: str, job: Job) -> Drive:
@@ -27,26 +31,26 @@ def fixed_colours(letters: str, job: Job) -> Drive:
 
     R, G and B carry what is left.
     """
-    shares = {"W": 1.0} | dict.fromkeys("YCM", _SECONDARY_SHARE)
-    return _split(job, letters, [shares.get(letter, 0.0) for letter in letters])
+    return _split(job, letters, _SECONDARY_SHARE)
 
 
 def rgb_adaptive(job: Job) -> Drive:
     """The fourth field is the white or secondary that takes most light out of the other three."""
-    red, green, blue = job.planes[:, ::2, ::2]
-    yellow = np.minimum(red, green)
-    taken = {
-        "W": 3 * np.minimum(yellow, blue).mean(),
-        "Y": 2 * yellow.mean(),
-        "C": 2 * np.minimum(green, blue).mean(),
-        "M": 2 * np.minimum(red, blue).mean(),
-    }
+    taken = dict(
+        zip(
+            "WYCM",
+            by_zone(_light_taken, job.planes, (1, min(_BANDS, job.panel.size[1])), 4).sum(
+                axis=(0, 1)
+            ),
+            strict=True,
+        )
+    )
     if job.previous_led is not None:
         # The last frame's choice stands until another is clearly better, or video would flutter.
         for letter in taken:
             if COLOURS[letter] == tuple(job.previous_led[3, 0, 0]):
                 taken[letter] = taken[letter] * _ADAPTIVE_MARGIN + 1e-6
-    return _split(job, "RGB" + max(taken, key=lambda letter: taken[letter]), [0, 0, 0, 1])
+    return _split(job, "RGB" + max(taken, key=lambda letter: taken[letter]), 1.0)
 
 
 def uniform_led(letters: str, job: Job) -> Floats:
@@ -55,46 +59,52 @@ def uniform_led(letters: str, job: Job) -> Floats:
     return np.tile(colours[:, None, None], (1, rows, columns, 1))
 
 
-def _split(job: Job, letters: str, shares: list[float]) -> Drive:
-    led = uniform_led(letters, job)
-    _, height, width = job.planes.shape
-    lc = np.empty((len(letters), height, width), np.float32)
-    colours = np.ascontiguousarray(led[:, 0, 0])
-    in_bands(_split_rows, height, width, job.planes, colours, np.array(shares, np.float32), lc)
-    return Drive(led, lc)
+def _split(job: Job, letters: str, secondary_share: float) -> Drive:
+    lc = blank_lc(job, len(letters))
+    lc[[letter == "K" for letter in letters]] = 0
+    fields = np.array([letters.find(letter) for letter in "RGBYCMW"])
+    shares = np.float32((fields[3:] >= 0) * [*[secondary_share] * 3, 1])
+    in_bands(_split_rows, lc.shape[1], lc.shape[2], job.planes, fields, shares, lc)
+    return Drive(uniform_led(letters, job), lc)
 
 
 @kernel
 def _split_rows(
-    start: int, stop: int, planes: Planes, colours: Floats, shares: Floats, lc: Floats
+    start: int, stop: int, planes: Planes, fields: Ints, shares: Floats, lc: Floats
 ) -> None:
-    width = planes.shape[2]
-    left = np.empty((3, width), np.float32)
+    """`fields` says where R, G, B, Y, C, M and W go. One that the scheme lacks, −1, is dropped."""
+    spare = np.empty((len(fields), planes.shape[2]), np.float32)
+    of_yellow, of_cyan, of_magenta, of_white = shares[0], shares[1], shares[2], shares[3]
     for y in range(start, stop):
-        for primary in range(3):
-            row, source = left[primary], planes[primary, y]
-            for x in range(width):
-                row[x] = min(source[x], _ONE) if source[x] > 0 else _ZERO
-        for field in range(len(lc)):
-            if shares[field] > 0:
-                _least(left, colours[field], shares[field], lc[field, y])
-        for field in range(len(lc)):
-            for primary in range(3):
-                if shares[field] > 0 and colours[field, primary]:
-                    row, source = left[primary], lc[field, y]
-                    for x in range(width):
-                        row[x] = max(row[x] - source[x], _ZERO)
-        for field in range(len(lc)):
-            if shares[field] == 0:
-                _least(left, colours[field], colours[field].max(), lc[field, y])
+        red, green, blue = lc[fields[0], y], lc[fields[1], y], lc[fields[2], y]
+        yellow = lc[fields[3], y] if of_yellow else spare[3]
+        cyan = lc[fields[4], y] if of_cyan else spare[4]
+        magenta = lc[fields[5], y] if of_magenta else spare[5]
+        white = lc[fields[6], y] if of_white else spare[6]
+        for x in range(len(red)):
+            r, g, b = pixel(planes, y, x)
+            rg, gb, rb = of_yellow * min(r, g), of_cyan * min(g, b), of_magenta * min(r, b)
+            rgb = of_white * min(r, g, b)
+            yellow[x], cyan[x], magenta[x], white[x] = rg, gb, rb, rgb
+            red[x] = max(r - rg - rb - rgb, _ZERO)
+            green[x] = max(g - rg - gb - rgb, _ZERO)
+            blue[x] = max(b - gb - rb - rgb, _ZERO)
 
 
 @kernel
-def _least(channels: Floats, colour: Floats, share: float, out: Floats) -> None:
-    """`share` of the least of the channels that `colour` lights."""
-    some = colour.argmax()
-    a = channels[0 if colour[0] else some]
-    b = channels[1 if colour[1] else some]
-    c = channels[2 if colour[2] else some]
-    for x in range(len(out)):
-        out[x] = share * min(a[x], b[x], c[x])
+def _light_taken(
+    start: int, stop: int, planes: Planes, across: Ints, down: Ints, out: Floats
+) -> None:
+    """What white, yellow, cyan and magenta would each take out of R, G and B."""
+    sums = np.empty((4, planes.shape[2]), np.float32)
+    for band in range(start, stop):
+        sums.fill(0)
+        for y in range(down[band, 0], down[band, 1]):
+            for x in range(sums.shape[1]):
+                r, g, b = pixel(planes, y, x)
+                sums[0, x] += np.float32(3) * min(r, g, b)
+                sums[1, x] += np.float32(2) * min(r, g)
+                sums[2, x] += np.float32(2) * min(g, b)
+                sums[3, x] += np.float32(2) * min(r, b)
+        for colour in range(4):
+            fold_mean(sums[colour], across, planes.shape[1], out[band, :, colour])

@@ -10,7 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from fscview.arrays import Floats, Ints, Planes, Size
-from fscview.kernels import in_bands, kernel, unit
+from fscview.kernels import in_bands, kernel
+from fscview.schemes.triples import column, pixel, plus
 
 
 @lru_cache(maxsize=16)
@@ -39,11 +40,13 @@ def by_zone(
 
 
 def zone_max(planes: Planes, zones: Size) -> Floats:
-    return by_zone(_max_rows, planes, zones, len(planes))
+    return by_zone(_max_rows, planes, zones, 3)
 
 
-def zone_mean(planes: Planes, zones: Size) -> Floats:
-    return by_zone(_mean_rows, planes, zones, len(planes))
+def zone_mean_and_peak(planes: Planes, zones: Size) -> tuple[Floats, Floats]:
+    """Each primary's mean, and (rows, columns, 1), the largest value of any."""
+    both = by_zone(_mean_and_peak_rows, planes, zones, 4)
+    return both[..., :3], both[..., 3:]
 
 
 def neighbourhood(values: Floats) -> Floats:
@@ -58,7 +61,7 @@ def neighbourhood(values: Floats) -> Floats:
 def fold_mean(row: Floats, across: Ints, rows: int, out: Floats) -> None:
     """`row` is the sum of `rows` rows."""
     for zone in range(len(across)):
-        total = 0.0
+        total = np.float32(0)
         for x in range(np.uint64(across[zone, 0]), np.uint64(across[zone, 1])):
             total += row[x]
         out[zone] = total / (rows * (across[zone, 1] - across[zone, 0]))
@@ -83,26 +86,34 @@ def unfold(values: Floats, across: Ints, row: Floats) -> None:
 
 @kernel
 def _max_rows(start: int, stop: int, planes: Planes, across: Ints, down: Ints, out: Floats) -> None:
-    most = np.empty(planes.shape[2], np.float32)
+    most = np.empty((3, planes.shape[2]), np.float32)
     for zone_row in range(start, stop):
-        for plane in range(len(planes)):
-            most.fill(0)
-            for y in range(down[zone_row, 0], down[zone_row, 1]):
-                for x in range(len(most)):
-                    most[x] = max(most[x], unit(planes[plane, y, x]))
-            fold_max(most, across, out[zone_row, :, plane])
+        most.fill(0)
+        for y in range(down[zone_row, 0], down[zone_row, 1]):
+            for x in range(most.shape[1]):
+                r, g, b = pixel(planes, y, x)
+                most[0, x], most[1, x], most[2, x] = (
+                    max(most[0, x], r),
+                    max(most[1, x], g),
+                    max(most[2, x], b),
+                )
+        for primary in range(3):
+            fold_max(most[primary], across, out[zone_row, :, primary])
 
 
 @kernel
-def _mean_rows(
+def _mean_and_peak_rows(
     start: int, stop: int, planes: Planes, across: Ints, down: Ints, out: Floats
 ) -> None:
-    total = np.empty(planes.shape[2], np.float32)
+    rows = np.empty((4, planes.shape[2]), np.float32)
     for zone_row in range(start, stop):
         top, bottom = down[zone_row, 0], down[zone_row, 1]
-        for plane in range(len(planes)):
-            total.fill(0)
-            for y in range(top, bottom):
-                for x in range(len(total)):
-                    total[x] += unit(planes[plane, y, x])
-            fold_mean(total, across, bottom - top, out[zone_row, :, plane])
+        rows.fill(0)
+        for y in range(top, bottom):
+            for x in range(rows.shape[1]):
+                colour = pixel(planes, y, x)
+                rows[0, x], rows[1, x], rows[2, x] = plus(column(rows, 0, x), colour)
+                rows[3, x] = max(rows[3, x], max(colour))
+        for primary in range(3):
+            fold_mean(rows[primary], across, bottom - top, out[zone_row, :, primary])
+        fold_max(rows[3], across, out[zone_row, :, 3])
