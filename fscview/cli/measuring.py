@@ -32,7 +32,6 @@ from fscview.panel.model import budget_of
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.schemes.table import BUILT_IN
-from fscview.stimuli.motion import velocity
 from fscview.stimuli.source import PICTURE_SUFFIXES, VIDEO_SUFFIXES
 
 MAIN_SCHEMES = (
@@ -64,8 +63,7 @@ class Viewing:
         self.block_rcs(Recipe())
 
     def velocity(self, size: Size) -> Velocity:
-        speed = standard_velocity(size)[0] if self.speed is None else self.speed
-        return velocity(speed, self.direction)
+        return standard_velocity(size, self.speed, self.direction)
 
     def block_rcs(self, recipe: Recipe) -> float | None:
         if self.rcs is None:
@@ -131,7 +129,7 @@ def _plan(
 ) -> _Plan:
     """Whatever is wrong for every picture is refused here, once."""
     recipe_from(display)  # loads the plugins, which `all` includes
-    specs = scheme_specs(schemes) or [name for name in MAIN_SCHEMES if name in BUILT_IN]
+    specs = scheme_specs(schemes) or MAIN_SCHEMES
     recipes = [recipe_from(replace(display, scheme=spec)) for spec in specs]
     texts = [text for each in zones or () for text in each.split(",")]
     pairs = [pair for text in texts if (pair := parse_pair(text, "--zones"))]

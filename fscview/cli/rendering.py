@@ -23,7 +23,6 @@ from fscview.files.atomic import check_writable
 from fscview.metrics.breakup import standard_velocity
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
-from fscview.stimuli.motion import velocity
 
 
 @dataclass(frozen=True)
@@ -52,8 +51,7 @@ class Eye:
             raise InputError("--pan needs --exposure, and cannot go with --compensate.")
 
     def velocity(self, size: Size) -> Velocity:
-        speed = standard_velocity(size)[0] if self.speed is None else self.speed
-        return velocity(speed, self.direction)
+        return standard_velocity(size, self.speed, self.direction)
 
     def movement(self, size: Size) -> Movement:
         if self.saccade is not None:

@@ -22,8 +22,10 @@ def delta_e00(lab1: ArrayLike, lab2: ArrayLike) -> Floats:
     """CIEDE2000 with kL = kC = kH = 1. It is float32 only if both arguments are."""
     one, other = np.broadcast_arrays(lab1, lab2)
     kind = np.float32 if one.dtype == other.dtype == np.float32 else np.float64
-    rows = [np.require(np.moveaxis(lab, -1, 0).reshape(3, -1), kind, "CW") for lab in (one, other)]
-    out = np.empty(rows[0].shape[1], kind)
+    rows = [
+        np.require(np.moveaxis(lab, -1, 0).reshape(3, -1), kind, ["C", "W"]) for lab in (one, other)
+    ]
+    out: Floats = np.empty(rows[0].shape[1], kind)
     in_bands(_delta_e00, len(out), 4, *rows, out)
     return out.reshape(one.shape[:-1])
 

@@ -10,8 +10,8 @@ from fscview.drive import Drive, colour_period
 from fscview.export.images import ERROR_RANGE_DE00, to_srgb8
 from fscview.export.tiles import Tile, lay_out, shrunk
 from fscview.export.views import Look, view_codes
-from fscview.eye.movement import Camera, Saccade
-from fscview.metrics.summary import measure
+from fscview.eye.movement import Camera, Pursuit, Saccade
+from fscview.metrics.summary import measure_against, reference_of
 from fscview.panel.model import Panel
 
 _WIDEST_TILE_PX = 960
@@ -33,7 +33,7 @@ def fields_sheet(drive: Drive, panel: Panel, look: Look) -> Bytes:
     tiles = []
     for index, field in enumerate(look.backend.light(drive, panel)[:period]):
         share = beyond_gamut(field).mean()
-        beyond = f", {share:.0%} beyond sRGB" if share else ""
+        beyond = f", {share:.0%} beyond sRGB" if share >= 0.005 else ""
         tiles.append(Tile(to_srgb8(field, look.mark_gamut), f"Field {index + 1}{beyond}"))
     title = f"{drive.scheme or 'Drive'} on {panel.name} at {drive.field_rate_hz:g} Hz"
     return lay_out(tiles, title)
@@ -44,7 +44,7 @@ def comparison_sheet(entries: Iterable[Entry], look: Look) -> Bytes:
     tiles = []
     for label, drive, panel, target, measured in entries:
         codes = shrunk(view_codes(drive, panel, target, look), _WIDEST_TILE_PX)
-        note = _figures(drive, panel, target) if measured else ""
+        note = _figures(drive, panel, target, look) if measured else ""
         tiles.append(Tile(codes, f"{label}, {drive.field_rate_hz:g} Hz", note))
     return lay_out(tiles, describe(look))
 
@@ -64,7 +64,8 @@ def describe(look: Look) -> str:
     return f"An eye following the picture at {speed}{gain}"
 
 
-def _figures(drive: Drive, panel: Panel, target: Picture) -> str:
-    found = measure(drive, target, panel)
-    cbu = "" if found.relative_cbu is None else f"CBU {found.relative_cbu:.0%}   "
-    return f"{cbu}ΔE00 {found.mean_de00:.2f}   power {found.relative_power:.0%}"
+def _figures(drive: Drive, panel: Panel, target: Picture, look: Look) -> str:
+    pursued = look.movement.velocity_px_per_s if isinstance(look.movement, Pursuit) else None
+    found = measure_against(reference_of(target, pursued), drive, panel)
+    cbu = "" if found.relative_cbu is None else f"CBU {found.relative_cbu:.0%}, "
+    return f"{cbu}ΔE00 {found.mean_de00:.2f}, power {found.relative_power:.0%}"

@@ -111,7 +111,7 @@ def _shift(velocity: Velocity, time_s: float) -> tuple[int, int]:
 
 def _encode(path: Path, frames: Iterable[tuple[float, Bytes]], clip: Clip) -> None:
     import av
-    from av.video.reformatter import VideoReformatter
+    from av.video.reformatter import Colorspace, VideoReformatter
 
     # Every player takes 4:2:0, which needs even sides.
     width, height = clip.panel.size
@@ -136,7 +136,9 @@ def _encode(path: Path, frames: Iterable[tuple[float, Bytes]], clip: Clip) -> No
             ticks = -1
             for time_s, codes in frames:
                 rgb = av.VideoFrame.from_ndarray(np.pad(codes, padding, mode="edge"), "rgb24")
-                frame = reformatter.reformat(rgb, format="yuv420p", dst_colorspace="ITU709")
+                frame = reformatter.reformat(
+                    rgb, format="yuv420p", dst_colorspace=Colorspace.ITU709
+                )
                 ticks = max(ticks + 1, round(time_s * _TICKS_PER_S))
                 frame.pts, frame.time_base = ticks, codec.time_base
                 container.mux(stream.encode(frame))

@@ -13,15 +13,19 @@ from fscview.eye.movement import Pursuit, Velocity
 from fscview.eye.retina import distinct_light, sum_displaced
 from fscview.eye.samples import Sample, aligned, samples_of
 from fscview.panel.model import Panel
+from fscview.stimuli import motion
 
 _REFERENCE_RATE_HZ = 180.0
 # Below this mean ΔE*ab, rgb has no breakup to compare with: only rounding is left.
 _NO_BREAKUP = 1e-3
 
 
-def standard_velocity(size: Size) -> Velocity:
-    """Rightward, 1/32 of the width in 1/60 s."""
-    return size[0] / 32 * FRAME_RATE_HZ, 0.0
+def standard_velocity(
+    size: Size, speed_px_per_s: float | None = None, direction_deg: float = 0.0
+) -> Velocity:
+    """Unless told otherwise: rightward, 1/32 of the width in 1/60 s."""
+    speed = size[0] / 32 * FRAME_RATE_HZ if speed_px_per_s is None else speed_px_per_s
+    return motion.velocity(speed, direction_deg)
 
 
 @dataclass(frozen=True, eq=False)

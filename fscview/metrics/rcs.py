@@ -1,4 +1,8 @@
-"""Relative contrast sensitivity (RCS): how visible the fringes of a pursued block are."""
+"""Relative contrast sensitivity (RCS): how visible the fringes of a pursued block are.
+
+The published description leaves room. This reading was chosen by looking at the published
+ratings, as docs/metrics.md sets out, so its agreement with them does not validate it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,6 +16,7 @@ from fscview.eye.movement import Pursuit, pixels_per_degree
 from fscview.eye.retina import distinct_light, sum_displaced
 from fscview.eye.samples import aligned, samples_of
 from fscview.metrics.breakup import field_luminances
+from fscview.optics.light import fused
 from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
@@ -42,9 +47,9 @@ def rcs(
         raise InputError(
             f"The speed for RCS must be 0 to {MAX_SPEED_MM_PER_S:g} mm/s, not {speed_mm_per_s:g}."
         )
-    reference = _fringes(colour, Recipe("rgb"), REFERENCE_SPEED_MM_PER_S)
-    if not reference > 1e-3 * max(colour) > 0:
+    if np.count_nonzero(colour) < 2:
         return None
+    reference = _fringes(colour, Recipe("rgb"), REFERENCE_SPEED_MM_PER_S)
     recipe = Recipe(scheme) if isinstance(scheme, str) else scheme
     return _fringes(colour, recipe, speed_mm_per_s) / reference
 
@@ -55,17 +60,19 @@ def _fringes(colour: Sequence[float], recipe: Recipe, speed_mm_per_s: float) -> 
     left = (_SCREEN[0] - _BLOCK_PX) // 2
     target[:, left : left + _BLOCK_PX] = colour
     velocity = speed_mm_per_s / _PIXEL_MM, 0.0
-    compensated = any(recipe.compensate_px_per_s)
-    if compensated:
-        recipe = replace(recipe, compensate_px_per_s=velocity)
-    drive = Solver(_STRIP, recipe).solve(target)
+    drive = Solver(_STRIP, replace(recipe, compensate_px_per_s=(0.0, 0.0))).solve(target)
+    still = fused(drive, _STRIP)
+    if compensated := any(recipe.compensate_px_per_s):
+        drive = Solver(_STRIP, replace(recipe, compensate_px_per_s=velocity)).solve(target)
     fields = distinct_light(drive, _STRIP)
     samples = samples_of(drive, _STRIP, Pursuit(velocity), centred=False)
     if not compensated:
         samples = aligned(samples, np.resize(field_luminances(fields), drive.fields))
-    error = to_opponent(sum_displaced(fields, samples) - target)
-    luminance, red_green, blue_yellow = filter_opponent(error, _DEGREE_PX)
-    _, own_red_green, own_blue_yellow = SRGB_TO_OPPONENT @ colour
-    hue = math.atan2(own_blue_yellow, own_red_green)
-    off_hue = blue_yellow * math.cos(hue) - red_green * math.sin(hue)
-    return float(np.abs(luminance).sum() + _CHROMA_WEIGHT * np.abs(off_hue).sum())
+    error = to_opponent(sum_displaced(fields, samples) - still)
+    filtered = filter_opponent(error, _DEGREE_PX)[:, 0]
+    own = SRGB_TO_OPPONENT @ colour
+    off_hue = filtered - np.outer(own, own @ filtered) / (own @ own)
+    total = np.abs(filtered[0]).sum() + _CHROMA_WEIGHT * np.abs(off_hue[1:]).sum()
+    # A fringe has one band between each two places where a lit field lands.
+    places = {sample.dx for sample in samples if drive.led[sample.field].any()}
+    return float(total) / max(1, len(places) - 1)

@@ -13,7 +13,6 @@ from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
-from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
@@ -112,21 +111,20 @@ def reload_plugins(loaded: tuple[str, ...]) -> None:
 def _is_built_in(name: str) -> bool:
     from fscview.schemes.table import BUILT_IN  # the table imports this module
 
-    return name in BUILT_IN
+    # On the command line, `all` stands for every scheme.
+    return name in BUILT_IN or name == "all"
 
 
 def _run_file(path: Path) -> ModuleType:
     name = f"fscview_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     if name not in sys.modules:
-        spec = spec_from_file_location(name, path)
-        if spec is None or spec.loader is None:
-            raise InputError("it is not a .py file.")
-        # As for a script, the file may import its neighbours.
+        # As for a script: the file may import its neighbours, and leaves no bytecode beside it.
         if str(path.parent) not in sys.path:
             sys.path.append(str(path.parent))
-        sys.modules[name] = module_from_spec(spec)
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
         try:
-            spec.loader.exec_module(sys.modules[name])
+            exec(compile(path.read_bytes(), path, "exec"), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
@@ -166,12 +164,13 @@ def _reported(what: str) -> Iterator[None]:
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:
-        ours = str(Path(__file__).parents[1])
+        machinery = Path(__file__).parents[1], Path(traceback.__file__).parent / "importlib"
         frames = traceback.extract_tb(error.__traceback__)
         theirs = [
             frame
             for frame in frames
-            if not frame.filename.startswith((ours, "<", str(Path(traceback.__file__).parent)))
+            if not frame.filename.startswith("<")
+            and not any(map(Path(frame.filename).is_relative_to, machinery))
         ]
         # The deepest line of the file that was entered first: theirs, and not NumPy's.
         lines = [frame for frame in theirs if frame.filename == theirs[0].filename]

@@ -1,0 +1,153 @@
+import csv
+import io
+import json
+import sys
+
+import av
+import numpy as np
+import pytest
+from PIL import Image
+
+from fscview.schemes.table import BUILT_IN
+
+SMALL = "--size", "64x48"
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+
+def noise(seed):
+    return np.random.default_rng(seed).integers(0, 256, (24, 32, 3), np.uint8)
+
+
+def rows_of(cli, *arguments):
+    outcome = cli("measure", *arguments, "--json")
+    assert outcome.status == 0, outcome.err
+    return json.loads(outcome.out)
+
+
+def test_there_is_a_row_for_each_picture_scheme_and_zone_count(cli):
+    pictures, schemes = ["sample:coffee", "pattern:bars"], ["rgb", "stencil-240"]
+    options = "--scheme", "rgb", "--scheme", "stencil-240", "--zones", "1x1,4x3", "--zones", "8x6"
+    rows = rows_of(cli, *pictures, *options, *SMALL)
+    assert [(row["picture"], row["scheme"], row["zones"]) for row in rows] == [
+        (p, s, z) for p in pictures for s in schemes for z in ("1x1", "4x3", "8x6")
+    ]
+    assert rows[0].keys() >= {"mean_de00", "pdr", "relative_cbu", "relative_power"}
+    assert rows[5]["relative_power"] < rows[3]["relative_power"]
+
+
+def test_with_no_scheme_the_table_compares_the_main_ones(cli):
+    out = cli("measure", "sample:coffee", "sample:rocket", *SMALL).out
+    assert all(word in out for word in ("rgbw-min", "stencil-lpd", "CBU", "mean of 2"))
+
+
+def test_a_bad_file_is_reported_and_the_rest_of_the_folder_is_measured(cli, tmp_path):
+    for name in ("a.png", "c[1].PNG"):
+        Image.fromarray(noise(0)).save(name)
+    for name in ("b.png", "notes.txt", "._a.png"):
+        (tmp_path / name).write_text("not a picture")
+    outcome = cli("measure", ".", "--scheme", "rgb", "--json")
+    assert [row["picture"] for row in json.loads(outcome.out)] == ["a.png", "c[1].PNG"]
+    assert (outcome.status, outcome.err.count("\n")) == (2, 1)
+    assert "b.png" in outcome.err
+    assert len(rows_of(cli, "c[1].PNG", "a*.png", "--scheme", "rgb")) == 2
+
+
+def test_csv_and_files_hold_what_json_does_and_names_stay_text(cli, tmp_path):
+    Image.fromarray(noise(0)).save("=彩色.png")
+    chosen = "=彩色.png", "--scheme", "rgbw-min"
+    [row] = rows_of(cli, *chosen, "-o", "out.csv")
+    printed = cli("measure", *chosen, "--csv", "-o", "out.json").out
+    assert json.loads((tmp_path / "out.json").read_text()) == [row]
+    assert (tmp_path / "out.csv").read_text("utf-8") == "\ufeff" + printed
+    [cells] = csv.DictReader(io.StringIO(printed))
+    assert (cells["picture"], float(cells["relative_cbu"])) == ("'=彩色.png", row["relative_cbu"])
+
+
+def test_the_plot_names_the_schemes_and_the_zone_counts(cli, tmp_path):
+    options = "--scheme", "rgb,stencil-lpd", "--zones", "2x2,8x6", "--plot", "plot.svg"
+    assert cli("measure", "sample:coffee", *SMALL, *options).status == 0
+    drawn = (tmp_path / "plot.svg").read_text("utf-8")
+    assert "stencil-lpd" in drawn
+    assert "8×6" in drawn
+
+
+def test_a_video_gives_the_mean_of_its_frames(cli):
+    with av.open("clip.mkv", "w") as container:
+        stream = container.add_stream("ffv1", 25)
+        stream.width, stream.height, stream.pix_fmt = 32, 24, "bgr0"
+        for level in (255, 0, 0, 0):
+            frame = av.VideoFrame.from_ndarray(np.full((24, 32, 3), level, np.uint8), "rgb24")
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))
+    [whole] = rows_of(cli, "clip.mkv", "--scheme", "rgb")
+    [first] = rows_of(cli, "clip.mkv", "--scheme", "rgb", "--frames", 1)
+    assert (whole["frames"], first["frames"], whole["relative_cbu"]) == (4, 1, None)
+    assert whole["flicker"] == pytest.approx(first["flicker"] / 4)
+
+
+def test_a_saved_drive_measures_as_its_picture_did(cli):
+    chosen = "sample:coffee", "--scheme", "stencil-lpd", "--zones", "4x3", *SMALL
+    cli("render", *chosen, "-o", "saved.npz")
+    [solved], [saved] = rows_of(cli, *chosen), rows_of(cli, "saved.npz")
+    assert saved == pytest.approx(solved | {"picture": "saved.npz"})
+
+
+def test_a_real_panel_has_contrast_gamut_and_watts(cli):
+    chosen = "pattern:block", "--panel", "ocb-32", "--scheme", "rgb", *SMALL
+    [row] = rows_of(cli, *chosen)
+    assert (row["watts"], row["native_contrast_ratio"]) == pytest.approx((68, 500))
+    assert row["gamut_ntsc"] == pytest.approx(1.14, abs=0.03)
+    assert "Watts" in cli("measure", *chosen).out
+
+
+def test_a_negative_slack_is_warned_of_once(cli):
+    chosen = "--panel", "ocb-5.6", "--field-rate", 900, "--scheme", "rgb,rgbw-min"
+    assert cli("measure", "pattern:block", "pattern:bars", *chosen).err.count("slack") == 1
+
+
+def test_compensation_removes_breakup_and_leaves_the_still_figures(cli):
+    moving = "--speed", 360, "--direction", 90, "--compensate", "--rcs", "255,255,255"
+    [row] = rows_of(cli, "sample:coffee", "--scheme", "rgb", *SMALL, *moving)
+    assert (row["relative_cbu"], row["mean_de00"], row["rcs"]) == pytest.approx((0, 0, 0), abs=0.02)
+    assert row["breakup_angle_deg"] == pytest.approx(np.degrees(np.arctan(2 / 80)))
+
+
+def test_a_terminal_gets_a_progress_bar_that_stays_out_of_the_json(cli, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    outcome = cli("measure", "sample:coffee", "--scheme", "rgb", *SMALL, "--json")
+    assert "100%" in outcome.err
+    assert len(json.loads(outcome.out)) == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--scheme", "stencil240"], "Did you mean 'stencil-240'"),
+        (["--zones", "4x3,0x2"], "0x2 zones"),
+        (["--zones", "many"], "--zones"),
+        (["--scheme", "rgb,rgbw-min", "--order", "GRB"], "rgbw-min"),
+        (["--speed", "nan"], "speed"),
+        (["--distance", "0"], "distance"),
+        (["--rcs", "300,0,0"], "--rcs"),
+        (["--json", "--csv"], "-o FILE"),
+        (["--csv", "out.csv"], "-o out.csv"),
+        (["-o", "absent/out.csv"], "does not exist"),
+        (["--plot", "plot.doc"], ".svg"),
+    ],
+)
+def test_bad_options_are_refused_once_before_any_work(cli, options, words):
+    outcome = cli("measure", "sample:coffee", "sample:rocket", *options)
+    assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
+    assert words in outcome.err
+
+
+def test_schemes_lists_each_with_its_field_rate(cli):
+    rates = {row["name"]: row["field_rate_hz"] for row in json.loads(cli("schemes", "--json").out)}
+    assert rates.keys() >= BUILT_IN.keys()
+    assert [rates[name] for name in ("rgb", "rgbrgb", "cfa4", "cfa5")] == [180, 360, 240, 300]
+    assert "stencil-lpd" in cli("schemes").out
