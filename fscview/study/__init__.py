@@ -1,1 +1,1 @@
-"""Trial plans, results and their analysis."""
+"""Observer studies and the tour: their files, trial plans, stimuli, results and analysis."""

@@ -1,0 +1,55 @@
+"""`fscview demo`."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
+from fscview.errors import InputError
+
+
+def command(
+    tour: Annotated[
+        Path | None, typer.Argument(metavar="[TOUR.toml]", help="Default: the shipped tour.")
+    ] = None,
+    screen: ScreenNumber = 0,
+    auto: Annotated[
+        bool, typer.Option("--auto", help="Move on by the clock, once through.")
+    ] = False,
+    loop: Annotated[bool, typer.Option("--loop", help="Move on by the clock, for ever.")] = False,
+    step_seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Give every step this long. Implies --auto.")
+    ] = None,
+    simulated: Annotated[
+        bool, typer.Option("--simulated", help="Never flash fields, whatever the monitor.")
+    ] = False,
+    copy_to: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.toml", help="Only write the tour to a file, to edit."),
+    ] = None,
+    plugin: Plugins = None,
+) -> None:
+    """A full-screen tour of colour breakup and its remedies. Space moves on; Escape ends it."""
+    from fscview.live.run import ClosedByUser
+    from fscview.study.tour import SHIPPED_TOUR, SHORTEST_STEP_S, read_tour
+    from fscview.study.values import copy_to_edit
+
+    if copy_to is not None:
+        copy_to_edit(tour or SHIPPED_TOUR, copy_to)
+        print(f"Wrote {copy_to}")
+        return
+    if step_seconds is not None and not SHORTEST_STEP_S <= step_seconds <= 3600:
+        raise InputError(
+            f"--step-seconds must be {SHORTEST_STEP_S:g} to 3600, not {step_seconds:g}."
+        )
+    load_plugins(plugin)
+    steps = read_tour(tour or SHIPPED_TOUR)
+
+    from fscview.ui.observer.tour import Guide, Pace
+    from fscview.ui.observer.window import Window
+
+    pace = Pace(auto or loop or step_seconds is not None, loop, step_seconds)
+    with suppress(ClosedByUser), Window(screen) as window:
+        Guide(window, steps, pace, not simulated, tell).run()

@@ -1,0 +1,125 @@
+"""`fscview study`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fscview.cli.observing import Plugins, ScreenNumber, load_plugins
+from fscview.cli.options import JsonFlag
+
+_SHIPPED = "five-colours, white-blocks, breakup-angle or threshold-speed"
+_DEFAULT_REPORT = Path("study-report.html")
+
+command = typer.Typer(help="Run observer studies, and analyse their results.")
+
+
+class StimulusChoice(StrEnum):
+    auto = "auto"
+    live = "live"
+    synthesised = "synthesised"
+
+
+@command.command()
+def run(
+    study: Annotated[str, typer.Argument(metavar="STUDY.toml", help=f"A file, or {_SHIPPED}.")],
+    observer: Annotated[str, typer.Option(metavar="ID", help="The same ID resumes its run.")],
+    results: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Default: results, beside the study file.")
+    ] = None,
+    screen: ScreenNumber = 0,
+    stimulus: Annotated[
+        StimulusChoice | None, typer.Option(help="In place of the study file's own.")
+    ] = None,
+    distance_mm: Annotated[
+        float | None, typer.Option(metavar="MM", help="From the eyes to the screen.")
+    ] = None,
+    screen_width_mm: Annotated[
+        float | None, typer.Option(metavar="MM", help="Default: what the system reports.")
+    ] = None,
+    monitor: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Calibrate with an ICC profile, .ti3 or CSV."),
+    ] = None,
+    plugin: Plugins = None,
+) -> None:
+    """Run a study full screen, or resume it. Escape stops it, and loses no finished trial."""
+    from fscview.cli.studying import open_study, run_study
+    from fscview.study.file import study_path
+
+    load_plugins(plugin)
+    path = study_path(study)
+    viewing = {"distance_mm": distance_mm, "screen_width_mm": screen_width_mm}
+    opened = open_study(path, stimulus.value if stimulus else None, viewing)
+    run_study(opened, path, observer, results, screen, monitor)
+
+
+@command.command()
+def analyse(
+    results: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="RESULTS...",
+            help="Results files, folders of them, or a CSV of observer, scheme and rating.",
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE.html",
+            help=f"The report. Default: {_DEFAULT_REPORT}, or none with --json.",
+        ),
+    ] = None,
+    drop_marked: Annotated[
+        bool,
+        typer.Option("--drop-marked", help="Leave out trials that missed refreshes on every try."),
+    ] = False,
+    as_json: JsonFlag = False,
+    plugin: Plugins = None,
+) -> None:
+    """Mean opinion scores and thresholds across observers, compared with the metrics."""
+    from fscview.cli.output import print_json, print_table, warn
+    from fscview.errors import InputError
+    from fscview.files.atomic import check_writable, write_text
+    from fscview.study.analysis import analysis_of
+    from fscview.study.observations import read_observations
+    from fscview.study.tables import tables_of
+
+    output = output or (None if as_json else _DEFAULT_REPORT)
+    if output is not None:
+        # Which also means that a slip of the hand cannot put the report over a results file.
+        if output.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"The report is a web page, so {output} must end in .html.")
+        check_writable(output)
+    load_plugins(plugin)
+    analysis = analysis_of(read_observations(results, drop_marked))
+    if output is not None:
+        from fscview.study.report import report_html
+
+        write_text(output, report_html(analysis))
+    if as_json:
+        print_json(analysis.as_json())
+        return
+    for table in tables_of(analysis):
+        print(table.title)
+        print_table(table.headers, table.rows, table.text_columns)
+        print()
+    for note in analysis.notes:
+        warn(note)
+    print(f"Wrote {output}")
+
+
+@command.command()
+def copy(
+    name: Annotated[str, typer.Argument(metavar="NAME", help=f"{_SHIPPED}.")],
+    to: Annotated[Path, typer.Argument(metavar="FILE.toml", help="It must not exist yet.")],
+) -> None:
+    """Write a shipped study to a file, to edit."""
+    from fscview.study.file import study_path
+    from fscview.study.values import copy_to_edit
+
+    copy_to_edit(study_path(name), to)
+    print(f"Wrote {to}")

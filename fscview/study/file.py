@@ -1,0 +1,161 @@
+"""The study file: its keys, what each accepts, and the studies that ship with fscview."""
+
+import hashlib
+import json
+import math
+import os
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fscview.errors import unknown_name
+from fscview.files.assets import ASSETS
+from fscview.files.toml import read_toml
+from fscview.study.values import FieldRate, Folded, Several, Table, Zones
+
+FORMAT_VERSION = 1
+MAX_TRIALS = 10_000
+SHIPPED = ASSETS / "studies"
+
+_SizeDeg = Annotated[float, Field(ge=0.01, le=90)]
+_Speed = Annotated[float, Field(ge=0, le=10_000)]
+_SpeedLimit = Annotated[float, Field(ge=0.01, le=10_000)]
+_Luminance = Annotated[float, Field(ge=0.01, le=10_000)]
+_Length = Annotated[float, Field(ge=50, le=50_000)]
+
+
+class _Speeds(Table):
+    """The base of the tables that take speeds in either unit."""
+
+    @model_validator(mode="after")
+    def _one_unit(self) -> Self:
+        if {"speed_mm_per_s", "speed_deg_per_s"} <= self.model_fields_set:
+            raise ValueError("give speed_mm_per_s or speed_deg_per_s, not both")
+        return self
+
+
+class Viewing(Table):
+    distance_mm: _Length = 600
+    screen_width_mm: _Length | None = None
+    monitor: str | None = None
+    white_cd_per_m2: _Luminance | None = None
+
+
+class Conditions(_Speeds):
+    """Every combination of these is a condition."""
+
+    scheme: Several[str] = ("rgb",)
+    colour: Several[str] | None = None
+    picture: Several[str] | None = None
+    size_deg: Several[_SizeDeg] = (2.0,)
+    speed_mm_per_s: Several[_Speed] | None = None
+    speed_deg_per_s: Several[_Speed] | None = None
+    luminance_cd_per_m2: Several[_Luminance] | None = None
+    field_rate_hz: Several[FieldRate] | None = None
+    compensate: Several[bool] = (False,)
+
+
+class Anchor(_Speeds):
+    rating: Annotated[int, Field(ge=1, le=5)] = 5
+    scheme: str = "rgb"
+    colour: str | None = None
+    picture: str | None = None
+    speed_mm_per_s: _Speed | None = None
+    speed_deg_per_s: _Speed | None = None
+    field_rate_hz: FieldRate | None = None
+
+
+class SpeedRange(_Speeds):
+    speed_mm_per_s: tuple[_SpeedLimit, _SpeedLimit] = (5, 800)
+    speed_deg_per_s: tuple[_SpeedLimit, _SpeedLimit] | None = None
+
+    @model_validator(mode="after")
+    def _ascending(self) -> Self:
+        for key in ("speed_mm_per_s", "speed_deg_per_s", "distance_mm"):
+            if (ends := getattr(self, key, None)) and not ends[0] < ends[1]:
+                raise ValueError(f"{key} must be [lowest, highest], not {list(ends)}")
+        return self
+
+
+class Adjustment(SpeedRange):
+    vary: Annotated[Literal["speed", "distance", "walked-distance"], Folded] = "speed"
+    distance_mm: tuple[_Length, _Length] = (500, 20_000)
+    step: Annotated[float, Field(ge=1.01, le=2)] = 1.1
+
+
+class Staircase(SpeedRange):
+    trials: Annotated[int, Field(ge=10, le=1000)] = 50
+
+
+class Study(Table):
+    title: str = ""
+    method: Annotated[Literal["rating", "adjustment", "forced-choice"], Folded]
+    stimulus: Annotated[Literal["auto", "live", "synthesised"], Folded] = "auto"
+    instructions: Annotated[str, Field(max_length=2000)] | None = None
+    seed: int = 1
+    repeats: Annotated[int, Field(ge=1, le=1000)] = 1
+    practice_trials: Annotated[int, Field(ge=0, le=100)] = 3
+    retries: Annotated[int, Field(ge=0, le=10)] = 2
+    stimulus_s: Annotated[float, Field(ge=0.1, le=60)] = 3
+    dark_s: Annotated[float, Field(ge=0.1, le=60)] = 1
+    zones: Zones = (32, 24)
+    viewing: Viewing = Viewing()
+    colours: dict[str, str] = Field(default_factory=dict)
+    conditions: Conditions = Conditions()
+    anchor: Anchor = Anchor()
+    adjustment: Adjustment = Adjustment()
+    staircase: Staircase = Staircase()
+
+    @property
+    def varied(self) -> Literal["speed", "distance", ""]:
+        """What a threshold is a value of."""
+        if self.method == "rating":
+            return ""
+        by_distance = self.method == "adjustment" and self.adjustment.vary != "speed"
+        return "distance" if by_distance else "speed"
+
+    @model_validator(mode="after")
+    def _fits_its_method(self) -> Self:
+        owners = {"anchor": "rating", "adjustment": "adjustment", "staircase": "forced-choice"}
+        for table, method in owners.items():
+            if table in self.model_fields_set and self.method != method:
+                raise ValueError(f"[{table}] is for the method {method}, not {self.method}")
+        has_speed = self.conditions.speed_mm_per_s or self.conditions.speed_deg_per_s
+        if has_speed and self.varied == "speed":
+            table = "adjustment" if self.method == "adjustment" else "staircase"
+            raise ValueError(f"this method finds the speed, so give its range under [{table}]")
+        if not has_speed and self.varied != "speed":
+            raise ValueError("[conditions] needs speed_mm_per_s or speed_deg_per_s")
+        count = math.prod(len(levels) for _, levels in self.conditions if levels) * self.repeats
+        count *= self.staircase.trials if self.method == "forced-choice" else 1
+        if count > MAX_TRIALS:
+            raise ValueError(f"this is {count} trials, and the limit is {MAX_TRIALS}")
+        return self
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.toml"))
+
+
+def study_path(name_or_path: str | os.PathLike[str]) -> Path:
+    """The path itself, or the file of a shipped study."""
+    path = Path(name_or_path)
+    if not path.is_file() and (name := str(path).lower().removesuffix(".toml")) in shipped_names():
+        return SHIPPED / f"{name}.toml"
+    if path.suffix or len(path.parts) > 1 or path.exists():
+        return path
+    raise unknown_name("study", str(path), shipped_names())
+
+
+def read_study(path: Path) -> Study:
+    return read_toml(path, Study, "study file", FORMAT_VERSION)
+
+
+def design_of(study: Study) -> str:
+    """A mark that changes when the trials would. Wording and the equipment are not part of it."""
+    apart = {"title", "instructions", "stimulus", "viewing"}
+    kept = study.model_dump(exclude=apart, exclude_defaults=True)
+    text = json.dumps([kept, float(study.viewing.distance_mm)], sort_keys=True)
+    # The letter keeps a spreadsheet from taking it for a number.
+    return "d" + hashlib.sha256(text.encode()).hexdigest()[:11]

@@ -1,0 +1,48 @@
+"""A weighted up-down staircase in log speed. It settles where 3 answers in 4 are right."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import geometric_mean
+
+_FIRST_STEP = math.log(2) / 2
+_UP_STEPS = 3
+_HALVED_AT_REVERSALS = (2, 4)
+_PINNED_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`at_limit`: the staircase kept meeting an end of its range, so this is only a bound."""
+
+    threshold: float
+    at_limit: bool
+
+
+def next_level(answers: Sequence[bool], low: float, high: float) -> float:
+    """The level to show after these right and wrong answers. The first is `high`."""
+    return _walk(answers, low, high)[-1][0]
+
+
+def estimate(answers: Sequence[bool], low: float, high: float) -> Estimate:
+    """The geometric mean of the levels since the step became its smallest.
+
+    A staircase that never got so far has the later half of its levels taken instead.
+    """
+    walk = _walk(answers, low, high)
+    settled = [level for level, reversals in walk if reversals >= _HALVED_AT_REVERSALS[-1]]
+    levels = settled or [level for level, _ in walk[len(walk) // 2 :]]
+    pinned = sum(level in (low, high) for level in levels)
+    return Estimate(geometric_mean(levels), not settled or pinned >= _PINNED_SHARE * len(levels))
+
+
+def _walk(answers: Sequence[bool], low: float, high: float) -> list[tuple[float, int]]:
+    """Each trial's level, and the next one's, with the number of reversals before it."""
+    level, reversals = high, 0
+    walk = [(level, reversals)]
+    for index, right in enumerate(answers):
+        reversals += index > 0 and right != answers[index - 1]
+        step = _FIRST_STEP / 2 ** sum(reversals >= count for count in _HALVED_AT_REVERSALS)
+        level = min(max(level * math.exp(-step if right else _UP_STEPS * step), low), high)
+        walk.append((level, reversals))
+    return walk

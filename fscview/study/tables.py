@@ -1,0 +1,112 @@
+"""An analysis as tables of text, for the terminal and the report alike."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fscview.study.analysis import MEASURES, METRICS, Analysis, Mean, Section
+from fscview.study.observations import Setting
+
+_NONE = "–"
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """The columns after the first `text_columns` hold numbers."""
+
+    title: str
+    headers: list[str]
+    rows: list[list[str]]
+    text_columns: int
+
+
+def _quantity(value: float | None, unit: str) -> str:
+    return "" if value is None else f"{value:.4g}{unit}"
+
+
+def _luminance(setting: Setting) -> str:
+    unit = " (relative)" if setting.relative_luminance else " cd/m²"
+    return _quantity(setting.luminance_cd_per_m2, unit)
+
+
+FACTORS: dict[str, Callable[[Setting], str]] = {
+    "Scheme": lambda setting: setting.scheme + (", compensated" if setting.compensate else ""),
+    "Target": lambda setting: setting.picture or setting.colour,
+    "Size": lambda setting: _quantity(setting.size_deg, "°"),
+    "Distance": lambda setting: _quantity(setting.distance_mm, " mm"),
+    "Speed": lambda setting: _quantity(setting.speed_mm_per_s, " mm/s"),
+    "Luminance": _luminance,
+    "Field rate": lambda setting: _quantity(setting.field_rate_hz, " Hz"),
+}
+
+
+def tables_of(analysis: Analysis) -> list[TextTable]:
+    return [
+        table
+        for section in analysis.sections
+        for table in (means_table(section), correlation_table(section))
+    ]
+
+
+def factors_of(section: Section) -> list[str]:
+    """The factors whose levels differ within the section, or else the scheme."""
+    return [name for name in FACTORS if len(levels_of(section, name)) > 1] or ["Scheme"]
+
+
+def levels_of(section: Section, factor: str) -> list[str]:
+    return list(dict.fromkeys(FACTORS[factor](each.setting) for each in section.summaries))
+
+
+def title_of(section: Section) -> str:
+    first = section.first
+    kind = ", ".join(filter(None, (first.method, first.stimulus)))
+    return f"{first.study} ({kind})" if first.study else "Ratings"
+
+
+def means_table(section: Section) -> TextTable:
+    factors, first = factors_of(section), section.first
+    headers = [*factors, "Observers", "Answers", MEASURES[first.varied][1]]
+    headers += ["Breakup angle (°)"] * bool(first.varied) + list(METRICS.values())
+    rows = [
+        [
+            *(FACTORS[name](each.setting) for name in factors),
+            str(len(each.by_observer)),
+            str(each.answers),
+            _interval(each.mean, 1 if first.varied else 2),
+            *[_interval(each.breakup_angle_deg, 4)] * bool(first.varied),
+            *(_decimal(each.metric(name), 3) for name in METRICS),
+        ]
+        for each in section.summaries
+    ]
+    shared = filter(None, (FACTORS[name](first) for name in FACTORS if name not in factors))
+    title = ": ".join(filter(None, (title_of(section), ", ".join(shared))))
+    return TextTable(title, headers, rows, len(factors))
+
+
+def correlation_table(section: Section) -> TextTable:
+    rows = [
+        [heading, str(len(section.points(name))), _decimal(section.r(name), 3)]
+        for name, heading in METRICS.items()
+    ]
+    return TextTable("Correlation with the metrics", ["Metric", "Conditions", "Pearson r"], rows, 1)
+
+
+def observer_table(section: Section) -> TextTable:
+    factors = factors_of(section)
+    observers = sorted({observer for each in section.summaries for observer in each.by_observer})
+    rows = [
+        [FACTORS[name](each.setting) for name in factors]
+        + [_decimal(each.by_observer.get(observer), 2) for observer in observers]
+        for each in section.summaries
+    ]
+    return TextTable("Each observer's mean", [*factors, *observers], rows, len(factors))
+
+
+def _decimal(value: float | None, places: int) -> str:
+    return _NONE if value is None else f"{value:.{places}f}"
+
+
+def _interval(mean: Mean | None, places: int) -> str:
+    if mean is None:
+        return _NONE
+    spread = "" if mean.ci95 is None else f" ± {mean.ci95:.{places}f}"
+    return f"{mean.value:.{places}f}{spread}"

@@ -1,0 +1,1 @@
+"""What an observer or a visitor sees: studies and the tour, in the presenter's window."""

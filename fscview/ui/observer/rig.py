@@ -1,0 +1,177 @@
+"""A study on one monitor: live or synthesised, at what size, and at what luminance."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from fscview.colour.monitor import Monitor
+from fscview.errors import HardwareError
+from fscview.live.guard import refusal
+from fscview.live.messages import Screen
+from fscview.live.pane import Feeder, Pane, Solved, steady
+from fscview.live.report import Report
+from fscview.live.schedule import Track, plan, white_share
+from fscview.panel.model import Panel
+from fscview.schemes.recipe import Recipe
+from fscview.stimuli.motion import Held, Motion, Scene
+from fscview.study.conditions import Condition, at_level, everything_shown, level_range
+from fscview.study.file import Study
+from fscview.study.run import Showing
+from fscview.study.stimulus import Geometry, Stimulus, stimulus_of, synthesised, target_size
+from fscview.study.values import picture_in
+
+_RATE_TOLERANCE = 0.12
+_PIXELS_PER_MM = (0.2, 40.0)
+
+_Timing = tuple[str, float | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """`tracks` holds how the monitor would run each scheme at each field rate.
+
+    share_per_cd: a luminance times this is a share of the monitor's steady white.
+    common_white: the white, as such a share, of conditions that give no luminance.
+    notes: what the experimenter should know before the first trial.
+    """
+
+    stimulus: Literal["live", "synthesised"]
+    geometry: Geometry
+    folder: Path
+    refresh_hz: float
+    tracks: dict[_Timing, Track]
+    calibrated: bool
+    share_per_cd: float
+    common_white: float
+    notes: tuple[str, ...]
+
+    def white(self, condition: Condition) -> float:
+        luminance = condition.luminance_cd_per_m2
+        return self.common_white if luminance is None else luminance * self.share_per_cd
+
+    def pane(self, condition: Condition, fringes: bool = True) -> Pane:
+        """Without `fringes` it is the other interval of a forced choice."""
+        stimulus = stimulus_of(_located(condition, self.folder), self.geometry)
+        if self.stimulus == "synthesised":
+            return steady(synthesised(stimulus, fringes))
+        if not fringes:
+            frame_rate_hz = self.refresh_hz / self.tracks[_timing(condition)].refreshes_per_frame
+            recipe = Recipe("colour-filter", field_rate_hz=frame_rate_hz)
+            panel = Panel.ideal(stimulus.panel.size, (1, 1))
+            stimulus = replace(stimulus, panel=panel, recipe=recipe, compensate=False)
+        return _moving(stimulus)
+
+    def showing(self, condition: Condition, *reports: Report) -> Showing:
+        """The first report is that of the stimulus with the fringes."""
+        simulated_hz = self.tracks[_timing(condition)].wanted.field_rate_hz
+        return Showing(
+            self.stimulus,
+            self.calibrated,
+            self.white(condition),
+            self.geometry.pixels_per_mm,
+            reports[0].refresh_hz,
+            reports[0].field_rate_hz if self.stimulus == "live" else simulated_hz,
+            sum(report.missed_refreshes for report in reports),
+            sum(report.late_frames for report in reports),
+        )
+
+
+def set_up(study: Study, folder: Path, screen: Screen, monitor: Monitor | None) -> Rig:
+    """Refuse now whatever the monitor could not show later. `folder` is the study file's."""
+    shown = everything_shown(study)
+    geometry, size_note = _geometry(study, screen)
+    for condition in shown:
+        _check_fit(study, _located(condition, folder), geometry)
+    tracks = {}
+    for timing, condition in {_timing(each): each for each in shown}.items():
+        pane = _moving(stimulus_of(_located(condition, folder), geometry))
+        tracks[timing] = plan([Feeder(pane).wanted], screen.refresh.hz)[0]
+    obstacle = _obstacle(tracks, screen)
+    if obstacle and study.stimulus == "live":
+        raise HardwareError(f"This study cannot run live: {obstacle} Try --stimulus synthesised.")
+    live = study.stimulus != "synthesised" and not obstacle
+    how = "Stimuli are live fields." if live else "Stimuli are synthesised retinal images."
+    if obstacle and study.stimulus == "auto":
+        how = f"Stimuli are synthesised retinal images, because {obstacle}"
+
+    reachable = min(white_share([track]) for track in tracks.values()) if live else 1.0
+    steady_white = study.viewing.white_cd_per_m2 or (monitor.white_cd_per_m2 if monitor else None)
+    brightest = max(study.conditions.luminance_cd_per_m2 or [0])
+    if not steady_white:
+        share_per_cd = reachable / (brightest or 1)
+        light_note = "The monitor's luminance is not calibrated, so luminance levels are relative."
+    elif brightest > reachable * steady_white * (1 + 1e-6):
+        raise HardwareError(
+            f"The study asks for {brightest:g} cd/m², but this monitor reaches "
+            f"{reachable * steady_white:.1f} with these stimuli ({steady_white:g} when steady). "
+            "Lower the levels, or raise the brightness and calibrate again."
+        )
+    else:
+        share_per_cd = 1 / steady_white
+        light_note = f"White is at most {brightest or reachable * steady_white:.4g} cd/m²."
+    return Rig(
+        "live" if live else "synthesised",
+        geometry,
+        folder,
+        screen.refresh.hz,
+        tracks,
+        bool(steady_white),
+        share_per_cd,
+        reachable,
+        (how, size_note, light_note),
+    )
+
+
+def _geometry(study: Study, screen: Screen) -> tuple[Geometry, str]:
+    viewing = study.viewing
+    width_mm = viewing.screen_width_mm or screen.size_mm[0]
+    pixels_per_mm = screen.size[0] / width_mm if width_mm > 0 else 0
+    if not viewing.screen_width_mm and not _PIXELS_PER_MM[0] < pixels_per_mm < _PIXELS_PER_MM[1]:
+        raise HardwareError(
+            "The system does not know this screen's size. Measure the width of its picture, and "
+            "give it as --screen-width-mm, or as screen_width_mm under [viewing]."
+        )
+    note = f"The screen is taken to be {width_mm:.0f} mm wide"
+    note += "." if viewing.screen_width_mm else ", as the system reports. Check that with a ruler."
+    return Geometry(screen.size, pixels_per_mm, viewing.distance_mm, study.zones), note
+
+
+def _check_fit(study: Study, condition: Condition, geometry: Geometry) -> None:
+    if study.method == "adjustment" and study.adjustment.vary == "distance":
+        condition = at_level(study, condition, level_range(study)[0])
+    size = target_size(condition, geometry)
+    if size[0] > geometry.size[0] or size[1] > geometry.size[1]:
+        raise HardwareError(
+            f"A target of {condition.size_deg:g}° is {size[0]}x{size[1]} pixels here, which does "
+            "not fit the screen. Lower size_deg or the viewing distance."
+        )
+
+
+def _obstacle(tracks: dict[_Timing, Track], screen: Screen) -> str | None:
+    """Why the study cannot be live on this screen, as the end of a sentence."""
+    hz = screen.refresh.hz
+    if not screen.refresh.vsync:
+        return "this screen has no vsync."
+    for (scheme, asked_hz), track in tracks.items():
+        if refusal([track], screen.refresh):
+            return (
+                f"{scheme} would repeat its colours at {hz / track.refreshes_per_cycle:.0f} Hz on "
+                f"this {hz:.0f} Hz monitor, which can trigger seizures."
+            )
+        if asked_hz and abs(hz / track.hold / asked_hz - 1) > _RATE_TOLERANCE:
+            return f"this {hz:.0f} Hz monitor cannot show {asked_hz:g} fields a second."
+    return None
+
+
+def _moving(stimulus: Stimulus) -> Solved:
+    scene = Scene(Held(stimulus.target), stimulus.panel.size, Motion(stimulus.velocity_px_per_s))
+    return Solved(stimulus.panel, stimulus.recipe, scene, stimulus.compensate)
+
+
+def _timing(condition: Condition) -> _Timing:
+    return condition.scheme, condition.field_rate_hz
+
+
+def _located(condition: Condition, folder: Path) -> Condition:
+    picture = condition.picture and picture_in(folder, condition.picture)
+    return replace(condition, picture=picture)
