@@ -60,7 +60,7 @@ class FieldRenderer:
             "grid": self._led if spread.mix is None else self._grid,
             "lines": self._lines,
             "zone_rows": zones[1],
-            "grid_rows": spread.down.inputs,
+            "line_spacing": (1 / fields, 1 / (fields * spread.down.inputs)),
         }
         self._textures = {self._grid} | {
             value for value in self._uniforms.values() if isinstance(value, Texture)
@@ -81,11 +81,9 @@ class FieldRenderer:
         self._lines.select()
         self._programs.get("across.frag", TAPS=spread.across.weights.shape[1]).draw(self._uniforms)
 
-    def draw(
-        self, index: int, view: View, level: float = 1.0, top_left: tuple[int, int] | None = None
-    ) -> None:
+    def draw(self, index: int, view: View, level: float = 1.0) -> None:
         """Draw a field into the viewport, which must be of the panel's size."""
-        self._uniforms.update(field=index, level=level, top_left=top_left or (0, self.size[1]))
+        self._uniforms.update(field=index, level=level)
         if self._even:
             self._uniforms["even"] = self._even_colours[index]
         self._variant(view).draw(self._uniforms)

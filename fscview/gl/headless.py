@@ -29,12 +29,12 @@ def _egl_context() -> object:
     def attributes(*values: int) -> object:
         return (EGL.EGLint * (len(values) + 1))(*values, EGL.EGL_NONE)
 
-    for open_display in (
-        lambda: EGL.eglGetPlatformDisplay(_SURFACELESS_MESA, EGL.EGL_DEFAULT_DISPLAY, None),
-        lambda: EGL.eglGetDisplay(EGL.EGL_DEFAULT_DISPLAY),
+    for open_display, arguments in (
+        (EGL.eglGetPlatformDisplay, (_SURFACELESS_MESA, EGL.EGL_DEFAULT_DISPLAY, None)),
+        (EGL.eglGetDisplay, (EGL.EGL_DEFAULT_DISPLAY,)),
     ):
         try:
-            display = open_display()
+            display = open_display(*arguments)
             config, count = EGL.EGLConfig(), EGL.EGLint()
             if not (display and EGL.eglInitialize(display, None, None)):
                 continue

@@ -21,11 +21,13 @@ _SETTERS = {
 
 
 class Program:
-    """A fragment shader that covers the viewport."""
+    """A fragment shader that covers the viewport, with the vertex shader of its name, if any."""
 
     def __init__(self, file_name: str, constants: Mapping[str, int]) -> None:
         self._name = GL.glCreateProgram()
-        stages = {GL.GL_VERTEX_SHADER: "cover.vert", GL.GL_FRAGMENT_SHADER: file_name}
+        own = file_name.replace(".frag", ".vert")
+        vertex = own if (SHADERS / own).exists() else "cover.vert"
+        stages = {GL.GL_VERTEX_SHADER: vertex, GL.GL_FRAGMENT_SHADER: file_name}
         for stage, name in stages.items():
             shader = _compile(stage, name, constants)
             GL.glAttachShader(self._name, shader)

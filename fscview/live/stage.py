@@ -55,7 +55,7 @@ class _Pane:
         if index in self._stale and self._seen_once and box.size == self.renderer.size:
             GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)
             GL.glViewport(box.left, box.bottom, *box.size)
-            self.renderer.draw(index, self._view, self.feed.track.level, (box.left, box.top))
+            self.renderer.draw(index, self._view, self.feed.track.level)
             return
         if index in self._stale:
             self._keep(index)
@@ -150,8 +150,7 @@ class GlStage:
             top = size[1] - overlay.top
             GL.glViewport(overlay.left, top - texture.size[1], *texture.size)
             with blending(additive=False):
-                uniforms = {"picture": texture, "top_left": (overlay.left, top)}
-                self._programs.get("overlay.frag").draw(uniforms)
+                self._programs.get("overlay.frag").draw({"picture": texture})
 
 
 def _copy(source: Target, framebuffer: int, box: Box) -> None:

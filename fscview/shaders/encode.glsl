@@ -6,12 +6,12 @@ uniform sampler2D encoding;  // codes at evenly spaced square roots of the linea
 uniform vec3 luminance;  // of the monitor's primaries
 
 // Breaks up banding. It is under half a code, so a value that is a whole code stays that code.
-float dither(int seed) {
-    vec2 at = gl_FragCoord.xy + 5.0 * float(seed);
+float dither(float seed) {
+    vec2 at = gl_FragCoord.xy + 5.0 * seed;
     return (fract(dot(at, vec2(0.75487767, 0.56984029))) - 0.5) * (0.96 / 255.0);
 }
 
-vec3 encode(vec3 light, int seed) {
+vec3 encode(vec3 light, float seed) {
 #if CALIBRATED
     light = to_monitor * light;
 #endif
@@ -31,7 +31,10 @@ vec3 encode(vec3 light, int seed) {
     vec3 code = vec3(texture(encoding, vec2(at.r, 0.5)).r, texture(encoding, vec2(at.g, 0.5)).g,
                      texture(encoding, vec2(at.b, 0.5)).b);
 #else
-    vec3 curve = 1.055 * pow(max(light, 1e-6), vec3(1.0 / 2.4)) - 0.055;
+    // sRGB's power curve to 0.005 of a code, fitted in the fourth root, at a third of pow's cost.
+    vec3 q = sqrt(sqrt(light));
+    vec3 curve = ((((-0.0653943 * q + 0.2810257) * q - 0.5674686) * q + 1.2498355) * q + 0.1634777) * q
+                 - 0.0614812;
     vec3 code = mix(curve, 12.92 * light, lessThanEqual(light, vec3(0.0031308)));
 #endif
     return code + dither(seed);
