@@ -11,7 +11,7 @@ from fscview.gl.encoding import Encoding
 from fscview.gl.programs import Program, Programs, blending, clear
 from fscview.gl.textures import Target, Texture
 from fscview.optics.model import Optics
-from fscview.optics.response import NEWTON_STEPS
+from fscview.optics.response import NEWTON_STEPS, Response
 from fscview.panel.spread import Taps
 
 
@@ -117,12 +117,18 @@ class FieldRenderer:
                 TAPS=1 if self._even else optics.spread.down.weights.shape[1],
                 EVEN_BACKLIGHT=self._even,
                 SLOW_LC=optics.response is not None,
-                NEWTON_STEPS=NEWTON_STEPS,
+                NEWTON_STEPS=_newton_steps(optics.response, self.fields),
                 TONE=optics.colours.tone is not None,
                 **self._encoding.constants,
                 **{f"VIEW_{each.name}": each for each in View},
             )
         return self._variants[view]
+
+
+def _newton_steps(response: Response | None, fields: int) -> int:
+    """One step is enough for a liquid crystal that forgets its start within a cycle."""
+    forgets = response is None or float(response.decay[:2].max()) ** fields < 1e-5
+    return 1 if forgets else NEWTON_STEPS
 
 
 def _tables(optics: Optics, look: Look) -> dict[str, object]:
