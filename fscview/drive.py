@@ -155,7 +155,7 @@ def _check_headers(path: Path) -> None:
     """Refuse a newer format, or a Drive past the limits, before its arrays are read."""
     version = read_arrays(path, ["format_version"], 2**20).get("format_version")
     if version is not None:
-        found = version.item() if version.size == 1 else version.shape
+        found: Any = version.item() if version.size == 1 else version.shape
         whole = isinstance(found, float) and found.is_integer()
         check_format_version(int(found) if whole else found, FORMAT_VERSION, "Drive", path)
     shapes = read_shapes(path, limits.MAX_DRIVE_BYTES)

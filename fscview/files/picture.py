@@ -1,6 +1,7 @@
 """Decoding a picture file to its stored values, upright and at full precision."""
 
 import io
+import logging
 import struct
 import warnings
 from dataclasses import dataclass
@@ -19,8 +20,13 @@ from fscview.files.binary import read_bytes
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM")
 _DAMAGED = (OSError, ValueError, SyntaxError, EOFError, RuntimeError, LookupError, struct.error)
 _TIFF_MAGIC = (b"II*\0", b"MM\0*", b"II+\0")
+_TIFF_LOSSLESS = (5, 8, 32773, 32946)  # LZW, Deflate, PackBits and the old Deflate
 _PNG_DEPTH_AT = 24
 _TAG = ExifTags.Base
+
+# These log a damaged file's faults, which would reach stderr beside the one line that reports it.
+for _library in ("tifffile", "imagecodecs", "PIL"):
+    logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +65,8 @@ def decode_picture(path: Path) -> Stored:
 
 
 def _decode(data: bytes, path: Path) -> Stored:
-    if data.startswith(_TIFF_MAGIC) and (deep := _deep_tiff(data, path)):
-        return deep
+    if data.startswith(_TIFF_MAGIC) and (stored := _plain_tiff(data, path)):
+        return stored
     with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
         limits.check_size(*image.size, str(path))
         icc = image.info.get("icc_profile")
@@ -89,16 +95,17 @@ def _png_values(data: bytes, image: Image.Image, has_alpha: bool) -> NDArray[Any
     return np.asarray(imagecodecs.png_decode(data))
 
 
-def _deep_tiff(data: bytes, path: Path) -> Stored | None:
-    """A TIFF with more than 8 bits a sample, which Pillow would cut down or refuse."""
+def _plain_tiff(data: bytes, path: Path) -> Stored | None:
+    """Pillow cuts deep samples to 8 bits. None for palettes, faxes and JPEG, which it reads."""
     import tifffile
 
     with tifffile.TiffFile(io.BytesIO(data)) as tiff:
         page = tiff.pages.first
         limits.check_size(page.imagewidth, page.imagelength, str(path))
-        if page.bitspersample <= 8:
-            return None
         channels = {0: 1, 1: 1, 2: 3, 5: 4}.get(page.photometric)
+        plain = channels and page.bitspersample == 8 and page.compression in _TIFF_LOSSLESS
+        if page.bitspersample <= 8 and not plain:
+            return None
         too_deep = page.samplesperpixel > 5 or page.imagedepth > 1
         if channels is None or page.dtype is None or page.dtype.kind not in "uf" or too_deep:
             raise InputError(
@@ -112,7 +119,9 @@ def _deep_tiff(data: bytes, path: Path) -> Stored | None:
     top = 1 if values.dtype.kind == "f" else 2**page.bitspersample - 1
     if top > 2**16:
         values, top = (values >> (page.bitspersample - 16)).astype(np.uint16), 2**16 - 1
-    has_alpha = page.extrasamples[:1] in ((1,), (2,))
+    has_alpha = page.extrasamples[:1] in ((1,), (2,)) and values.shape[2] > channels
+    if values.shape[2] < channels:
+        raise ValueError("it has too few samples a pixel")
     values = values[..., : channels + has_alpha]
     if page.extrasamples[:1] == (1,):
         straight = values[..., :-1] / np.maximum(values[..., -1:], 1e-6, dtype=np.float32)

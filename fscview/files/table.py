@@ -55,12 +55,12 @@ def read_table(
     """
     text = read_text(path)
     names = {
-        fold_header(spelling): column
+        _fold_header(spelling): column
         for column in (*columns, *optional)
         for spelling in (column, *(aliases or {}).get(column, ()))
     }
     delimiter, header_line, header = _find_header(text, names, columns, path)
-    found = [names.get(fold_header(cell)) for cell in header]
+    found = [names.get(_fold_header(cell)) for cell in header]
     for column in names.values():
         if found.count(column) > 1 and header.count(column) == 1:
             # Instruments export Y beside y, and only the case tells them apart.
@@ -88,17 +88,6 @@ def read_table(
             named = {column: _unescape(cells[place]) for column, place in places.items()}
             rows.append(Row(named, f"{path}, line {line}", decimal))
     return rows
-
-
-def read_header(
-    path: str | os.PathLike[str], any_of: Sequence[str], at_least: int = 1
-) -> list[str] | None:
-    """The first row, as typed, that holds `at_least` of these headers."""
-    wanted = set(map(fold_header, any_of))
-    for _, _, cells in _first_rows(read_text(path), path):
-        if sum(fold_header(cell) in wanted for cell in cells) >= at_least:
-            return cells
-    return None
 
 
 def read_grid(path: str | os.PathLike[str]) -> list[list[float]]:
@@ -144,7 +133,7 @@ def write_table(
     write_text(path, format_rows([headers, *rows]), CSV_ENCODING)
 
 
-def fold_header(header: str) -> str:
+def _fold_header(header: str) -> str:
     bare = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", unicodedata.normalize("NFKC", header))
     return re.sub(r"[\W_]+", "", bare.casefold())
 
@@ -174,7 +163,7 @@ def _find_header(
 ) -> tuple[str, int, list[str]]:
     fewest = list(columns)
     for delimiter, line, cells in _first_rows(text, path):
-        present = {names.get(fold_header(cell)) for cell in cells}
+        present = {names.get(_fold_header(cell)) for cell in cells}
         missing = [column for column in columns if column not in present]
         if not missing:
             return delimiter, line, cells

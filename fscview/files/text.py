@@ -1,6 +1,7 @@
 """Reading text in whatever encoding an editor or a spreadsheet saved it."""
 
 import codecs
+import locale
 import logging
 import os
 import re
@@ -52,7 +53,7 @@ def _decode(data: bytes, path: object) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        guess = None if encoding else _guess_code_page(data)
+        guess = None if encoding or _is_nearly_utf8(data) else _guess_code_page(data)
         if guess is None:
             raise InputError(
                 f"{path}, line {line}: the text's encoding is damaged or unknown. Save it as UTF-8."
@@ -64,6 +65,11 @@ def _decode(data: bytes, path: object) -> str:
         *(path, line, guess),
     )
     return data.decode(guess)
+
+
+def _is_nearly_utf8(data: bytes) -> bool:
+    characters = re.findall(r"[^\x00-\x7f]", data[:_SAMPLE_BYTES].decode(errors="replace"))
+    return 4 * characters.count("\ufffd") < len(characters)
 
 
 def _guess_code_page(data: bytes) -> str | None:
@@ -83,10 +89,13 @@ def _guess_code_page(data: bytes) -> str | None:
         for name in _EVERYDAY
         if name in readings and all(_is_everyday(c, name) for c in set("".join(readings[name])))
     ]
-    if len(likely) == 1:
-        return likely[0]
+    own = locale.getencoding().replace("cp936", "gbk")
+    if own in (likely or readings):
+        return own
     best = from_bytes(lines, cp_isolation=likely or list(readings)).best() if readings else None
-    return best.encoding if best else next(iter(likely), None)
+    if best and (best.coherence or not likely):
+        return best.encoding
+    return next(iter(likely), None)
 
 
 def _is_everyday(character: str, code_page: str) -> bool:

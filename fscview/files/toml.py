@@ -52,6 +52,8 @@ def _parse(text: str, path: object) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path} is nested too deeply.") from None
     except ValueError as error:
+        if "\xa0" in text:  # pasted from a web page or a word processor
+            return _parse(text.replace("\xa0", " "), path)
         place = re.search(r"\(at line (\d+)", str(error))
         lines = text.split("\n")
         number = int(place[1]) if place else len(lines)

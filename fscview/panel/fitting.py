@@ -160,8 +160,8 @@ def _left_out_xyz(codes: Floats, xyz: Floats, white_xyz: Floats) -> Floats:
 def _by_primary(fits: list[Additive], colour_filter: bool) -> tuple[Floats, Floats, Floats]:
     """The gain, black and LUTs of a ColourModel."""
     if len(fits) == 3:
-        gain, black, luts = zip(*((f.gain_xyz, f.black_xyz, f.luts) for f in fits), strict=True)
-        return np.array(gain), np.array(black), np.array(luts)
+        gains, blacks, luts = zip(*((f.gain_xyz, f.black_xyz, f.luts) for f in fits), strict=True)
+        return np.array(gains), np.array(blacks), np.array(luts)
     (fit,) = fits
     # Black was measured with every LED on, so each is given the part that has its own colour.
     black = np.linalg.solve(fit.gain_xyz.T, fit.black_xyz)[:, None] * fit.gain_xyz

@@ -65,7 +65,8 @@ def read_patches(path: str | os.PathLike[str]) -> Patches:
 def _cgats_rows(text: str, path: object) -> list[Row]:
     """The first table. A second holds the calibration that was loaded while measuring."""
     names: list[str] = []
-    rows, section = [], ""
+    rows: list[Row] = []
+    section = ""
     bare = re.sub(r"(?m)^\s*?#.*", "", text).replace("\t", " ")
     # Keywords hold quoted prose, which need not be balanced.
     start = bare.upper().index("BEGIN_DATA_FORMAT")

@@ -1,6 +1,7 @@
 """The panel file: its keys, what each accepts, and the Panel that they make."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -134,7 +135,7 @@ class _Timing(_Table):
     def build(self, crystal: LiquidCrystal) -> Timing:
         self.refuse_with("timing", "led_duty", "led_ms")
         lc_ms = max(crystal.rise_ms, crystal.fall_ms) if self.lc_ms is None else self.lc_ms
-        return Timing(**dict(self) | {"lc_ms": lc_ms})
+        return replace(Timing(**dict(self)), lc_ms=lc_ms)
 
 
 class _Colour(_Table):
@@ -157,7 +158,7 @@ class _Colour(_Table):
             gain, black = model.gain_xyz, model.black_xyz
         else:
             gain, black = _array(self.gain_xyz), np.array(self.black_xyz or np.zeros((3, 3)))
-        if gain.shape not in ((3, 1, 3), (3, 3, 3)):
+        if list(gain.shape) not in ([3, 1, 3], [3, 3, 3]):
             raise InputError("colour.gain_xyz must be 3 primaries of 1 or 3 sub-pixels of X, Y, Z.")
         mixes = [gain.sum(axis=1), *([gain.sum(axis=0)] if gain.shape[1] == 3 else [])]
         if any(np.linalg.cond(mix) > 1e4 or mix[:, 1].min() <= 0 for mix in mixes):
@@ -213,7 +214,7 @@ def read_panel(path: Path) -> Panel:
         limits.check_size(*file.size, "size")
         limits.check_zones(*file.zones)
         crystal = file.liquid_crystal.build()
-        built = {
+        built: dict[str, Any] = {
             "name": file.name or path.stem,
             "lsf": file.lsf.build(path.parent, file.size, file.zones),
             "liquid_crystal": crystal,

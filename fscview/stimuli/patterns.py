@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from fscview.arrays import Floats, Picture, Size, as_picture, as_planes
 from fscview.colour.spaces import decode_srgb
+from fscview.stimuli.linear import srgb_table
 
 WHITE = (1.0, 1.0, 1.0)
 
@@ -39,7 +40,7 @@ def _slit(size: Size) -> Picture:
 
 
 def _bars(size: Size) -> Picture:
-    """Eight white bars. The gaps at the two edges make one more, so that it scrolls evenly."""
+    """Eight white bars, with half a gap at each edge so that they scroll evenly."""
     return _tiles(size, np.array([[[0] * 3, WHITE, [0] * 3] * 8]))
 
 
@@ -90,15 +91,14 @@ def _fine_text(size: Size) -> Picture:
     words = "Coloured fields land apart on a moving retina. 0123456789 " * (size[0] // 220 + 1)
     for line, top in enumerate(range(2, size[1], 20)):
         draw.text((4, top), words, 255, fonts[line % len(fonts)])
-    picture = _white_through(mask)
-    lower = picture[size[1] // 40 * 20 :]
-    lower[:] = 1 - lower
-    return picture
+    lower = (0, size[1] // 40 * 20, *size)
+    mask.paste(ImageOps.invert(mask.crop(lower)), lower)
+    return _white_through(mask)
 
 
 def _white_through(mask: Image.Image) -> Picture:
     picture = _black(mask.size)
-    picture[:] = np.asarray(mask)[..., None] / np.float32(255)
+    picture[:] = srgb_table(255)[np.asarray(mask)][..., None]
     return picture
 
 

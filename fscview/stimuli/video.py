@@ -26,6 +26,8 @@ class Video:
     """A `Source`. Two frames are held: the one on show, and the next, which says when it ends."""
 
     is_video = True
+    _shown: tuple[float, VideoFrame]
+    _next: tuple[float, VideoFrame] | None
 
     def __init__(self, path: Path) -> None:
         self.name, self._path = path.name, path
@@ -68,7 +70,7 @@ class Video:
 
     def _fit(self, converter: FrameConverter, frame: VideoFrame, size: Size) -> Picture:
         limits.check_size(*size, "The picture")
-        return as_picture(fit_inside(converter.linear(frame), size, self._shape))
+        return as_picture(fit_inside(converter.linear(frame, size), size, self._shape))
 
     def _restart(self, time_s: float) -> None:
         """Go to a frame at or before `time_s`. Where seeking overshoots, start from the top."""
@@ -84,8 +86,7 @@ class Video:
             first = next(self._upcoming, None)
         if first is None:
             raise InputError(f"{self._path} has no frames that can be decoded.")
-        self._shown: tuple[float, VideoFrame] = first
-        self._next: tuple[float, VideoFrame] | None = next(self._upcoming, None)
+        self._shown, self._next = first, next(self._upcoming, None)
 
 
 class _Decoder:
@@ -168,4 +169,4 @@ def _reporting(path: Path) -> Iterator[None]:
     try:
         yield
     except av.FFmpegError as error:
-        raise InputError(f"{path} is damaged, or is not a video: {error.strerror}.") from error
+        raise InputError(f"{path} is damaged, or is not a video that fscview reads.") from error

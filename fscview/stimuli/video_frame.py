@@ -1,6 +1,7 @@
 """A decoded video frame to upright linear sRGB."""
 
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -8,10 +9,11 @@ from av.video.frame import VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
 from fscview import limits
-from fscview.arrays import Planes, Size
+from fscview.arrays import Floats, Ints, Planes, Size
 from fscview.colour.spaces import XYZ_TO_SRGB, rgb_to_xyz_matrix
 from fscview.errors import InputError
-from fscview.stimuli.linear import look_up, mix_primaries, srgb_table
+from fscview.kernels import kernel
+from fscview.stimuli.linear import mix_primaries, srgb_table
 
 # Keyed by the code points of ITU-T H.273.
 _HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
@@ -45,18 +47,20 @@ class FrameConverter:
         limits.check_size(width, height, str(self._path))
         return (height, width) if _placement(frame)[0] else (width, height)
 
-    def linear(self, frame: VideoFrame) -> Planes:
+    def linear(self, frame: VideoFrame, size: Size) -> Planes:
+        """Already shrunk toward `size` by a whole factor, which costs nothing while decoding."""
         self._check(frame)
         depth = 8 if max(part.bits for part in frame.format.components) <= 8 else 12
         rgb = self._to_rgb(frame, "gbrp" if depth == 8 else "gbrp12le")
         swap, step_x, step_y = _placement(frame)
-        shape = (frame.width, frame.height) if swap else (frame.height, frame.width)
-        planes = np.empty((3, *shape), np.float32)
+        factor = _shrink_factor((frame.width, frame.height), size[::-1] if swap else size)
+        planes = np.empty((3, frame.height // factor, frame.width // factor), np.float32)
         for index, out in zip(_GBR_PLANES, planes, strict=True):
-            rows = np.frombuffer(rgb.planes[index], "u1" if depth == 8 else "<u2")  # type: ignore[call-overload]
-            codes = rows.reshape(frame.height, -1)[:, : frame.width]
-            codes = (codes.T if swap else codes)[::step_y, ::step_x]
-            look_up(srgb_table(2**depth - 1), codes, out)
+            stored: Any = rgb.planes[index]
+            codes = np.frombuffer(stored, "u1" if depth == 8 else "<u2").reshape(frame.height, -1)
+            _shrink_in_light(codes, srgb_table(2**depth - 1), factor, out)
+        planes = planes.swapaxes(1, 2) if swap else planes
+        planes = np.ascontiguousarray(planes[:, ::step_y, ::step_x])
         if primaries := _WIDE_PRIMARIES.get(frame.color_primaries):
             mix_primaries(planes, XYZ_TO_SRGB @ rgb_to_xyz_matrix(primaries))
         return planes
@@ -86,6 +90,33 @@ class FrameConverter:
             )
         except av.FFmpegError as error:
             raise InputError(f"{self._path}: cannot convert its {name} frames to RGB.") from error
+
+
+def _shrink_factor(stored: Size, wanted: Size) -> int:
+    most = max(1, stored[0] // wanted[0], stored[1] // wanted[1])
+    return next(k for k in range(most, 0, -1) if stored[0] % k == stored[1] % k == 0)
+
+
+@kernel
+def _shrink_in_light(codes: Ints, table: Floats, factor: int, out: Floats) -> None:
+    height, width = out.shape
+    sums = np.empty(width * factor, np.float32)
+    share = np.float32(1 / factor**2)
+    for y in range(height):
+        row = out[y] if factor == 1 else sums
+        line = codes[y * factor]
+        for x in range(len(row)):
+            row[x] = table[line[x]]
+        if factor == 1:
+            continue
+        for line in codes[y * factor + 1 : (y + 1) * factor]:
+            for x in range(len(row)):
+                row[x] += table[line[x]]
+        for x in range(width):
+            total = np.float32(0)
+            for value in row[x * factor : (x + 1) * factor]:
+                total += value
+            out[y, x] = min(total * share, np.float32(1))
 
 
 def _placement(frame: VideoFrame) -> tuple[bool, int, int]:

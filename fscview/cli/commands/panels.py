@@ -52,7 +52,7 @@ def command(
 
         if size or zones:
             raise InputError("-o copies the panel as it is. Change size and zones in the copy.")
-        if output.exists():
+        if output.is_file() and output.stat().st_size:
             raise InputError(f"{output} already exists, and may hold edits. Choose another name.")
         copy_panel(name, output)
     if output and not as_json:

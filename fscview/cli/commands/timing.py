@@ -55,7 +55,8 @@ def command(
         print(f"Each of {budget.blocks} backlight blocks waits for its own share of the scan.")
     if budget.led_duty is not None:
         print(
-            f"The LEDs are lit for {budget.led_duty:.1%} of the time: that share of a steady light."
+            f"The LEDs are lit for {budget.led_duty:.1%} of the time, "
+            f"so the flash costs {1 - budget.led_duty:.1%} of the brightness."
         )
     if highest_hz is None:
         print("No field rate fits.")
