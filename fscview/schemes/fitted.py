@@ -4,49 +4,49 @@ Adam descends on √led, with a new sample of the pixels at each step. In video 
 on from the last frame, but only in the zones whose picture has changed.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fscview.arrays import Floats, Ints
 from fscview.drive import Drive
+from fscview.schemes.desaturation import line_ends
 from fscview.schemes.fit_loss import COLUMNS, Loss, loss_of, main_field, ridge_of
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.least_squares import nearest_in_de00
 from fscview.schemes.recipe import DEFAULT_BREAKUP_WEIGHT, Job
 from fscview.schemes.zones import neighbourhood, zone_mean_and_peak
 
-_STILL_STEPS = 240
-_FRAME_STEPS = 24
-_STRIDE = 0.06
+_STILL_STEPS = 200
+_FRAME_STEPS = 10
+_STRIDE = 0.07
 _SAMPLES_A_ZONE = 12
 _FEWEST_ROWS = 48
 _MOMENTUM, _SCALE_MEMORY = 0.7, 0.95
 _DIMMEST_ROOT = 0.01
 _POWER_PRICE = 0.1
-_CENTRING, _CENTRED_FIELDS = 1.0, 0.05
+_CENTRING, _CENTRED_FIELDS = 0.3, 0.05
 # Changes in the square root of a zone's mean: what is ignored as noise, and what is a new picture.
-_UNCHANGED, _ALL_NEW = 0.004, 0.1
-_COOLING = 0.7
+_UNCHANGED, _HOT, _NEW = 0.004, 0.06, 0.16
+_CUT = 2.0
+_COOLING, _COLD = 0.8, 0.1
 # Steps by these irrational shares cover a cell evenly, with no random generator.
 _ACROSS, _DOWN, _GOLDEN = 0.7548776662, 0.5698402910, 0.6180339887
-_TINT2 = [0.4, 0.12]
-_TINT3 = [0.1, 0.8, 0.7]
-_CARRY = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class _Fit:
     """Where the descent has got to.
 
-    root: √led. guess: the first guess at it, for the picture that it was fitted to.
-    look: that picture, as the square root of each zone's mean.
+    root: √led.
+    look, level: the picture that it was fitted to, as √(each zone's mean) and as `_level`.
     heat: (rows, columns, 1), how unsettled each zone is, from 0 to 1.
     """
 
     root: Floats
-    guess: Floats
     look: Floats
+    level: Floats
     heat: Floats
     steps_taken: int = 0
 
@@ -55,44 +55,52 @@ def fitted(fields: int, job: Job) -> Drive:
     weight = job.recipe.breakup_weight
     weight = DEFAULT_BREAKUP_WEIGHT if weight is None else weight
     mean, peak = zone_mean_and_peak(job.planes, job.panel.zones)
-    guess, look = np.sqrt(_first_guess(fields, mean, peak)), np.sqrt(mean)
+    level = _level(peak)
     if (last := job.memory.get("fit")) is None:
-        fit, steps = _Fit(guess, guess, look, np.ones_like(look[..., :1])), _STILL_STEPS
+        start = _Fit(_guess(fields, mean) * level, np.sqrt(mean), level, np.ones_like(level))
+        fit = replace(_descend(job, start, weight, _STILL_STEPS), heat=np.zeros_like(level))
     else:
-        fit = _follow(last, guess, look)
-        steps = int(np.ceil(_FRAME_STEPS * np.sqrt(fit.heat.max() * np.sqrt(fit.heat.mean()))))
-    fit = _descend(job, fit, weight, steps)
-    job.memory["fit"] = replace(fit, heat=0 * fit.heat) if last is None else fit
+        start = _follow(job, last, mean, level)
+        fit = _descend(job, start, weight, math.ceil(_FRAME_STEPS * start.heat.max()))
+    job.memory["fit"] = fit
     led = round_led(fit.root**2, job.panel)
     return Drive(led, nearest_in_de00(job, led, ridge_of(fields, weight)[:fields]))
 
 
-def _first_guess(fields: int, mean: Floats, peak: Floats) -> Floats:
-    """The local colour in the main field, less what the side fields can add back."""
+def _level(peak: Floats) -> Floats:
+    """The √led that leaves room for the brightest pixels nearby."""
+    return np.clip((2 * neighbourhood(peak)) ** 0.25, _DIMMEST_ROOT, 1)
+
+
+def _guess(fields: int, mean: Floats) -> Floats:
+    """√led: the local colour in the main field, less what the others can add back."""
     colour = neighbourhood(mean) + 1e-5
     colour /= colour.max(axis=2, keepdims=True)
     if fields == 2:
-        led = [colour * (1, 1, _TINT2[0]), colour * (_TINT2[1], _TINT2[1], 1)]
+        led = [colour * (1, 1, 0.5), colour * (0.15, 0.15, 1)]
     else:
-        red, blue = np.broadcast_to(
-            [[[[1, _TINT3[0], _TINT3[0]]]], [[[_TINT3[0], _TINT3[0], 1]]]], (2, *colour.shape)
-        )
-        led = [red, colour * (_TINT3[1], 1, _TINT3[2]), blue]
-    level = np.sqrt(np.minimum(2 * neighbourhood(peak), 1))
-    return np.maximum(np.stack(led) * level, _DIMMEST_ROOT**2).astype(np.float32)
+        white = np.ones_like(colour)
+        led = [white * (1, 0.1, 0.1), colour * (0.8, 1, 0.7), white * (0.1, 0.1, 1)]
+    return np.sqrt(np.stack(led), dtype=np.float32)
 
 
-def _follow(last: _Fit, guess: Floats, look: Floats) -> _Fit:
+def _follow(job: Job, last: _Fit, mean: Floats, level: Floats) -> _Fit:
     """Carry a fit over to the next frame. A zone starts afresh as far as its picture is new."""
+    look = np.sqrt(mean)
     change = neighbourhood(np.abs(look - last.look).max(axis=2, keepdims=True))
     moved = change > _UNCHANGED
-    new = np.where(moved, np.minimum(change / _ALL_NEW, 1), 0)
-    heat = np.maximum(np.sqrt(new), _COOLING * last.heat)
-    guess = np.where(moved, guess, last.guess)
-    learnt = (last.root - last.guess) * (1 - new**2 * _CARRY)
-    root = np.where(moved, np.clip(guess + learnt, _DIMMEST_ROOT, 1), last.root)
-    look = np.where(moved, look, last.look)
-    return _Fit(root, guess, look, np.where(heat > 0.05, heat, 0), last.steps_taken)
+    look, level = np.where(moved, look, last.look), np.where(moved, level, last.level)
+    root = last.root * (level / last.level)
+    afresh = np.clip((change + _CUT * np.median(change)) / _NEW - 1, 0, 1)
+    if afresh.any():
+        # For two fields, stencil-lpd's LEDs are the better start when there are few steps to take.
+        guess = np.sqrt(line_ends(job)) if len(root) == 2 else _guess(3, mean) * level
+        root += afresh * (guess - root)
+    heat = np.maximum(
+        np.where(moved, np.sqrt(np.minimum(change / _HOT, 1)), 0), _COOLING * last.heat
+    )
+    heat[heat < _COLD] = 0
+    return _Fit(np.clip(root, _DIMMEST_ROOT, 1), look, level, heat, last.steps_taken)
 
 
 def _descend(job: Job, fit: _Fit, weight: float, steps: int) -> _Fit:

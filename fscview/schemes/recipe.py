@@ -11,7 +11,7 @@ from fscview.panel.model import Panel
 from fscview.panel.spread import Spread
 
 DimmingName = Literal["average", "root", "max", "imf", "dca", "scc"]
-DEFAULT_BREAKUP_WEIGHT = 0.3
+DEFAULT_BREAKUP_WEIGHT = 0.2
 
 
 @dataclass(frozen=True)
