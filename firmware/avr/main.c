@@ -18,7 +18,7 @@
 #define DIVISOR ((F_CPU + 4 * BAUD_RATE) / (8 * BAUD_RATE))
 
 /* For the longest packet to be dealt with, and then for the drivers to be loaded. */
-#define LEAD_TICKS ((14000UL + 3000UL * CHIPS) / 8)
+#define LEAD_TICKS ((14000UL + 4500UL * CHIPS) / 8)
 /* Past the last count: for the interrupts that start and end the flash, and for sync jitter. */
 #define TAIL_TICKS 40
 #define GAP_TICKS 80

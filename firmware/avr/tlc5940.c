@@ -27,18 +27,23 @@ typedef char at_most_15_chips_and_85_zones[CHIPS <= 15 && LED_COUNT <= UNUSED ? 
 
 static bool owes_clock;
 
-static void shift(uint8_t byte)
-{
-    SPDR = byte;
-    while (!(SPSR & _BV(SPIF))) {
-    }
-}
+/* Setting or clearing one bit of a port is one instruction, so no interrupt can come between. */
+#define PULSE(pin) do { PORTB |= (pin); PORTB &= ~(pin); } while (0)
+#define SHIFT(value, bit) do { \
+    PORTB &= ~SIN; \
+    if ((value) & 1 << (bit)) \
+        PORTB |= SIN; \
+    PULSE(SCLK); \
+} while (0)
 
-static void pulse(uint8_t pin)
+static void shift_six(uint8_t value)
 {
-    /* Writing to PINB toggles, and so cannot undo an interrupt's change to BLANK. */
-    PINB = pin;
-    PINB = pin;
+    SHIFT(value, 5);
+    SHIFT(value, 4);
+    SHIFT(value, 3);
+    SHIFT(value, 2);
+    SHIFT(value, 1);
+    SHIFT(value, 0);
 }
 
 static uint8_t current_of(uint8_t channel)
@@ -52,21 +57,14 @@ void tlc_init(void)
     PORTB = BLANK | VPRG;
     DDRB = VPRG | XLAT | BLANK | SIN | SCLK;
     DDRD |= GSCLK;
-    SPCR = _BV(SPE) | _BV(MSTR);
-    SPSR = _BV(SPI2X);
     TCCR2A = _BV(COM2B0) | _BV(WGM21);
     OCR2A = GSCLK_HALF_CYCLES - 1;
+    OCR2B = GSCLK_HALF_CYCLES - 1;
 
     /* The farthest chip comes first, and in it channel 15, and in that the highest bit. */
-    for (uint8_t channel = CHANNELS; channel; channel -= 4) {
-        uint32_t four = 0;
-        for (uint8_t i = 1; i <= 4; i++)
-            four = four << 6 | current_of(channel - i);
-        shift(four >> 16);
-        shift(four >> 8);
-        shift(four);
-    }
-    pulse(XLAT);
+    for (uint8_t channel = CHANNELS; channel--;)
+        shift_six(current_of(channel));
+    PULSE(XLAT);
     PORTB &= ~VPRG;
     owes_clock = true;
 }
@@ -87,19 +85,15 @@ static uint16_t greyscale(const uint8_t *leds, uint8_t channel, uint16_t gain)
 void tlc_load(const uint8_t *leds, uint16_t counts)
 {
     uint16_t gain = (((uint32_t)counts << 16) + 2047) / 4095;
-    for (uint8_t channel = CHANNELS; channel; channel -= 2) {
-        uint16_t upper = greyscale(leds, channel - 1, gain);
-        uint16_t lower = greyscale(leds, channel - 2, gain);
-        shift(upper >> 4);
-        shift(upper << 4 | lower >> 8);
-        shift(lower);
+    for (uint8_t channel = CHANNELS; channel--;) {
+        uint16_t value = greyscale(leds, channel, gain);
+        shift_six((value << 2) >> 8);
+        shift_six(value);
     }
-    pulse(XLAT);
+    PULSE(XLAT);
     if (owes_clock) {
         /* The first greyscale load after dot correction is not complete without one more SCLK. */
-        SPCR &= ~_BV(SPE);
-        pulse(SCLK);
-        SPCR |= _BV(SPE);
+        PULSE(SCLK);
         owes_clock = false;
     }
 }

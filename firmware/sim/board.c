@@ -4,7 +4,7 @@
  *
  * TRACE gets a line for each event on the drivers' pins, which starts with the CPU cycle:
  *
- *     bits 01101...   SIN at each rising edge of SCLK
+ *     bits 01101...   SIN at each rising edge of SCLK since the last event
  *     VPRG 1          a change of level; XLAT and BLANK likewise
  *     GSCLK 813       the rising edges since BLANK last changed
  *     SYNC 7          the pulse that starts refresh 7
@@ -21,24 +21,21 @@
 #include <time.h>
 #include <unistd.h>
 
+#include <simavr/avr_extint.h>
 #include <simavr/avr_ioport.h>
-#include <simavr/avr_spi.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
 #include <simavr/sim_elf.h>
 
 #include "terminal.h"
 
-#define SPCR_ADDRESS 0x4C
-#define SPCR_SPE 0x40
-#define SPCR_DORD 0x20
-#define SPCR_MODE 0x0C
-
 static avr_t *avr;
 static FILE *trace;
 static int terminal;
 static bool uart_full;
 static unsigned long greyscale_edges;
+static char bits[4096];
+static int bit_count;
 static const char *markers;
 static avr_cycle_count_t refresh_cycles;
 static volatile sig_atomic_t stopping;
@@ -53,8 +50,16 @@ static avr_irq_t *uart(int which)
     return avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), which);
 }
 
+static void log_bits(void)
+{
+    if (bit_count)
+        fprintf(trace, "%llu bits %.*s\n", (unsigned long long)avr->cycle, bit_count, bits);
+    bit_count = 0;
+}
+
 static void log_event(const char *name, unsigned long value)
 {
+    log_bits();
     fprintf(trace, "%llu %s %lu\n", (unsigned long long)avr->cycle, name, value);
 }
 
@@ -77,25 +82,19 @@ static void on_level(avr_irq_t *irq, uint32_t value, void *name)
 
 static void on_greyscale_clock(avr_irq_t *irq, uint32_t value, void *unused)
 {
-    greyscale_edges += changed(irq, value) && value & 1;
+    /* simavr reports each edge from a timer twice, before it updates the pin's own value. */
+    static bool high;
+    greyscale_edges += !high && value & 1;
+    high = value & 1;
 }
 
 static void on_serial_clock(avr_irq_t *irq, uint32_t value, void *unused)
 {
-    if (changed(irq, value) && value & 1 && !(avr->data[SPCR_ADDRESS] & SPCR_SPE))
-        log_event("bits", pin('B', 3)->value & 1);
-}
-
-/* simavr gives the SPI's output a byte at a time, so its bits are laid out as SPCR says. */
-static void on_spi(avr_irq_t *irq, uint32_t byte, void *unused)
-{
-    uint8_t control = avr->data[SPCR_ADDRESS];
-    fprintf(trace, "%llu bits ", (unsigned long long)avr->cycle);
-    for (int i = 0; i < 8; i++) {
-        int bit = byte >> (control & SPCR_DORD ? i : 7 - i) & 1;
-        fputc(control & SPCR_MODE ? '?' : '0' + bit, trace);
-    }
-    fputc('\n', trace);
+    if (!changed(irq, value) || !(value & 1))
+        return;
+    if (bit_count == (int)sizeof bits)
+        log_bits();
+    bits[bit_count++] = pin('B', 3)->value & 1 ? '1' : '0';
 }
 
 static void on_uart_byte(avr_irq_t *irq, uint32_t value, void *unused)
@@ -144,8 +143,9 @@ static void wire_up(void)
     avr_irq_register_notify(pin('B', 2), on_level, "BLANK");
     avr_irq_register_notify(pin('B', 5), on_serial_clock, NULL);
     avr_irq_register_notify(pin('D', 3), on_greyscale_clock, NULL);
-    avr_irq_register_notify(
-        avr_io_getirq(avr, AVR_IOCTL_SPI_GETIRQ(0), SPI_IRQ_OUTPUT), on_spi, NULL);
+    /* simavr would otherwise look at a low interrupt pin on every cycle, though it is masked. */
+    avr_extint_set_strict_lvl_trig(avr, 0, 0);
+    avr_extint_set_strict_lvl_trig(avr, 1, 0);
 }
 
 int main(int argc, char **argv)

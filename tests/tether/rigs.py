@@ -113,9 +113,20 @@ def framed(kind, number, payload=b""):
 def header(**changes):
     """BEGIN's payload. By default: 3 fields with LC, a frame of 3, on a 1 ms clock."""
     values = {
-        **{"clock": 0, "stored": 3, "steps": 3, "per_frame": 3, "hold": 1, "subpixels": 1},
-        **{"width": 64, "height": 48, "columns": 4, "rows": 3},
-        **{"period_ns": 10**6, "start_ns": 0, "flash_ns": 1000, "note": 0},
+        "clock": 0,
+        "stored": 3,
+        "steps": 3,
+        "per_frame": 3,
+        "hold": 1,
+        "subpixels": 1,
+        "width": 64,
+        "height": 48,
+        "columns": 4,
+        "rows": 3,
+        "period_ns": 10**6,
+        "start_ns": 0,
+        "flash_ns": 1000,
+        "note": 0,
     }
     return struct.pack("<6B4H3IH", *(values | changes).values())
 

@@ -1,0 +1,94 @@
+import re
+import zlib
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fscview.drive import Drive
+from fscview.errors import HardwareError, InputError
+from fscview.live.schedule import Track, Wanted
+from fscview.panel.file import load_panel
+from fscview.tether.bank import encode_bank
+from fscview.tether.device import Device
+from fscview.tether.plan import Job, plan_upload
+from fscview.tether.settings import Settings
+from fscview.tether.virtual import ANY_PANEL
+from tests.tether.rigs import BEGIN, COMMIT, DATA, HELLO, HOST_BUILD, framed, random_job
+
+PLAIN = Settings()
+SLOW_LINE = replace(ANY_PANEL, bytes_per_s=11_520)
+
+
+def refusal(job, info, settings=PLAIN):
+    with pytest.raises(HardwareError) as caught:
+        plan_upload(job, info, settings)
+    return str(caught.value)
+
+
+def test_the_flash_is_where_the_published_budget_puts_it():
+    job = Job(random_job((320, 240), (1, 1), 4).drive, load_panel("ocb-5.6"))
+    header = plan_upload(job, ANY_PANEL, PLAIN).header
+    assert (header.period_ns, header.flash_ns) == (4_166_667, 650_000)
+    assert header.flash_start_ns == 4_166_667 - 650_000 - 1_270_000
+    assert plan_upload(job, ANY_PANEL, Settings(flash_ms=1)).header.flash_ns == 10**6
+    with pytest.raises(InputError, match="longer than the field"):
+        plan_upload(job, ANY_PANEL, Settings(flash_ms=5))
+
+
+@pytest.mark.parametrize(
+    ("job", "info", "advice"),
+    [
+        (random_job((32, 24), (2, 2)), HOST_BUILD, "--size 64x48 --zones 4x3"),
+        (random_job(field_rate_hz=2400), HOST_BUILD, "--field-rate 2000"),
+        (
+            random_job(fields=12, field_rate_hz=720),
+            HOST_BUILD,
+            "10 distinct fields, or --mode video",
+        ),
+        (replace(random_job(), refresh_hz=180), replace(HOST_BUILD, features=0), "--mode stored"),
+        (replace(random_job(), pictures_per_s=5), SLOW_LINE, "921600 baud, or --skip-frames"),
+    ],
+)
+def test_a_refusal_says_what_would_fit(job, info, advice):
+    assert advice in refusal(job, info)
+
+
+@pytest.mark.parametrize("info", [replace(ANY_PANEL, bank_bytes=100_000), SLOW_LINE])
+def test_the_suggested_size_fits_and_a_larger_one_does_not(info):
+    text = refusal(random_job((800, 600)), info)
+    width, height = map(int, re.search(r"--size (\d+)x(\d+)", text).groups())
+    assert plan_upload(random_job((width, height)), info, PLAIN)
+    refusal(random_job((width + 2, height + 1)), info)
+
+
+@pytest.mark.parametrize(("fields", "lowest_hz"), [(1, 50), (3, 150), (4, 200)])
+def test_the_flicker_guard_starts_under_50_hz(fields, lowest_hz):
+    assert plan_upload(random_job(fields=fields, field_rate_hz=lowest_hz), ANY_PANEL, PLAIN)
+    slow = random_job(fields=fields, field_rate_hz=lowest_hz - 1)
+    assert "seizures" in refusal(slow, ANY_PANEL)
+    assert plan_upload(slow, ANY_PANEL, Settings(accept_flicker=True))
+
+
+@pytest.mark.parametrize("hold", [1, 2])
+def test_the_device_regains_the_presenters_phase_a_cycle_after_a_miss(hold):
+    """cfa5's cycle, from the presenter's own schedule, with a miss at every possible place."""
+    job = random_job(fields=4)
+    led, lc = np.tile(job.drive.led, (5, 1, 1, 1)), np.tile(job.drive.lc, (5, 1, 1))
+    drive = Drive(led, lc, fields_per_frame=5)
+    header = plan_upload(Job(drive, job.panel, 300 * hold), ANY_PANEL, PLAIN).header
+    data = encode_bank(drive, header, ANY_PANEL, job.panel.colour)
+    track, cycle = Track(Wanted("cfa5", 300, 4, 20, 5), hold, 5), 4 * hold
+    for missed in range(3 * cycle, 8 * cycle):
+        device = Device(ANY_PANEL)
+        crc = zlib.crc32(data).to_bytes(4, "little")
+        packets = (HELLO, 255, bytes(5)), (BEGIN, 0, header.pack()), (DATA, 1, data)
+        device.receive(b"".join(framed(*each) for each in [*packets, (COMMIT, 2, crc)]), 0)
+        field, wrong = None, []
+        for refresh in range(12 * cycle):
+            device.sync(field == 0, refresh / (300 * hold))
+            field = track.field_at(refresh - (refresh >= missed)) % 4
+            if refresh > cycle and device.step != field:
+                wrong.append(refresh)
+        assert wrong
+        assert missed <= wrong[0] <= wrong[-1] <= missed + cycle + hold

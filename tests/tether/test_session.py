@@ -1,0 +1,151 @@
+import os
+import select
+import threading
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from fscview.errors import HardwareError
+from fscview.tether import ports
+from fscview.tether.device import Device
+from fscview.tether.endpoints import open_endpoint
+from fscview.tether.messages import State
+from fscview.tether.session import Tether
+from fscview.tether.settings import Settings
+from fscview.tether.virtual import ANY_PANEL, VirtualPanel
+from fscview.tether.wire import Line
+from tests.tether.rigs import needs_terminals, random_job, until
+
+
+def shown(tether, job):
+    tether.show(job)
+    assert tether.wait(lambda status: status.shown is job, 20)
+
+
+def holds(device, job):
+    return np.allclose(device.drive().lc, job.drive.lc, atol=1 / 4095)
+
+
+@pytest.mark.parametrize("use_socket", [False, True])
+def test_it_shows_blanks_and_blanks_again_on_closing(use_socket):
+    job = random_job()
+    with VirtualPanel(use_socket=use_socket) as device:
+        with Tether(device.port) as tether:
+            shown(tether, job)
+            assert holds(device, job)
+            tether.show(None)
+            until(lambda: device.status().state == State.DARK and not tether.status.shown)
+            shown(tether, job)
+            assert device.status().state == State.SHOWING
+        assert (tether.status.phase, device.status().state) == ("closed", State.DARK)
+
+
+def test_a_line_that_corrupts_and_drops_bytes_still_delivers():
+    job = random_job((320, 240))
+    with VirtualPanel(line=Line(corrupt=0.1, drop=0.1)) as device, Tether(device.port) as tether:
+        shown(tether, job)
+        assert holds(device, job)
+        assert tether.status.statistics.packets_resent > 0
+
+
+def test_a_newer_drive_replaces_one_that_is_still_on_its_way():
+    large, newest = random_job((640, 480)), random_job((8, 8))
+    with VirtualPanel(line=Line(921_600)) as device, Tether(device.port) as tether:
+        tether.show(large)
+        assert tether.wait(lambda status: status.progress > 0, 10)
+        shown(tether, newest)
+        assert holds(device, newest)
+        assert tether.status.statistics.uploads == 1
+
+
+def test_a_refused_drive_blanks_the_leds_and_the_next_is_tried():
+    with VirtualPanel() as device, Tether(device.port) as tether:
+        shown(tether, random_job())
+        with pytest.raises(HardwareError, match="seizures"):
+            shown(tether, random_job(field_rate_hz=60))
+        assert device.status().state == State.DARK
+        shown(tether, random_job())
+
+
+@needs_terminals
+def test_boot_text_and_a_restart_are_both_survived():
+    endpoint, stop, devices = open_endpoint(), threading.Event(), [Device(ANY_PANEL)]
+
+    def board():
+        for _ in range(8):
+            endpoint.read(0.05)
+            endpoint.write(b"ets Jul 29 2019 rst:0x1 (POWERON_RESET)\r\n\0\xff\xfeboot")
+        while not stop.is_set():
+            endpoint.write(devices[-1].receive(endpoint.read(0.01), 0))
+
+    thread = threading.Thread(target=board, daemon=True)
+    thread.start()
+    with Tether(endpoint.port) as tether:
+        shown(tether, random_job())
+        assert tether.status.statistics.bad_replies == 0
+        devices.append(Device(ANY_PANEL))
+        until(lambda: devices[-1].shown)
+    stop.set()
+    thread.join()
+    endpoint.close()
+
+
+@needs_terminals
+def test_an_unplug_mid_upload_recovers_on_the_port_with_the_same_usb_identity(monkeypatch):
+    job = random_job((160, 120))
+    with VirtualPanel(line=Line(921_600)) as first, VirtualPanel() as second:
+        usb = {"description": "Board", "vid": 0x2341, "pid": 0x43, "serial_number": "7"}
+        plugged = [SimpleNamespace(device=first.port, **usb)]
+        monkeypatch.setattr(ports, "comports", lambda: plugged)
+        monkeypatch.setattr("fscview.tether.session.can_return", lambda name: True)
+        with Tether(first.port) as tether:
+            tether.show(job)
+            assert tether.wait(lambda status: status.progress > 0, 10)
+            plugged.clear()
+            first.close()
+            assert tether.wait(lambda status: status.phase == "reconnecting", 10)
+            time.sleep(0.3)
+            plugged.append(SimpleNamespace(device=second.port, **usb))
+            assert tether.wait(lambda status: status.shown is job, 10)
+            assert first.drive() is None
+            assert holds(second, job)
+            assert tether.status.statistics.reconnections == 1
+
+
+def test_a_link_that_passes_nothing_ends_in_an_error():
+    with (
+        VirtualPanel(line=Line(corrupt=1)) as device,
+        Tether(device.port) as tether,
+        pytest.raises(HardwareError, match="does not answer"),
+    ):
+        shown(tether, random_job())
+
+
+@needs_terminals
+@pytest.mark.parametrize(
+    ("settings", "frame"),
+    [
+        (Settings("adalight"), "416461 000356 550000 005500 000055 555555"),
+        (Settings("tpm2", field=1), "C9DA000C FF0000 000000 000000 FFFFFF 36"),
+        (Settings("tpm2", serpentine=True, max_led=0.6), "C9DA000C 330000 003300 333333 000033 36"),
+    ],
+    ids=range(3),
+)
+def test_led_controllers_get_a_steady_frame_and_then_black(settings, frame):
+    job, expected = random_job(zones=(2, 2)), bytes.fromhex(frame)
+    job.drive.led[:] = 0
+    job.drive.led[0, 0, 0, 0] = job.drive.led[1, 0, 1, 1] = job.drive.led[2, 1, 0, 2] = 1
+    job.drive.led[0, 1, 1] = 1
+    own, hosts = os.openpty()
+    with Tether(os.ttyname(hosts), settings) as tether:
+        shown(tether, job)
+    data = b""
+    while select.select([own], [], [], 0.1)[0]:
+        data += os.read(own, 4096)
+    os.close(own)
+    os.close(hosts)
+    start = 6 if settings.protocol == "adalight" else 4
+    black = expected[:start] + bytes(12) + expected[start + 12 :]
+    assert data == expected * max(1, len(data) // len(expected) - 2) + black * 2
