@@ -14,9 +14,7 @@ from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.schemes.table import find_scheme
 from fscview.schemes.user import load_plugin, scheme_name
-from fscview.stimuli.source import Source, open_source
-
-PATTERN_SIZE = (960, 540)
+from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
 
 
 @dataclass(frozen=True)
