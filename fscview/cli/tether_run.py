@@ -11,6 +11,7 @@ from fscview.cli.options import DisplayOptions
 from fscview.cli.output import warn
 from fscview.cli.tether_report import Reporter
 from fscview.cli.tether_signals import on_stop
+from fscview.drive import Drive
 from fscview.errors import HardwareError
 from fscview.tether.messages import State
 from fscview.tether.outputs import plan_for
@@ -20,6 +21,7 @@ from fscview.tether.settings import Settings
 
 if TYPE_CHECKING:
     from fscview.cli.display import Subject
+    from fscview.live.pane import Pane
 
 _LOOK_EVERY_S = 0.05
 _SYNC_EXPECTED_S = 1.0
@@ -101,14 +103,11 @@ def _video_and_serial(
     request: Request, subject: "Subject", tether: Tether, reporter: Reporter
 ) -> None:
     from fscview.live.messages import Style
-    from fscview.live.pane import Looped
     from fscview.live.run import ClosedByUser, FlickerRefused, Presenter
     from fscview.live.schedule import refreshes_per_field
 
     device = tether.status.device
     assert device and request.video_screen is not None
-    if subject.source.is_video:
-        warn("serial cannot be tied to one frame of a video, so --mode video shows the first.")
     with Presenter(request.video_screen) as presenter:
         screen = presenter.screen()
         subject = _shaped(subject, request.display, screen.size, device.fixed_zones)
@@ -125,7 +124,7 @@ def _video_and_serial(
         accepted = tether.settings.accept_flicker
         style = Style("lc", patch=True, seconds=request.seconds, accept_flicker=accepted)
         try:
-            playback = presenter.play([Looped(panel, drive)], style)
+            playback = presenter.play([_pane(subject, drive)], style)
             warn_after_s = time.monotonic() + _SYNC_EXPECTED_S
             while (ended := playback.wait(0)) is None:
                 _look(tether, reporter, _LOOK_EVERY_S)
@@ -144,6 +143,22 @@ def _video_and_serial(
     reporter.say(f"Missed refreshes: {ended.report.missed_refreshes}.")
     if ended.cause in ("flicker", "failed"):
         raise HardwareError(ended.report.stopped_because)
+
+
+def _pane(subject: "Subject", drive: Drive) -> "Pane":
+    from fscview.live.pane import Looped, Solved
+    from fscview.schemes.table import find_scheme
+    from fscview.stimuli.motion import Motion, Scene
+
+    panel, scheme = subject.panel, find_scheme(subject.recipe.scheme)
+    if subject.source.is_video:
+        # An upload cannot be tied to one refresh, so LEDs that follow the picture would lag it.
+        if scheme.family == "uniform" and set(scheme.letters) <= set("RGBCMYWK"):
+            return Solved(panel, subject.recipe, Scene(subject.source, panel.size, Motion()))
+        warn(
+            f"{scheme.name} sets its LEDs from the picture, so the video stays on its first frame."
+        )
+    return Looped(panel, drive)
 
 
 def _send_first(job: Job, request: Request, tether: Tether, reporter: Reporter) -> bool:

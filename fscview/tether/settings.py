@@ -25,7 +25,7 @@ class Settings:
     accept_flicker: bool = False
     flash_ms: float | None = None
     max_upload_s: float = 120.0
-    reconnect_s: float = 3.5
+    reconnect_s: float = 3.0
     field: int | None = None
     serpentine: bool = False
 

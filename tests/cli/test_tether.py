@@ -32,6 +32,15 @@ def virtual_panel(*options):
         assert process.wait(20) == 0
 
 
+@pytest.fixture
+def clip(tmp_path):
+    """Ten flat greys, for a tenth of a second each."""
+    clip = tmp_path / "clip.y4m"
+    frames = [b"FRAME\n" + bytes([20 + 20 * n]) * 1024 + b"\x80" * 512 for n in range(10)]
+    clip.write_bytes(b"YUV4MPEG2 W32 H32 F10:1 Ip A1:1 C420jpeg\n" + b"".join(frames))
+    return clip
+
+
 def one_line(outcome, status, words):
     assert (outcome.status, outcome.err.count("\n")) == (status, 1), outcome.err
     assert words in outcome.err
@@ -89,10 +98,7 @@ def test_a_dry_run_gives_the_time_and_sends_nothing(cli):
     assert 1 < report["estimated_upload_s"] / (160 * 120 * 3 * 1.5 / 11_520) < 1.1
 
 
-def test_a_video_is_sent_frame_by_frame_if_the_link_can_carry_it(cli, tmp_path):
-    clip = tmp_path / "clip.y4m"
-    frames = [b"FRAME\n" + bytes([20 + 20 * n]) * 1024 + b"\x80" * 512 for n in range(10)]
-    clip.write_bytes(b"YUV4MPEG2 W32 H32 F10:1 Ip A1:1 C420jpeg\n" + b"".join(frames))
+def test_a_video_is_sent_frame_by_frame_if_the_link_can_carry_it(cli, clip):
     command = "tether", clip, "--zones", "1x1", "--seconds", 1, "--json"
     with VirtualPanel() as device:
         assert 2 <= json.loads(cli(*command, "--port", device.port).out)["uploads"] <= 12
@@ -166,26 +172,26 @@ def test_ports_are_listed_as_json(cli):
     assert all(set(each) == {"port", "description", "identity"} for each in ports)
 
 
-def test_video_mode_sends_leds_over_serial_and_grey_fields_to_the_screen():
+def test_video_mode_sends_leds_over_serial_and_grey_fields_to_the_screen(clip):
     info = replace(ANY_PANEL, subpixels=0, lc_bits=0)
     options = "--mode", "video", "--scheme", "cfa5", "--zones", "2x2", "--accept-flicker"
     with (
         monitors("256x192@240") as desk,
         VirtualPanel(info) as device,
-        desk.running("tether", "sample:coffee", "--port", device.port, *options) as process,
+        desk.running("tether", clip, "--port", device.port, *options) as process,
     ):
         header = until(lambda: device._device.shown, 60).header
         assert (header.clock, header.steps, header.subpixels) == (Clock.SYNC, 4, 0)
-        patch_levels = set()
+        marker_levels, picture_levels = set(), set()
 
-        def both_marker_levels_seen():
+        def marker_flashes_and_video_moves():
             shot = desk.screenshot()
             assert np.ptp(shot, axis=2).max() <= 1
-            if shot[32:].any():
-                patch_levels.add(int(shot[4, 4, 0]))
-            return patch_levels == {0, 255}
+            marker_levels.add(int(shot[4, 4, 0]))
+            picture_levels.add(int(shot[96, 128, 0]) // 16)
+            return marker_levels == {0, 255} and len(picture_levels) > 3
 
-        until(both_marker_levels_seen, 60)
+        until(marker_flashes_and_video_moves, 60)
         process.terminate()
         assert process.wait(20) == 0, process.stderr.read()
         assert device.status().state == State.DARK

@@ -59,7 +59,7 @@ def command(
     ] = False,
     reconnect: Annotated[
         float, typer.Option(metavar="S", help="How long to wait for a device that is unplugged.")
-    ] = 3.5,
+    ] = 3.0,
     field: Annotated[
         int | None,
         typer.Option(metavar="N", help="Adalight and TPM2: this field, from 1, and not the mean."),
