@@ -35,6 +35,7 @@ def stencil_lpd(job: Job) -> Drive:
 
 
 def triangle_corners(job: Job) -> Floats:
+    """The LEDs of `lpd`."""
     # A colour's barycentric u′v′ coordinates are its primaries' shares of X + 15Y + 3Z.
     worth = _to_uv(job.panel)[2]
     zone = by_zone(
@@ -46,10 +47,11 @@ def triangle_corners(job: Job) -> Floats:
     )
     least = -zone[..., :3]
     corners = least + (1 - least.sum(axis=2, keepdims=True)) * np.eye(3)[:, None, None]
-    return _lit(corners / worth, zone[..., 3])
+    return _lit(corners / worth, zone[..., 3:])
 
 
 def line_ends(job: Job) -> Floats:
+    """The LEDs of `stencil-lpd`, with the warmer end first where the neighbours allow."""
     to_uv = _to_uv(job.panel)
     zone = by_zone(_fit_lines, job.planes, job.panel.zones, 5, as_matrix(to_uv))
     ends = np.stack([zone[..., :2], zone[..., 2:4]])
@@ -58,7 +60,7 @@ def line_ends(job: Job) -> Floats:
     ends = np.where(swap[..., None], ends[::-1], ends)
     job.memory["lines"] = ends[0] - ends[1]
     from_uv = np.linalg.inv(to_uv)
-    return _lit(ends @ from_uv[:, :2].T + from_uv[:, 2], zone[..., 4])
+    return _lit(ends @ from_uv[:, :2].T + from_uv[:, 2], zone[..., 4:])
 
 
 def _against_neighbours(lines: Floats, before: Floats | None) -> Floats:
@@ -87,13 +89,11 @@ def _lit(colours: Floats, peak: Floats) -> Floats:
 
     A zone far darker than its neighbours takes their colours: its light falls on their pixels too.
     """
-    colours = np.moveaxis(np.maximum(colours, 0), 0, 2)
-    colours *= (peak[..., None] + 1e-9)[..., None] / _largest(colours)
+    colours = np.maximum(colours, 0)
+    colours *= (peak + 1e-9) / _largest(colours)
     colours += _NEIGHBOURS_SAY * neighbourhood(colours)
     level = np.sqrt(np.minimum(np.maximum(peak, 4 * neighbourhood(peak)), 1))
-    return np.moveaxis(colours / _largest(colours) * level[..., None, None], 2, 0).astype(
-        np.float32
-    )
+    return np.minimum(colours / _largest(colours) * level, 1).astype(np.float32)
 
 
 def _largest(colours: Floats) -> Floats:

@@ -18,19 +18,24 @@ from fscview.schemes.least_squares import nearest_in_de00
 from fscview.schemes.recipe import DEFAULT_BREAKUP_WEIGHT, Job
 from fscview.schemes.zones import neighbourhood, zone_mean_and_peak
 
-_STILL_STEPS = 200
-_FRAME_STEPS = 10
+_STILL_STEPS, _FRAME_STEPS = 200, 10
+# A still's first steps blur the LEDs. Otherwise two regions may give one colour to different
+# fields, and leave a seam where they meet.
+_BLURRED_STEPS = 60
 _STRIDE = 0.07
-_SAMPLES_A_ZONE = 12
-_FEWEST_ROWS = 48
 _MOMENTUM, _SCALE_MEMORY = 0.7, 0.95
 _DIMMEST_ROOT = 0.01
+_SAMPLES_A_ZONE, _FEWEST_ROWS = 12, 48
+# In ΔE for the power of `rgb`: just enough to turn down LEDs that are not needed.
 _POWER_PRICE = 0.1
 _CENTRING, _CENTRED_FIELDS = 0.3, 0.05
-# Changes in the square root of a zone's mean: what is ignored as noise, and what is a new picture.
+
+# Changes in √(a zone's mean): up to here is noise; full strides; starting afresh.
 _UNCHANGED, _HOT, _NEW = 0.004, 0.06, 0.16
+# A change over the whole picture is a cut, and counts this much more towards starting afresh.
 _CUT = 2.0
 _COOLING, _COLD = 0.8, 0.1
+
 # Steps by these irrational shares cover a cell evenly, with no random generator.
 _ACROSS, _DOWN, _GOLDEN = 0.7548776662, 0.5698402910, 0.6180339887
 
@@ -118,6 +123,8 @@ def _descend(job: Job, fit: _Fit, weight: float, steps: int) -> _Fit:
         unbiased = (1 - _SCALE_MEMORY ** (step + 1)) ** 0.5 / (1 - _MOMENTUM ** (step + 1))
         pace = unbiased * min((step + 1) / 3, 1 - step / steps)
         root = root - pace * stride * slope / (np.sqrt(scale) + 1e-12)
+        if count < _BLURRED_STEPS:
+            root += (1 - count / _BLURRED_STEPS) * (neighbourhood(root) - root)
         np.clip(root, _DIMMEST_ROOT, 1, out=root)
     return replace(fit, root=root, steps_taken=fit.steps_taken + steps)
 

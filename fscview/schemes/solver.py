@@ -82,12 +82,12 @@ class Solver:
         """The scheme's timing. Only a user's scheme has to be run on `target` to learn it."""
         if self.scheme.letters:
             return self._cycle(len(self.scheme.letters), None)
-        drive = self._run(self._planes(target))
+        drive = self._run(self._planes(target), {})
         return self._cycle(drive.fields, drive)
 
     def _solve(self, target: Picture, whole: bool) -> Drive:
         planes = self._planes(target)
-        drive = self._run(planes)
+        drive = self._run(planes, self._memory)
         self._previous_led = drive.led
         cycle = self._cycle(drive.fields, drive)
         repeats = cycle.repeats if whole else 1
@@ -116,7 +116,9 @@ class Solver:
         step_x, step_y = np.array(self.recipe.compensate_px_per_s) / cycle.field_rate_hz
         led, lc = led.copy(), lc.copy(order="K")
         for slot in range(1, cycle.fields_per_frame):
-            moved = self._run(np.roll(planes, (round(slot * step_y), round(slot * step_x)), (1, 2)))
+            shift = round(slot * step_y), round(slot * step_x)
+            # The next frame follows this one's first field, so these solves must leave no trace.
+            moved = self._run(np.roll(planes, shift, (1, 2)), dict(self._memory))
             for field in range(slot, len(order), cycle.fields_per_frame):
                 led[field], lc[field] = moved.led[order[field]], moved.lc[order[field]]
         return led, lc
@@ -131,8 +133,8 @@ class Solver:
             )
         return in_panel_primaries(_planar(target), self.panel, self.scheme)
 
-    def _run(self, planes: Planes) -> Drive:
-        job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led, self._memory)
+    def _run(self, planes: Planes, memory: dict[str, Any]) -> Drive:
+        job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led, memory)
         return self.scheme.function(job)
 
     def _cycle(self, period: int, drive: Drive | None) -> Cycle:

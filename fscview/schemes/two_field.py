@@ -22,6 +22,8 @@ _BLUE = 2
 _OWN = np.array([[2, 0, 0], [1, 2, 1]])
 _CELLS_A_ZONE = 3
 _STEPS = 16
+# The shared primary takes the error, which shows least in blue. So a near tie goes to blue.
+_BLUE_LEAD = 1.5
 _MARGIN = 1.15
 
 
@@ -63,11 +65,11 @@ def _shared_primary(choice: str, job: Job) -> Ints:
     if choice == "blue":
         return np.full(zones[::-1], _BLUE)
     strength = zone_mean_and_peak(job.planes, zones if choice == "local" else (1, 1))[0] + 1e-4
-    # The last frame's choice stands until another is clearly weaker, or video would flutter.
-    # A still leans to blue in the same way, so that noise does not decide for greys.
-    last = job.memory.get("shared", _BLUE)
-    margin = _MARGIN if "shared" in job.memory else 1.001
-    job.memory["shared"] = (strength / margin ** np.eye(3)[last]).argmin(axis=2)
+    strength[..., _BLUE] /= _BLUE_LEAD
+    if "shared" in job.memory:
+        # The last frame's choice stands until another is clearly weaker, or video would flutter.
+        strength /= _MARGIN ** np.eye(3)[job.memory["shared"]]
+    job.memory["shared"] = strength.argmin(axis=2)
     return np.broadcast_to(job.memory["shared"], zones[::-1])
 
 

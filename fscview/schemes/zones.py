@@ -50,10 +50,11 @@ def zone_mean_and_peak(planes: Planes, zones: Size) -> tuple[Floats, Floats]:
 
 
 def neighbourhood(values: Floats) -> Floats:
-    """Blur (rows, columns, ...) by 1 2 1 in both directions."""
-    for _ in range(2):
-        padded = np.concatenate([values[:1], values, values[-1:]])
-        values = ((padded[:-2] + 2 * values + padded[2:]) / 4).swapaxes(0, 1)
+    """Blur (..., rows, columns, channels) by 1 2 1 in both directions."""
+    for axis in (-3, -2):
+        lines = values.swapaxes(0, axis)
+        padded = np.concatenate([lines[:1], lines, lines[-1:]])
+        values = ((padded[:-2] + 2 * lines + padded[2:]) / 4).swapaxes(0, axis)
     return values
 
 
