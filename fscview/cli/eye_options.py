@@ -1,4 +1,4 @@
-"""Options that `measure` and `render` share."""
+"""Options that `measure`, `render` and `play` share."""
 
 from typing import Annotated
 

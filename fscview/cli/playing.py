@@ -1,15 +1,14 @@
 """A live run from the command line: what is said before and after it, and how it exits."""
 
 import json
-import signal
 import time
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fscview.cli.display import Subject, open_subject, warn_of_negative_slack
 from fscview.cli.options import DisplayOptions
 from fscview.cli.output import warn
+from fscview.cli.signals import on_stop
 from fscview.cli.terminal import escape_key
 from fscview.errors import HardwareError, InputError
 from fscview.files.atomic import check_writable, write_text
@@ -106,19 +105,11 @@ def _announce(subject: Subject, track: Track, screen: Screen) -> None:
 
 def _watch(presenter: Presenter, playback: Playback) -> Ended:
     """Wait for the end. Escape, Ctrl-C and SIGTERM bring it on, and the report is still written."""
-    before = {}
-    for number in (signal.SIGINT, signal.SIGTERM):
-        with suppress(ValueError):  # not the main thread
-            before[number] = signal.signal(number, lambda *_: presenter.stop(playback))
-    try:
-        with escape_key() as pressed:
-            while (ended := playback.wait(0.02)) is None:
-                if pressed():
-                    presenter.stop(playback)
-        return ended
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+    with on_stop(lambda: presenter.stop(playback)), escape_key() as pressed:
+        while (ended := playback.wait(0.02)) is None:
+            if pressed():
+                presenter.stop(playback)
+    return ended
 
 
 def _summarise(report: Report) -> None:

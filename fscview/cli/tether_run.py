@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from fscview.arrays import Size
 from fscview.cli.options import DisplayOptions
 from fscview.cli.output import warn
+from fscview.cli.signals import on_stop
 from fscview.cli.tether_report import Reporter
-from fscview.cli.tether_signals import on_stop
 from fscview.drive import Drive
 from fscview.errors import HardwareError
 from fscview.tether.messages import State

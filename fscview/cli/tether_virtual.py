@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fscview.cli.output import warn
-from fscview.cli.tether_signals import on_stop
+from fscview.cli.signals import on_stop
 from fscview.desktop import has_display
 from fscview.errors import InputError
 from fscview.files.atomic import check_writable

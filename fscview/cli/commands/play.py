@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from fscview.cli.eye_options import Compensate, Direction
 from fscview.cli.options import (
     AcceptFlicker,
     DisplayOptions,
@@ -46,12 +47,8 @@ def command(
             help="0 is still. Default: half the width a second, or 0 for a video or a Drive.",
         ),
     ] = None,
-    direction: Annotated[
-        float, typer.Option(metavar="DEGREES", help="0 is right, and 90 is up.")
-    ] = 0.0,
-    compensate: Annotated[
-        bool, typer.Option("--compensate", help="Move the picture with each field.")
-    ] = False,
+    direction: Direction = 0.0,
+    compensate: Compensate = False,
     mark: Annotated[
         MarkChoice, typer.Option(help="A mark to follow, or two that prompt saccades.")
     ] = MarkChoice.none,
