@@ -38,13 +38,7 @@ def triangle_corners(job: Job) -> Floats:
     """The LEDs of `lpd`."""
     # A colour's barycentric u′v′ coordinates are its primaries' shares of X + 15Y + 3Z.
     worth = _to_uv(job.panel)[2]
-    zone = by_zone(
-        _least_shares,
-        job.planes,
-        job.panel.zones,
-        4,
-        as_matrix(np.diag(worth)),
-    )
+    zone = by_zone(_least_shares, job.planes, job.panel.zones, 4, as_matrix(np.diag(worth)))
     least = -zone[..., :3]
     corners = least + (1 - least.sum(axis=2, keepdims=True)) * np.eye(3)[:, None, None]
     return _lit(corners / worth, zone[..., 3:])
@@ -65,12 +59,11 @@ def line_ends(job: Job) -> Floats:
 
 def _against_neighbours(lines: Floats, before: Floats | None) -> Floats:
     """Which zones must swap their fields, so that like colours share a field in space and time."""
-    around = _WARMER
+    habit = 0 if before is None else _HYSTERESIS * _direction(before)
+    around = _WARMER + habit
     for _ in range(2):
         turned = np.copysign(1, (lines * around).sum(axis=2, keepdims=True)) * lines
-        around = _direction(neighbourhood(turned) - turned / 4) + _WARMER / 4
-    if before is not None:
-        around = around + _HYSTERESIS * _direction(before)
+        around = _direction(neighbourhood(turned) - turned / 4) + _WARMER / 4 + habit
     return (lines * around).sum(axis=2) < 0
 
 
@@ -108,13 +101,7 @@ def _hazy(planes: Planes, y: int, x: int, matrix: Matrix) -> Triple:
 
 @kernel
 def _least_shares(
-    start: int,
-    stop: int,
-    planes: Planes,
-    across: Ints,
-    down: Ints,
-    worth: Matrix,
-    out: Floats,
+    start: int, stop: int, planes: Planes, across: Ints, down: Ints, worth: Matrix, out: Floats
 ) -> None:
     """Minus each primary's least share, and the brightest channel."""
     most = np.empty((4, planes.shape[2]), np.float32)
@@ -125,24 +112,17 @@ def _least_shares(
                 red, green, blue = _hazy(planes, y, x, worth)
                 share = -_ONE / (red + green + blue)
                 peak = max(pixel(planes, y, x))
-                most[0, x], most[1, x] = (
-                    max(most[0, x], red * share),
-                    max(most[1, x], green * share),
-                )
-                most[2, x], most[3, x] = max(most[2, x], blue * share), max(most[3, x], peak)
+                most[0, x] = max(most[0, x], red * share)
+                most[1, x] = max(most[1, x], green * share)
+                most[2, x] = max(most[2, x], blue * share)
+                most[3, x] = max(most[3, x], peak)
         for value in range(4):
             fold_max(most[value], across, out[zone_row, :, value])
 
 
 @kernel
 def _fit_lines(
-    start: int,
-    stop: int,
-    planes: Planes,
-    across: Ints,
-    down: Ints,
-    to_uv: Matrix,
-    out: Floats,
+    start: int, stop: int, planes: Planes, across: Ints, down: Ints, to_uv: Matrix, out: Floats
 ) -> None:
     """The u′v′ of both ends of the total-least-squares line, and the brightest channel."""
     rows = np.empty((6, planes.shape[2]), np.float32)

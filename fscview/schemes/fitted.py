@@ -25,12 +25,12 @@ _BLURRED_STEPS = 60
 _STRIDE = 0.07
 _MOMENTUM, _SCALE_MEMORY = 0.7, 0.95
 _DIMMEST_ROOT = 0.01
-_SAMPLES_A_ZONE, _FEWEST_ROWS = 12, 48
+_SAMPLES_A_ZONE, _FEWEST_ROWS = 6, 48
 # In ΔE for the power of `rgb`: just enough to turn down LEDs that are not needed.
 _POWER_PRICE = 0.1
 _CENTRING, _CENTRED_FIELDS = 0.3, 0.05
 
-# Changes in √(a zone's mean): up to here is noise; full strides; starting afresh.
+# Changes in a zone's look: up to here is noise; full strides; starting afresh.
 _UNCHANGED, _HOT, _NEW = 0.004, 0.06, 0.16
 # A change over the whole picture is a cut, and counts this much more towards starting afresh.
 _CUT = 2.0
@@ -45,7 +45,7 @@ class _Fit:
     """Where the descent has got to.
 
     root: √led.
-    look, level: the picture that it was fitted to, as √(each zone's mean) and as `_level`.
+    look, level: the picture that it was fitted to, as each zone's √mean and √peak, and `_level`.
     heat: (rows, columns, 1), how unsettled each zone is, from 0 to 1.
     """
 
@@ -61,11 +61,13 @@ def fitted(fields: int, job: Job) -> Drive:
     weight = DEFAULT_BREAKUP_WEIGHT if weight is None else weight
     mean, peak = zone_mean_and_peak(job.planes, job.panel.zones)
     level = _level(peak)
+    # The peak counts for less, since one noisy pixel sets it.
+    look = np.sqrt(np.dstack([mean, peak / 16]))
     if (last := job.memory.get("fit")) is None:
-        start = _Fit(_guess(fields, mean) * level, np.sqrt(mean), level, np.ones_like(level))
+        start = _Fit(_guess(fields, mean) * level, look, level, np.ones_like(level))
         fit = replace(_descend(job, start, weight, _STILL_STEPS), heat=np.zeros_like(level))
     else:
-        start = _follow(job, last, mean, level)
+        start = _follow(job, last, mean, look, level)
         fit = _descend(job, start, weight, math.ceil(_FRAME_STEPS * start.heat.max()))
     job.memory["fit"] = fit
     led = round_led(fit.root**2, job.panel)
@@ -89,9 +91,8 @@ def _guess(fields: int, mean: Floats) -> Floats:
     return np.sqrt(np.stack(led), dtype=np.float32)
 
 
-def _follow(job: Job, last: _Fit, mean: Floats, level: Floats) -> _Fit:
+def _follow(job: Job, last: _Fit, mean: Floats, look: Floats, level: Floats) -> _Fit:
     """Carry a fit over to the next frame. A zone starts afresh as far as its picture is new."""
-    look = np.sqrt(mean)
     change = neighbourhood(np.abs(look - last.look).max(axis=2, keepdims=True))
     moved = change > _UNCHANGED
     look, level = np.where(moved, look, last.look), np.where(moved, level, last.level)
@@ -101,15 +102,14 @@ def _follow(job: Job, last: _Fit, mean: Floats, level: Floats) -> _Fit:
         # For two fields, stencil-lpd's LEDs are the better start when there are few steps to take.
         guess = np.sqrt(line_ends(job)) if len(root) == 2 else _guess(3, mean) * level
         root += afresh * (guess - root)
-    heat = np.maximum(
-        np.where(moved, np.sqrt(np.minimum(change / _HOT, 1)), 0), _COOLING * last.heat
-    )
+    heat = np.maximum(moved * np.sqrt(np.minimum(change / _HOT, 1)), _COOLING * last.heat)
     heat[heat < _COLD] = 0
     return _Fit(np.clip(root, _DIMMEST_ROOT, 1), look, level, heat, last.steps_taken)
 
 
 def _descend(job: Job, fit: _Fit, weight: float, steps: int) -> _Fit:
-    root, prices = fit.root, np.zeros(3)
+    root = fit.root
+    prices: Floats = np.zeros(3)
     power_price = _POWER_PRICE / root[0].size
     slope, scale = np.zeros_like(root), np.zeros_like(root)
     stride = np.broadcast_to(_STRIDE * fit.heat, root.shape).copy()

@@ -43,20 +43,15 @@ def passing(wanted: Any, backlight: Any) -> Any:
 
 @kernel
 def _divide(
-    start: int,
-    stop: int,
-    wanted: Planes,
-    backlight: Backlight,
-    primaries: Ints,
-    lc: Floats,
+    start: int, stop: int, wanted: Planes, backlight: Backlight, primaries: Ints, lc: Floats
 ) -> None:
-    held = held_rows(backlight)
+    held, row = held_rows(backlight), np.empty(lc.shape[2], np.float32)
     for y in range(start, stop):
         light = backlight_row(backlight, y, held, y == start)
         for plane in range(len(lc)):
-            row = light[primaries[plane]]
+            given = light[primaries[plane]]
             # Two loops, since one would not vectorise where `lc` is `wanted`.
             for x in range(len(row)):
-                row[x] = passing(unit(wanted[plane, y, x]), row[x])
+                row[x] = passing(unit(wanted[plane, y, x]), given[x])
             for x in range(len(row)):
                 lc[plane, y, x] = row[x]

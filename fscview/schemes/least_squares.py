@@ -36,7 +36,7 @@ def _solve(
 ) -> Floats:
     lc = blank_lc(job, len(led))
     band = _two_fields if len(led) == 2 else _three_fields
-    under_backlight(band, job, led, matrix, perceptual, tuple(np.float32(ridge).flat), lc)
+    under_backlight(band, job, led, matrix, perceptual, tuple(map(np.float32, ridge)), lc)
     return lc
 
 
