@@ -1,0 +1,108 @@
+"""`fscview [PICTURE]`."""
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fscview.cli.options import DisplayOptions, display_options, parse_pair
+from fscview.desktop import has_display
+
+if TYPE_CHECKING:
+    from fscview.workspace.state import Workspace
+
+_ON_THE_SHEET = ("rgb", "rgbw-min", "stencil-240", "stencil-lpd")
+
+
+@display_options()
+def command(
+    display: DisplayOptions,
+    picture: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[PICTURE]",
+            help="A picture, a video, a saved Drive, a workspace, sample:NAME or pattern:NAME.",
+            show_default=False,
+        ),
+    ] = None,
+) -> None:
+    """Open the workbench. With no display, write a comparison sheet."""
+    from fscview.workspace.state import is_workspace
+
+    path = Path(picture).absolute() if picture and is_workspace(picture) else None
+    workspace, plugins = _workspace(picture, path, display)
+    if not has_display():
+        _write_sheet(workspace if path else _compared(workspace))
+        return
+    from fscview.workspace.engine import Engine
+
+    # The engine loads numba while this process loads Qt.
+    engine = Engine(plugins)
+    from fscview.ui.application import run_workbench
+
+    run_workbench(engine, workspace, path, typed=picture is not None or display != DisplayOptions())
+
+
+def _workspace(
+    picture: str | None, path: Path | None, display: DisplayOptions
+) -> tuple["Workspace", tuple[str, ...]]:
+    """What was asked for, with the options applied to its selected pane; and the plugins loaded."""
+    from fscview.files.binary import check_readable
+    from fscview.workspace.state import Workspace, is_built_in, is_panel_file
+
+    workspace = Workspace()
+    if path is not None:
+        from fscview.workspace.file import load_workspace
+
+        workspace = load_workspace(path)
+    elif picture is not None:
+        if not is_built_in(picture):
+            check_readable(Path(picture))
+            picture = str(Path(picture).absolute())
+        workspace = workspace.with_setting("picture", picture)
+    scheme, panel, plugins = display.scheme, display.panel, tuple[str, ...]()
+    if display.plugin or (scheme and (":" in scheme or scheme.endswith(".py"))):
+        from fscview.cli.display import recipe_from
+        from fscview.schemes.user import loaded_plugins
+
+        recipe = recipe_from(display)
+        scheme, plugins = scheme and recipe.scheme, loaded_plugins()
+    if panel and (is_panel_file(panel) or Path(panel).is_file()):
+        panel = str(Path(panel).absolute())
+    chosen = {
+        "scheme": scheme,
+        "panel": panel,
+        "size": parse_pair(display.size, "--size"),
+        "zones": parse_pair(display.zones, "--zones"),
+        "dimming": display.dimming,
+        "field_rate_hz": display.field_rate,
+        "order": display.order,
+        "blur_mask": display.blur_mask or None,
+        "breakup_weight": display.breakup_weight,
+    }
+    for name, value in chosen.items():
+        if value is not None:
+            workspace = workspace.with_setting(name, value)
+    return workspace, plugins
+
+
+def _compared(workspace: "Workspace") -> "Workspace":
+    """The chosen scheme, among others that show what schemes can do."""
+    from dataclasses import replace
+
+    own = workspace.setup
+    panes = [
+        own if own.scheme == name else replace(own, scheme=name, order=None)
+        for name in _ON_THE_SHEET
+    ]
+    return replace(workspace, panes=tuple(panes if own in panes else [*panes[:-1], own]))
+
+
+def _write_sheet(workspace: "Workspace") -> None:
+    from fscview.workspace.exports import save_sheet
+
+    names = (f"fscview-comparison{f'-{number}' if number > 1 else ''}.png" for number in count(1))
+    path = next(Path(name).absolute() for name in names if not Path(name).exists())
+    save_sheet(workspace, path)
+    print(f"There is no display for the workbench, so a comparison sheet was written to {path}")
