@@ -78,14 +78,17 @@ def _to_uv(panel: Panel) -> Floats:
 
 
 def _lit(colours: Floats, peak: Floats) -> Floats:
-    """LEDs of these colours, dimmed where the picture is dark.
+    """LEDs of these colours, as bright as the brightest pixel in the zone or its neighbours.
 
     A zone far darker than its neighbours takes their colours: its light falls on their pixels too.
     """
     colours = np.maximum(colours, 0)
     colours *= (peak + 1e-9) / _largest(colours)
     colours += _NEIGHBOURS_SAY * neighbourhood(colours)
-    level = np.sqrt(np.minimum(np.maximum(peak, 4 * neighbourhood(peak)), 1))
+    level = peak
+    for _ in range(2):
+        padded = np.concatenate([level[:1], level, level[-1:]])
+        level = np.maximum(np.maximum(padded[:-2], level), padded[2:]).swapaxes(0, 1)
     return np.minimum(colours / _largest(colours) * level, 1).astype(np.float32)
 
 
