@@ -13,6 +13,7 @@ from fscview.study.results import COLUMNS, WHOLE_DESIGN, check_version, observer
 
 _NEEDED = ("observer", "scheme", "rating")
 _ALIASES = {"colour": ["color"]}
+_ONLY_IN_RESULTS = {"phase", "attempt", "status", "design"}
 _NO_ANSWER = ("", "na", "n/a", "nan")
 
 
@@ -61,9 +62,8 @@ def read_observations(paths: Sequence[Path], drop_marked: bool = False) -> Obser
     for path in _files(paths):
         optional = [column for column in COLUMNS if column not in _NEEDED]
         for row in read_table(path, _NEEDED, optional, _ALIASES):
-            if "format_version" in row.cells and "design" in row.cells:
-                if row.text("format_version"):
-                    check_version(row, path)
+            if row.cells.keys() >= _ONLY_IN_RESULTS:
+                check_version(row, path)
                 counted, remarks = _judge(row, drop_marked, seen)
                 counts.update(remarks)
                 if counted:
@@ -97,7 +97,7 @@ def _files(paths: Sequence[Path]) -> list[Path]:
 def _judge(row: Row, drop_marked: bool, seen: set[tuple[str, ...]]) -> tuple[bool, list[str]]:
     """Whether a row of a results file holds an answer that counts, and what to say about it."""
     if not WHOLE_DESIGN.fullmatch(row.text("design")):
-        return False, ["Rows that were cut short, left out"]
+        return False, ["Rows that are not whole trials, left out"]
     if row.text("phase") != "main":
         return False, []
     identity = tuple(map(row.text, ("study", "observer", "time_utc", "trial", "attempt", "status")))

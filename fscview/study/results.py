@@ -38,7 +38,9 @@ _WHOLE_ROW = re.compile(rb".*,d[0-9a-f]{11}\r?")
 def observer_id(typed: str) -> str:
     """One spelling for IDs that look the same, so that a run resumes however it was typed."""
     observer = " ".join(unicodedata.normalize("NFC", typed).split())
-    if not 0 < len(observer) <= MAX_ID_CHARACTERS or not observer.isprintable():
+    # The two joiners are part of the spelling of Persian and Indic names.
+    is_printable = re.sub(r"(?<=.)[\u200c\u200d]", "", observer).isprintable()
+    if not 0 < len(observer) <= MAX_ID_CHARACTERS or not is_printable:
         raise InputError(
             f"The observer's ID must be 1 to {MAX_ID_CHARACTERS} printable characters, "
             f"not {typed!r:.120}."
@@ -54,9 +56,9 @@ def results_path(folder: Path, study_name: str, observer: str) -> Path:
 
 
 def check_version(row: Row, path: Path) -> None:
-    text = row.text("format_version")
-    version = int(text) if text.isdecimal() and len(text) < 9 else text
-    check_format_version(version, FORMAT_VERSION, "results file", path)
+    """A row with no number there is no trial, which its reader finds out from `design`."""
+    if number := re.fullmatch(r"(\d{1,9})([.,]0+)?", row.text("format_version")):
+        check_format_version(int(number[1]), FORMAT_VERSION, "results file", path)
 
 
 class ResultsFile:

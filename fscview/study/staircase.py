@@ -13,7 +13,7 @@ _PINNED_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Estimate:
-    """`at_limit`: the staircase kept meeting an end of its range, so this is only a bound."""
+    """`at_limit`: it never settled, or kept meeting an end of its range: this is only a bound."""
 
     threshold: float
     at_limit: bool
@@ -25,13 +25,10 @@ def next_level(answers: Sequence[bool], low: float, high: float) -> float:
 
 
 def estimate(answers: Sequence[bool], low: float, high: float) -> Estimate:
-    """The geometric mean of the levels since the step became its smallest.
-
-    A staircase that never got so far has the later half of its levels taken instead.
-    """
+    """The geometric mean of the later half of the levels. Earlier ones lean toward the start."""
     walk = _walk(answers, low, high)
-    settled = [level for level, reversals in walk if reversals >= _HALVED_AT_REVERSALS[-1]]
-    levels = settled or [level for level, _ in walk[len(walk) // 2 :]]
+    settled = walk[-1][1] >= _HALVED_AT_REVERSALS[-1]
+    levels = [level for level, _ in walk[len(walk) // 2 :]]
     pinned = sum(level in (low, high) for level in levels)
     return Estimate(geometric_mean(levels), not settled or pinned >= _PINNED_SHARE * len(levels))
 

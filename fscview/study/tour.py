@@ -46,7 +46,7 @@ class Step(Table):
     picture: str | None = None
     view: Annotated[Literal["fields", "still", "pursuit", "saccade"], Folded] = "pursuit"
     schemes: Several[Annotated[Exhibit, BeforeValidator(_named)]] = (Exhibit(scheme="rgb"),)
-    speed_widths_per_s: Annotated[float, Field(gt=0, le=4)] = 1.5
+    speed_widths_per_s: Annotated[float, Field(gt=0, le=3)] = 1.5
     zones: Zones = (32, 24)
     costs: bool = False
     live: bool = True

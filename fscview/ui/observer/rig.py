@@ -22,6 +22,9 @@ from fscview.study.values import picture_in
 
 _RATE_TOLERANCE = 0.12
 _PIXELS_PER_MM = (0.2, 40.0)
+# A target that comes round again and again is a flash, whatever its fields do.
+_MOST_PASSES_PER_S = 3
+_LARGE_DEG = 4.5
 
 _Timing = tuple[str, float | None]
 
@@ -81,16 +84,16 @@ def set_up(study: Study, folder: Path, screen: Screen, monitor: Monitor | None) 
     shown = everything_shown(study)
     geometry, size_note = _geometry(study, screen)
     for condition in shown:
-        _check_fit(study, _located(condition, folder), geometry)
+        _check_fit(_located(_nearest(study, condition), folder), geometry)
     tracks = {}
     for timing, condition in {_timing(each): each for each in shown}.items():
         pane = _moving(stimulus_of(_located(condition, folder), geometry))
         tracks[timing] = plan([Feeder(pane).wanted], screen.refresh.hz)[0]
-    obstacle = _obstacle(tracks, screen)
+    obstacle = _obstacle(tracks, screen) or _flashing_target(study, shown, geometry)
     if obstacle and study.stimulus == "live":
         raise HardwareError(f"This study cannot run live: {obstacle} Try --stimulus synthesised.")
     live = study.stimulus != "synthesised" and not obstacle
-    how = "Stimuli are live fields." if live else "Stimuli are synthesised retinal images."
+    how = _live_note(tracks, screen) if live else "Stimuli are synthesised retinal images."
     if obstacle and study.stimulus == "auto":
         how = f"Stimuli are synthesised retinal images, because {obstacle}"
 
@@ -136,9 +139,13 @@ def _geometry(study: Study, screen: Screen) -> tuple[Geometry, str]:
     return Geometry(screen.size, pixels_per_mm, viewing.distance_mm, study.zones), note
 
 
-def _check_fit(study: Study, condition: Condition, geometry: Geometry) -> None:
-    if study.method == "adjustment" and study.adjustment.vary == "distance":
-        condition = at_level(study, condition, level_range(study)[0])
+def _nearest(study: Study, condition: Condition) -> Condition:
+    """The condition when it is drawn at its largest."""
+    is_scaled = study.method == "adjustment" and study.adjustment.vary == "distance"
+    return at_level(study, condition, level_range(study)[0]) if is_scaled else condition
+
+
+def _check_fit(condition: Condition, geometry: Geometry) -> None:
     size = target_size(condition, geometry)
     if size[0] > geometry.size[0] or size[1] > geometry.size[1]:
         raise HardwareError(
@@ -158,9 +165,28 @@ def _obstacle(tracks: dict[_Timing, Track], screen: Screen) -> str | None:
                 f"{scheme} would repeat its colours at {hz / track.refreshes_per_cycle:.0f} Hz on "
                 f"this {hz:.0f} Hz monitor, which can trigger seizures."
             )
-        if asked_hz and abs(hz / track.hold / asked_hz - 1) > _RATE_TOLERANCE:
-            return f"this {hz:.0f} Hz monitor cannot show {asked_hz:g} fields a second."
+        wanted_hz = track.wanted.field_rate_hz
+        excess = hz / track.hold / wanted_hz - 1
+        if excess < -_RATE_TOLERANCE or (asked_hz and excess > _RATE_TOLERANCE):
+            return (
+                f"this {hz:.0f} Hz monitor cannot show {scheme} at {wanted_hz:g} fields a second."
+            )
     return None
+
+
+def _flashing_target(study: Study, shown: list[Condition], geometry: Geometry) -> str | None:
+    width_mm = geometry.size[0] / geometry.pixels_per_mm
+    for condition in shown:
+        nearer = geometry.distance_mm / _nearest(study, condition).distance_mm
+        passes = condition.speed_mm_per_s * nearer / width_mm
+        if passes > _MOST_PASSES_PER_S and condition.size_deg * nearer > _LARGE_DEG:
+            return f"a large target would flash past {passes:.1f} times a second."
+    return None
+
+
+def _live_note(tracks: dict[_Timing, Track], screen: Screen) -> str:
+    rates = (f"{name} {screen.refresh.hz / track.hold:.0f}" for (name, _), track in tracks.items())
+    return f"Stimuli are live. Fields a second: {', '.join(dict.fromkeys(rates))}."
 
 
 def _moving(stimulus: Stimulus) -> Solved:

@@ -18,10 +18,10 @@ _THANKS_S = 2.0
 def sit(run: Run, booth: Booth, tell: Callable[[str], None]) -> None:
     """Run to the end, or raise `ClosedByUser`. `tell` gets a line after each stored trial."""
     window, study, plan = booth.window, run.study, run.plan
-    welcome = [f"Observer: {run.observer}", "", *booth.rig.notes]
+    welcome = [f"Observer: {run.observer}", *booth.rig.notes]
     if run.earlier_stimulus:
-        welcome += ["", f"Resuming: {plan.finished} of {plan.total} trials are done."]
-    window.ask(pages.page(study.title or run.name, "\n".join(welcome)))
+        welcome.append(f"Resuming: {plan.finished} of {plan.total} trials are done.")
+    window.ask(pages.page(study.title or run.name, "\n\n".join(welcome)))
     window.ask(pages.notice())
     window.ask(pages.instructions(study, booth.rig.stimulus))
     if study.method == "rating":
