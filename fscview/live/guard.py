@@ -93,6 +93,6 @@ def _too_slow(track: Track, swap_hz: float) -> str | None:
         return None
     return (
         f"The swap rate fell to {swap_hz:.0f} Hz, so the colours of {track.wanted.name} would "
-        f"repeat at {swap_hz / track.refreshes_per_cycle:.1f} Hz, under {MIN_COLOUR_RATE_HZ:g} Hz. "
-        "Flashing was stopped. Check the monitor's rate, close busy programs or lower the size."
+        f"repeat at under {MIN_COLOUR_RATE_HZ:g} Hz. Flashing was stopped. "
+        "Check the monitor's rate, close busy programs or lower the size."
     )
