@@ -33,6 +33,9 @@ class FrontWindow(QOpenGLWindow):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         name = QKeySequence(event.key()).toString(QKeySequence.SequenceFormat.PortableText)
+        # A key that is held down may turn a setting, but must not answer trial after trial.
+        if event.isAutoRepeat() and name not in ("Up", "Down"):
+            return
         self._press(Key(name, time.perf_counter()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
