@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
+from fscview.cli.work.observing import Plugins, ScreenNumber, load_plugins, tell
 from fscview.errors import InputError
 
 

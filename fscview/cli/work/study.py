@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fscview.cli.observing import tell
+from fscview.cli.work.observing import tell
 from fscview.colour.monitor import Monitor
 from fscview.errors import InputError
 from fscview.live.run import ClosedByUser

@@ -16,10 +16,10 @@ from fscview import limits
 from fscview.arrays import Size
 from fscview.cli.display import open_subject, panel_from, recipe_from
 from fscview.cli.eye_options import scheme_specs
-from fscview.cli.measure_report import Row
 from fscview.cli.options import DisplayOptions, parse_pair
 from fscview.cli.output import warn
 from fscview.cli.progress import progress_bar
+from fscview.cli.work.measure_report import Row
 from fscview.colour.spaces import decode_srgb
 from fscview.drive import load_target
 from fscview.errors import InputError

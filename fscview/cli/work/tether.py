@@ -10,7 +10,7 @@ from fscview.arrays import Size
 from fscview.cli.options import DisplayOptions
 from fscview.cli.output import warn
 from fscview.cli.signals import on_stop
-from fscview.cli.tether_report import Reporter
+from fscview.cli.work.tether_report import Reporter
 from fscview.drive import Drive
 from fscview.errors import HardwareError
 from fscview.tether.messages import State
