@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fscview.arrays import Floats, Ints
+from fscview.arrays import Floats
 from fscview.drive import Drive
 from fscview.schemes.desaturation import line_ends
-from fscview.schemes.fit_loss import COLUMNS, Loss, loss_of, main_field, ridge_of
+from fscview.schemes.fit_loss import POINTS, Loss, Sample, loss_of, main_field, ridge_of
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.least_squares import nearest_in_de00
 from fscview.schemes.recipe import DEFAULT_BREAKUP_WEIGHT, Job
@@ -25,7 +25,7 @@ _BLURRED_STEPS = 60
 _STRIDE = 0.07
 _MOMENTUM, _SCALE_MEMORY = 0.7, 0.95
 _DIMMEST_ROOT = 0.01
-_SAMPLES_A_ZONE, _FEWEST_ROWS = 6, 48
+_SAMPLES_A_ZONE, _FEWEST_LINES = 6, 48
 # In ΔE for the power of `rgb`: just enough to turn down LEDs that are not needed.
 _POWER_PRICE = 0.1
 _CENTRING, _CENTRED_FIELDS = 0.3, 0.05
@@ -37,7 +37,7 @@ _CUT = 2.0
 _COOLING, _COLD = 0.8, 0.1
 
 # Steps by these irrational shares cover a cell evenly, with no random generator.
-_ACROSS, _DOWN, _GOLDEN = 0.7548776662, 0.5698402910, 0.6180339887
+_ALONG, _ASIDE, _GOLDEN = 0.7548776662, 0.5698402910, 0.6180339887
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def _descend(job: Job, fit: _Fit, weight: float, steps: int) -> _Fit:
     stride = np.broadcast_to(_STRIDE * fit.heat, root.shape).copy()
     for step in range(steps):
         count = fit.steps_taken + step
-        loss = loss_of(job, root * root, *_sample(job, count), (-1) ** count, weight, prices)
+        loss = loss_of(job, root * root, _sample(job, count), weight, prices)
         prices = weight * _centring_prices(loss, main_field(len(root)))
         gradient = (loss.gradient + power_price) * root
         slope += (1 - _MOMENTUM) * (gradient - slope)
@@ -129,12 +129,16 @@ def _descend(job: Job, fit: _Fit, weight: float, steps: int) -> _Fit:
     return replace(fit, root=root, steps_taken=fit.steps_taken + steps)
 
 
-def _sample(job: Job, count: int) -> tuple[Ints, Ints]:
-    (width, height), zones = job.panel.size, job.panel.zones
-    rows = min(height, max(_FEWEST_ROWS, zones[0] * zones[1] * _SAMPLES_A_ZONE // COLUMNS))
-    xs = (np.arange(COLUMNS) + (0.5 + count * _ACROSS) % 1) * (width / COLUMNS)
-    ys = (np.arange(rows) + (0.5 + count * _DOWN + np.arange(rows) * _GOLDEN) % 1) * (height / rows)
-    return np.minimum(xs.astype(int), width - 1), np.minimum(ys.astype(int), height - 1)
+def _sample(job: Job, count: int) -> Sample:
+    """The eye goes right, left, down, left, right, up, and so on."""
+    vertical, zones = count % 3 == 2, job.panel.zones
+    length, breadth = job.panel.size[::-1] if vertical else job.panel.size
+    many = min(breadth, max(_FEWEST_LINES, zones[0] * zones[1] * _SAMPLES_A_ZONE // POINTS))
+    along = (np.arange(POINTS) + (0.5 + count * _ALONG) % 1) * (length / POINTS)
+    within = (0.5 + count * _ASIDE + np.arange(many) * _GOLDEN) % 1
+    lines = np.minimum((np.arange(many) + within) * (breadth / many), breadth - 1)
+    along = np.minimum(along, length - 1)
+    return Sample(lines.astype(int), along.astype(int), vertical, (-1) ** count)
 
 
 def _centring_prices(loss: Loss, main: int) -> Floats:

@@ -18,7 +18,7 @@ TARGET = load_picture("sample:coffee", PANEL)
 
 
 def save(name, sheet):
-    Image.fromarray(sheet).save(IMAGES / name, quality=88, subsampling=0)
+    Image.fromarray(sheet).save(IMAGES / name, quality=80, subsampling=0, optimize=True)
 
 
 def pursuit(*schemes):

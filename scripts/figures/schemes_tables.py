@@ -20,17 +20,19 @@ ROWS = [
     ("stencil-180", "", {}, ""),
     ("stencil-180", ", order RSB", {"order": "RSB"}, ""),
     ("lpd", "", {}, ""),
-    ("two-field", "", {}, "PDR about 41%, CBU 89%"),
+    ("two-field", "", {}, "PDR about 41%"),
+    ("two-field", " at 180 Hz", {"field_rate_hz": 180}, "CBU 89%"),
     ("two-field", ", 80x45", {"zones": (80, 45)}, "ΔE00 under 3, S-ΔE00 under 1"),
     ("two-field-global", "", {}, ""),
     ("two-field-local", "", {}, ""),
-    ("stencil-lpd", "", {}, "PDR 21.4%, CBU 64%"),
+    ("stencil-lpd", "", {}, "PDR 21.4%"),
+    ("stencil-lpd", " at 180 Hz", {"field_rate_hz": 180}, "CBU 64%"),
     ("stencil-lpd", ", 64x36", {"zones": (64, 36)}, ""),
     ("fitted-2", "", {}, ""),
     ("fitted-3", "", {}, ""),
 ]
 # As multiples of the standard speed, right and down.
-EYES = {"Left": (-1, 0), "Down": (0, 1), "½ speed": (0.5, 0), "⅔": (2 / 3, 0), "2×": (2, 0)}
+EYES = {"Left": (-1, 0), "Down": (0, 1), "½ speed": (0.5, 0), "2× speed": (2, 0)}
 
 
 def solved(targets, scheme, zones=(32, 24), **settings):
@@ -67,9 +69,18 @@ def main(folder):
         row(f"`{scheme}`{note}", published, *map(format, means, formats))
     print()
     heading("Scheme", *EYES)
-    for scheme in ("two-field", "stencil-lpd", "fitted-2", "stencil-180", "fitted-3"):
+    for scheme in ("stencil-lpd", "fitted-2", "stencil-180", "fitted-3"):
         means = np.mean([breakups(*each) for each in solved(targets, scheme)], axis=0)
         row(f"`{scheme}`", *(f"{mean:.0%}" for mean in means))
+    print()
+    heading("Weight", "`fitted-2` ΔE00", "CBU", "`fitted-3` ΔE00", "CBU")
+    for weight in (0, 0.2, 1, 3):
+        cells = []
+        for scheme in ("fitted-2", "fitted-3"):
+            drives = solved(targets, scheme, breakup_weight=weight)
+            de00, _, _, cbu, _ = np.mean([figures(*each) for each in drives], axis=0)
+            cells += [f"{de00:.2f}", f"{cbu:.0%}"]
+        row(f"{weight:g}", *cells)
 
 
 if __name__ == "__main__":

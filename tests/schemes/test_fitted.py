@@ -10,7 +10,7 @@ from fscview.metrics.breakup import relative_cbu
 from fscview.panel.colour_model import ColourModel
 from fscview.panel.lsf import SuperGaussian
 from fscview.panel.model import spread_of
-from fscview.schemes.fit_loss import COLUMNS, loss_of
+from fscview.schemes.fit_loss import POINTS, Sample, loss_of
 from fscview.schemes.recipe import Job, Recipe
 from fscview.schemes.solver import Solver
 
@@ -24,18 +24,18 @@ def coffee():
     return load_picture("sample:coffee", PANEL)
 
 
-@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize(("vertical", "direction"), [(False, 1), (False, -1), (True, 1)])
 @pytest.mark.parametrize("fields", [2, 3])
-def test_the_gradient_matches_finite_differences(fields, direction):
-    panel = Panel.ideal((COLUMNS, 128), (4, 3))
+def test_the_gradient_matches_finite_differences(fields, vertical, direction):
+    panel = Panel.ideal((POINTS, POINTS), (4, 3))
     job = Job(as_planes(load_picture("sample:coffee", panel)), panel, spread_of(panel), Recipe())
     rng = np.random.default_rng(fields)
     tints = np.float32([[1, 0.3, 0.1], [0.3, 0.8, 0.4], [0.1, 0.2, 0.9]])[:fields, None, None]
     led = np.float32(tints * rng.uniform(0.3, 0.9, (fields, 3, 4, 3)))
 
     def loss(led):
-        sample = np.arange(COLUMNS), np.arange(128)
-        return loss_of(job, led, *sample, direction, 0.5, np.array([-4.0, 1, 6]))
+        sample = Sample(np.arange(32, 160), np.arange(POINTS), vertical, direction)
+        return loss_of(job, led, sample, 0.5, np.array([-4.0, 1, 6]))
 
     differences = np.empty(led.shape)
     for index in np.ndindex(led.shape):
