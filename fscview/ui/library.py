@@ -72,8 +72,9 @@ class Library(QWidget):
             self._session.set(name, item.data(_NAME))
 
     def _fill(self, catalogue: Catalogue) -> None:
-        self.pictures.clear()
-        self.schemes.clear()
+        for listed in (self.pictures, self.schemes):
+            with QSignalBlocker(listed):
+                listed.clear()
         blank = QPixmap(_THUMBNAIL)
         blank.fill(QColor("black"))
         for picture in catalogue.pictures:
@@ -120,7 +121,7 @@ class Library(QWidget):
         pixmap.fill(Qt.GlobalColor.transparent)
         with QPainter(pixmap) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QColor(128, 128, 128, 140))
+            painter.setPen(QColor(60, 60, 60))
             for index, letter in enumerate(letters[:_MOST_CHIPS]):
                 chip = QRectF(index * _CHIP_PX + 1, 4, _CHIP_PX - 2, _CHIP_PX)
                 varied = QLinearGradient(chip.topLeft(), chip.bottomLeft())

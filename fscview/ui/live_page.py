@@ -28,9 +28,9 @@ _SWITCHES = {
 
 
 class LivePage(QWidget):
-    """`go` and `screens` belong on the tool bar. `wanted` asks for the page to be shown."""
+    """`go` and `screens` belong on the tool bar."""
 
-    wanted = Signal()
+    started = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -72,7 +72,7 @@ class LivePage(QWidget):
 
             self.plot = SwapPlot()
             self.plot.draw([], 1.5 / self.screen().refreshRate(), _SWAPS_PLOTTED)
-            self._row.addWidget(self.plot, 1)
+            self._row.addWidget(self.plot, 4)
 
     def start(self, accept_flicker: bool = False) -> None:
         self._has_read_notice = self._has_read_notice or consent.read_notice(self)
@@ -84,7 +84,7 @@ class LivePage(QWidget):
             self.state.clear()
             self.override.hide()
             self._update()
-            self.wanted.emit()
+            self.started.emit()
 
     def stop(self) -> None:
         if self._is_live:
@@ -112,7 +112,7 @@ class LivePage(QWidget):
         self.override.hide()
         self._row = spaced(QHBoxLayout(self), 14, (8, 2, 2, 2))
         self._row.addLayout(options)
-        self._row.addWidget(scrolled(report), 1)
+        self._row.addWidget(scrolled(report), 5)
 
     def _list_screens(self) -> None:
         """At first, the fastest screen that the workbench is not on."""

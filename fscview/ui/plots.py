@@ -13,6 +13,7 @@ from fscview.ui.theme import current_theme
 from fscview.ui.widgets import Line, spaced
 from fscview.workspace.events import Reading, SpaceTime, TimingDiagram
 from fscview.workspace.locus import LOCUS_UV
+from fscview.workspace.state import PANE_LETTERS
 
 _RETINA_SHARE = 0.16
 
@@ -31,6 +32,7 @@ class Plot(QWidget):
         self.view.setMouseEnabled(False, False)
         self.view.setAntialiasing(True)
         self.view.hideButtons()
+        self.view.getPlotItem().setContentsMargins(0, 6, 10, 0)
         self.view.setMinimumSize(160, 100)
         column = spaced(QVBoxLayout(self), 1, (6, 0, 6, 2))
         for widget in (self.title, self.key, self.view):
@@ -48,9 +50,9 @@ class Plot(QWidget):
             axis = self.view.getAxis(side)
             axis.setPen(theme.line)
             axis.setTextPen(theme.faint)
-            axis.enableAutoSIPrefix(False)
+
             axis.setStyle(maxTickLevel=1, tickLength=3, hideOverlappingLabels=False)
-            axis.setLabel(name, color=theme.faint)
+            axis.setLabel(name, color=theme.faint, siPrefixEnableRanges=())
 
     def _add(self, item: Any) -> Any:
         self.view.addItem(item)
@@ -59,7 +61,7 @@ class Plot(QWidget):
 
 class TimingPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Timing", "ms", "row", "Line: written. Grey: settling. Colour: LEDs lit.")
+        super().__init__("Timing", "ms", "row", "Line: write. Grey: settle. Colour: flash.")
         self.view.invertY()
         self.view.getViewBox().setBackgroundColor("black")
         self._shown: TimingDiagram | None = None
@@ -68,15 +70,13 @@ class TimingPlot(Plot):
         if diagram == self._shown:
             return
         self._shown = diagram
-        self.title.setText(f"Timing of a frame: {diagram.slack_ms:+.2f} ms of slack")
+        self.title.setText(f"Timing: {diagram.slack_ms:+.2f} ms of slack")
         self.view.clear()
         for band in diagram.bands:
             shape = QGraphicsPolygonItem(QPolygonF([QPointF(*at) for at in band.corners]))
             if band.colour is not None:
                 shape.setBrush(QColor(*band.colour, 200))
-                # A flash that takes no time is a thick line.
-                instant = band.corners[0][0] == band.corners[1][0]
-                shape.setPen(pg.mkPen(band.colour, width=7) if instant else pg.mkPen(None))
+                shape.setPen(pg.mkPen(None))
             elif band.phase == "settle":
                 shape.setBrush(QColor(255, 255, 255, 70))
                 shape.setPen(pg.mkPen(None))
@@ -90,7 +90,7 @@ class TimingPlot(Plot):
 
 class SpaceTimePlot(Plot):
     def __init__(self) -> None:
-        key = "Dashes: the eye's path. Below: what it sees."
+        key = "Bars: the fields. Dashes: the eye's path."
         super().__init__("A moving white edge", "px", "ms", key)
         self.view.invertY()
         self._fields = self._add(pg.ImageItem(axisOrder="row-major"))
@@ -110,11 +110,13 @@ class SpaceTimePlot(Plot):
         for curve in (self._shadow, self._path):
             curve.setData(diagram.eye_px, diagram.eye_ms)
         self.view.setRange(boxes[0].united(boxes[1]), padding=0)
+        ticks = [(ms, f"{ms:.3g}") for ms in (0, span_ms / 3, 2 * span_ms / 3)]
+        self.view.getAxis("left").setTicks([[*ticks, (boxes[1].center().y(), "seen")]])
 
 
 class ChromaticityPlot(Plot):
     def __init__(self) -> None:
-        key = "Dots: its pixels. Discs: its LEDs in each field."
+        key = "Dots: pixels. Discs: each field's LEDs."
         super().__init__("The zone under the pointer", "u′", "v′", key)
         self.view.setAspectLocked()
         self.view.setRange(QRectF(0, 0, 0.63, 0.62), padding=0.02)
@@ -128,7 +130,9 @@ class ChromaticityPlot(Plot):
         self.fields = self._add(pg.ScatterPlotItem(size=10, pen=grey))
 
     def draw(self, reading: Reading) -> None:
-        self.title.setText("Zone {}, {}, under the pointer".format(*reading.zone))
+        self.title.setText(
+            "Colours of zone {}, {} in pane {}".format(*reading.zone, PANE_LETTERS[reading.pane])
+        )
         self._gamut.setData(*reading.gamut_uv[[0, 1, 2, 0]].T)
         self.pixels.setData(pos=reading.zone_uv, brush=current_theme().text)
         places = np.array([uv for uv, _ in reading.lit_fields]).reshape(-1, 2)
@@ -140,7 +144,7 @@ class ChromaticityPlot(Plot):
 
 class SwapPlot(Plot):
     def __init__(self) -> None:
-        key = "A swap above the dashes has missed a refresh."
+        key = "Above the dashes, a refresh was missed."
         super().__init__("Swap intervals", "recent swaps", "ms", key)
         self.view.setAntialiasing(False)
         self.curve = self._add(pg.PlotCurveItem(pen=current_theme().accent))

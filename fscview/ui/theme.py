@@ -81,4 +81,4 @@ def apply_theme(application: QApplication, name: str) -> None:
         application.setStyle("Fusion")
     application.setPalette(palette)
     sheet = Template((ASSETS / "workbench.qss").read_text(encoding="utf-8"))
-    application.setStyleSheet(sheet.substitute(vars(theme)))
+    application.setStyleSheet(sheet.substitute(vars(theme), assets=ASSETS.as_posix()))

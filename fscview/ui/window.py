@@ -55,7 +55,8 @@ class Workbench(QMainWindow):
         self.resize(self.screen().availableSize().boundedTo(_LARGEST_AT_FIRST))
         self.reset_layout()
         self._restore_layout()
-        self.live.wanted.connect(lambda: self._raise_dock(self.docks["Live"]))
+        self.live.started.connect(lambda: self._raise_dock(self.docks["Live"]))
+        self.live.started.connect(self.stage.notice_bar.hide)
         session.on(Changed, self._entitle)
         session.on(FileUsed, self._entitle)
         self._entitle()
@@ -125,6 +126,8 @@ class Workbench(QMainWindow):
         if isinstance(geometry, QByteArray) and isinstance(layout, QByteArray):
             self.restoreGeometry(geometry)
             self.restoreState(layout, _LAYOUT_VERSION)
+        elif self.size() == self.screen().availableSize():
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _apply_theme(self) -> None:
         application = QApplication.instance()

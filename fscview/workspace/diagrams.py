@@ -22,8 +22,8 @@ from fscview.workspace.state import Setup, Viewing
 _EDGE_PANEL = (320, 320)
 _COLUMNS, _ROWS_A_FIELD = 400, 16
 _FRAMES, _MOST_FIELDS = 3, 90
-# A flash that takes no time is still drawn.
-_THINNEST_FLASH = 0.3
+# A flash that takes no time is still drawn, as this share of its field.
+_THINNEST_FLASH, _THINNEST_BAND = 0.4, 0.1
 
 
 def timing_diagram(simulation: Simulation) -> TimingDiagram:
@@ -40,6 +40,7 @@ def timing_diagram(simulation: Simulation) -> TimingDiagram:
         light = simulation.led_light(drive.led[field].mean(axis=(0, 1)))
         for block in range(budget.blocks if light.max() > 0 else 0):
             on_ms, off_ms = (start_ms + time_ms for time_ms in budget.flash_ms(block))
+            on_ms = min(on_ms, off_ms - _THINNEST_BAND * budget.field_ms)
             top, bottom = (rows * edge / budget.blocks for edge in (block, block + 1))
             corners = (on_ms, top), (off_ms, top), (off_ms, bottom), (on_ms, bottom)
             bands.append(Band("flash", corners, colour_of(light / light.max())))

@@ -185,13 +185,11 @@ class Exporting:
 
 @dataclass(frozen=True)
 class LiveShowing:
-    """What each pane really gets. `unequal` says that their frame rates differ."""
+    """What each pane really gets."""
 
     run: int
-    refresh_hz: float
     lines: tuple[str, ...]
     notes: tuple[str, ...]
-    unequal: bool
 
 
 @dataclass(frozen=True)

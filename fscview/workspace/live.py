@@ -1,5 +1,6 @@
 """The workbench's live run: a presenter that follows the workspace."""
 
+import re
 import threading
 from functools import lru_cache
 
@@ -21,6 +22,9 @@ from fscview.workspace.requests import ShowLive
 from fscview.workspace.simulation import panel_of, recipe_of, velocity_of
 from fscview.workspace.state import PANE_LETTERS
 from fscview.workspace.studio import Studio
+
+# The guard's advice names the commands that show the simulated eye, and the user is in one.
+_OTHER_COMMANDS = re.compile(r" \(`fscview`[^)]*\)")
 
 
 class LiveRun:
@@ -45,7 +49,8 @@ class LiveRun:
         except Exception as error:
             if self._playback is not None and not self.is_over:
                 raise
-            self.end(str(explained(error)), isinstance(error, FlickerRefused))
+            problem = _OTHER_COMMANDS.sub("", str(explained(error)))
+            self.end(problem, isinstance(error, FlickerRefused))
 
     def end(self, problem: str | None = None, refused: bool = False) -> None:
         """From any thread but the presenter's own."""
@@ -106,19 +111,19 @@ class LiveRun:
     def _described(self, playback: Playback, names: list[str], screen: Screen) -> LiveShowing:
         hz, tracks = screen.refresh.hz, playback.tracks
         lines = tuple(
-            f"{name}: {hz / track.hold:.1f} fields and {hz / track.refreshes_per_frame:.1f} "
-            f"frames a second ({track.wanted.field_rate_hz:g} fields wanted)"
+            f"{name}: fields at {hz / track.hold:.0f} Hz ({track.wanted.field_rate_hz:g} wanted), "
+            f"frames at {hz / track.refreshes_per_frame:.0f} Hz"
             for name, track in zip(names, tracks, strict=True)
         )
         unequal = len({track.refreshes_per_frame for track in tracks}) > 1
         notes = [shortfall(screen.refresh, screen.count)]
         if unequal:
-            notes.append("The frame rates differ, so motion is not alike. Padding matches them.")
+            notes.append("The frame rates differ. Black fields can pad them to match.")
         elif any(track.slots_per_frame > track.wanted.fields_per_frame for track in tracks):
             notes.append("Black fields are added, so that the frame rates match.")
         if len(tracks) > 1:
             notes.append(f"Both whites are {playback.white_share:.0%} of the monitor's.")
-        return LiveShowing(self.number, hz, lines, tuple(filter(None, notes)), unequal)
+        return LiveShowing(self.number, lines, tuple(filter(None, notes)))
 
     def _hear(self, event: Event) -> None:
         if isinstance(event, Progress):
