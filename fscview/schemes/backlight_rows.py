@@ -39,8 +39,12 @@ def backlight_row(backlight: Backlight, y: int, held: Floats, starting: bool) ->
         return held[y % _HELD]
     top = y - y % _HELD
     firsts = first[top : top + _HELD]
-    lowest, table = firsts.min(), np.empty((_HELD, _TAPS), np.float32)
-    for line in range(lowest, firsts.max() + weights.shape[1], _TAPS):
+    # NumPy's min and max would add a second to the first start's compiling.
+    lowest = highest = firsts[0]
+    for each in firsts:
+        lowest, highest = min(lowest, each), max(highest, each)
+    table = np.empty((_HELD, _TAPS), np.float32)
+    for line in range(lowest, highest + weights.shape[1], _TAPS):
         table.fill(0)
         for row in range(len(firsts)):
             for tap in range(_TAPS):
