@@ -39,10 +39,16 @@ def main():
     bridge = Bridge(Engine(), Workspace(sys.argv[1], panes=(Setup("stencil-lpd"),)))
     session, window = bridge.session, open_window(bridge)
     seen = {kind: [] for kind in (LiveProgress, LiveShowing, Rendered)}
-    for kind, events in seen.items():
-        session.on(
-            kind, lambda event, keep=events.append: keep(isinstance(event, LiveProgress) and event)
-        )
+    arrivals_s = []
+    session.on(Rendered, lambda event: seen[Rendered].append(event.number))
+    session.on(LiveShowing, seen[LiveShowing].append)
+    session.on(LiveProgress, seen[LiveProgress].append)
+    session.on(LiveProgress, lambda _: arrivals_s.append(time.perf_counter()))
+
+    def next_progress():
+        count = len(seen[LiveProgress])
+        until(lambda: len(seen[LiveProgress]) > count)
+        return seen[LiveProgress][-1]
 
     def drag_all(seconds):
         for tab, name in _SLIDERS:
@@ -65,25 +71,26 @@ def main():
     ticks_s = []
     ticker = QTimer(application, interval=2, timerType=Qt.TimerType.PreciseTimer)
     ticker.timeout.connect(lambda: ticks_s.append(time.perf_counter()))
-    before = seen[LiveProgress][-1]
-    for events in seen.values():
-        events.clear()
+    before = next_progress()
+    seen[Rendered].clear()
+    seen[LiveShowing].clear()
+    first = len(seen[LiveProgress])
     ticker.start()
     drag_all(_DRAG_S)
     ticker.stop()
-    span_s, pictures, changes = (
-        ticks_s[-1] - ticks_s[0],
-        *map(len, (seen[Rendered], seen[LiveShowing])),
-    )
-    seen[LiveProgress].clear()
-    until(lambda: seen[LiveProgress])
-    after = seen[LiveProgress][-1]
-    missed = after.missed_refreshes - before.missed_refreshes
+    pause(1000)
+    after, span_s = next_progress(), ticks_s[-1] - ticks_s[0]
+    changes, refresh_hz = len(seen[LiveShowing]), before.refresh_hz
+    # No show's own log holds the interval in which it gave way to the next. The clock does.
+    logged_s = sum(sum(each.intervals_s) for each in seen[LiveProgress][first:])
+    between = (arrivals_s[-1] - arrivals_s[first - 1] - logged_s) * refresh_hz - changes
+    missed = after.missed_refreshes - before.missed_refreshes + max(0, round(between))
     found = {
         "stall_ms": 1000 * max(b - a for a, b in pairwise(ticks_s)),
-        "missed_share": missed / (missed + after.swaps - before.swaps),
-        "refresh_hz": after.refresh_hz,
-        "pictures_per_s": pictures / span_s,
+        "missed_share": missed / (span_s * refresh_hz),
+        "missed_between_shows": between,
+        "refresh_hz": refresh_hz,
+        "pictures_per_s": len(seen[Rendered]) / span_s,
         "changes_per_s": changes / span_s,
     }
     bridge.close()

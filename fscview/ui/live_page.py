@@ -4,7 +4,7 @@ from collections import deque
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from fscview.ui.plots import SwapPlot
 
 _SWAPS_PLOTTED = 600
+# Setting up a show can cost the presenter a refresh, so a drag is passed on whenever it rests.
+_AT_REST_MS = 200
 _IDLE = "Go live shows the fields themselves, full screen. Escape ends it."
 _SWITCHES = {
     "split": ("Split screen", "Show pane A beside the selected pane, matched in luminance."),
@@ -48,6 +50,9 @@ class LivePage(QWidget):
         self._monitor_file = self._refusal = ""
         self._run = 0
         self._asked: ShowLive | None = None
+        self._sent: ShowLive | None = None
+        self._resting = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._resting.timeout.connect(self._send)
         self._is_live = self._has_read_notice = self._accepts_flicker = False
         self._intervals_s: deque[float] = deque(maxlen=_SWAPS_PLOTTED)
         self._lay_out()
@@ -80,6 +85,7 @@ class LivePage(QWidget):
         if self._is_live:
             self._run, self._asked, self._accepts_flicker = self._run + 1, None, accept_flicker
             self._intervals_s.clear()
+            self._resting.stop()
             self.counts.setText("Measuring the screen…")
             self.state.clear()
             self.override.hide()
@@ -146,6 +152,7 @@ class LivePage(QWidget):
         )
         if not self._is_live:
             return
+        in_a_drag = self._resting.isActive()
         chosen = {name: switch.isChecked() for name, switch in self.switches.items()}
         options = LiveOptions(
             self.screens.currentIndex(), **chosen, monitor_file=self._monitor_file
@@ -153,7 +160,14 @@ class LivePage(QWidget):
         request = ShowLive(self._run, workspace.as_live(), options, self._accepts_flicker)
         if request != self._asked:
             self._asked = request
-            self._session.ask(request)
+            self._resting.start()
+            if not in_a_drag:
+                self._send()
+
+    def _send(self) -> None:
+        if self._is_live and self._asked is not None and self._asked is not self._sent:
+            self._sent = self._asked
+            self._session.ask(self._asked)
 
     def _set_live(self, is_live: bool) -> None:
         self._is_live = is_live

@@ -64,8 +64,9 @@ class MetricsTable(QTableWidget):
             item.setToolTip(meaning and tip(meaning))
             item.setTextAlignment(_RIGHT if column else _LEFT)
             self.setHorizontalHeaderItem(column, item)
-            self.setColumnWidth(column, digit * {1: 18, _CLOSE: 4}.get(column, 9))
-        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(heading) + 3 * digit)
+        for column in (0, 1):
+            self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setHighlightSections(False)
         self._set_rows(len(session.workspace.panes))
         self.currentCellChanged.connect(lambda row, *_: session.set("selected", max(row, 0)))
@@ -117,7 +118,7 @@ class MetricsTable(QTableWidget):
         for row, pane in enumerate(rendered.panes):
             name = rendered.workspace.panes[row].scheme
             if facts := pane.facts:
-                name = "{} on {}, {}×{}".format(facts.scheme, facts.panel, *facts.size)
+                name = f"{facts.scheme} on {facts.panel}"
             self._item(row, 0).setText(f"{PANE_LETTERS[row]}   {name}")
             self._item(row, 1).setData(_SHARE, breakups[row] / longest if row in figures else None)
             for column, metric in enumerate(METRICS, 1):

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from fscview.workspace.events import Diagrams, Reading
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fscview.ui.plots import ChromaticityPlot, SpaceTimePlot, TimingPlot
 
 _REDRAW_MS = 60
+_TITLE_DIGITS = 37
 
 
 class PlotsPage(QWidget):
@@ -29,10 +30,19 @@ class PlotsPage(QWidget):
         session.on(Reading, self._keep)
 
     def sizeHint(self) -> QSize:
-        return QSize(600, 230)
+        return QSize(600, max(210, self.screen().size().height() // 4))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._due.start()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """The u′v′ diagram is square, and has no use for more."""
+        if self.plots is not None:
+            title_px = self.fontMetrics().horizontalAdvance("0") * _TITLE_DIGITS
+            self.plots[2].setMaximumWidth(max(self.height(), title_px))
 
     def _keep(self, event: Diagrams | Reading) -> None:
         if isinstance(event, Diagrams):
@@ -51,6 +61,7 @@ class PlotsPage(QWidget):
             self.plots = TimingPlot(), SpaceTimePlot(), ChromaticityPlot()
             for plot in self.plots:
                 self._row.addWidget(plot, 1)
+            self._share_width()
         timing, space_time, chromaticity = self.plots
         if self._diagrams is not None:
             timing.draw(self._diagrams.timing)

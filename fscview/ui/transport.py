@@ -18,6 +18,7 @@ SLOW_MOTION_MS = 500
 def _tool_button(action: QAction) -> QToolButton:
     made = QToolButton()
     made.setDefaultAction(action)
+    made.setProperty("role", "framed")
     return made
 
 

@@ -132,8 +132,10 @@ class LiveRun:
         elif isinstance(event, Ended):
             report, playback = event.report, self._playback
             counts = len(report.swap_times_s), report.missed_refreshes, report.late_frames
-            self._counts.pop(event.number, None)
+            reported = self._counts.pop(event.number, (1, 0, 0))[0]
             self._counts[0] = _total([self._counts.get(0, (0, 0, 0)), counts])
+            last_s = np.diff(report.swap_times_s[reported - 1 :]).tolist()
+            self._report(report.refresh_hz, tuple(last_s))
             if event.cause in ("flicker", "failed"):
                 self._end_soon(report.stopped_because)
             elif playback and playback.number == event.number and playback.error:

@@ -1,9 +1,12 @@
 """The engine's process: it hands each request to the thread for its kind."""
 
 import os
+import sys
 import threading
-from contextlib import nullcontext
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from numba.core import event as numba_events
 
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
     from fscview.workspace.live import LiveRun
     from fscview.workspace.tether import Mirroring
 
+_Result = TypeVar("_Result")
+
 _LAST_WORDS_S = 3.0
 # Pictures give way to the interface and to a live run, and metrics give way to pictures.
 _NICENESS = {"render": 8, "analyse": 12, "export": 12, "thumbnails": 12}
@@ -35,6 +40,13 @@ def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
     server.close()
     # A kernel may be half way through, and would hold up an orderly exit for nothing.
     os._exit(0)
+
+
+def _become_idle() -> None:
+    """Linux then gives this thread's core at once to any other that wakes. It cannot be undone."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
 
 
 class _CompileReporter(numba_events.Listener):  # type: ignore[misc]
@@ -63,6 +75,7 @@ class _Server:
         self._starting_live = threading.Lock()
         self._mirroring: Mirroring | None = None
         self._mirror_wanted = True
+        self._in_spare_time = ThreadPoolExecutor(3, "spare time", _become_idle)
         # Made now, since a thread starts with the priority of the one that made it.
         for name in (*_NICENESS, "mirror"):
             self._lane(name)
@@ -107,17 +120,23 @@ class _Server:
             self._lanes[name] = Lane(name, self._send, _NICENESS.get(name, 0))
         return self._lanes[name]
 
-    def _sparingly(self) -> Any:
-        return leaving_cores_free() if self._live and not self._live.is_over else nullcontext()
+    def _sparingly(self, work: Callable[[], _Result]) -> _Result:
+        """During a live run, heavy work gets only the time that nothing else wants."""
+        if self._live is None or self._live.is_over:
+            return work()
+
+        def on_one_core() -> _Result:
+            with leaving_cores_free():
+                return work()
+
+        return self._in_spare_time.submit(on_one_core).result()
 
     def _render(self, request: requests.Render, outdated: threading.Event) -> None:
         def analyse(outdated: threading.Event) -> None:
-            with self._sparingly():
-                self._renderer.analyse(shown, outdated)
+            self._sparingly(lambda: self._renderer.analyse(shown, outdated))
 
         try:
-            with self._sparingly():
-                shown = self._renderer.render(request)
+            shown = self._sparingly(lambda: self._renderer.render(request))
         finally:
             if not self._has_rendered:
                 self._has_rendered = True
@@ -129,8 +148,7 @@ class _Server:
     def _export(self, request: requests.Export, cancelled: threading.Event) -> None:
         from fscview.workspace.exports import export
 
-        with self._sparingly():
-            export(request, self._send, cancelled)
+        self._sparingly(lambda: export(request, self._send, cancelled))
 
     def _show_live(self, request: requests.ShowLive) -> None:
         from fscview.workspace.live import LiveRun

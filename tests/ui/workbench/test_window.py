@@ -48,7 +48,7 @@ def test_one_click_sets_a_cure_beside_the_breakup(bench):
     colourfulness = [np.ptp(bench.shown(pane), axis=2).mean() for pane in (0, 1)]
     assert colourfulness[0] > 30 > 1 > colourfulness[1]
     until(lambda: len(bench.session.figures) == 2)
-    assert "rgb on ideal, 120×80\t100%\t0.00" in bench.stage.metrics.as_text()
+    assert "rgb on ideal\t100%\t0.00" in bench.stage.metrics.as_text()
 
 
 def test_settings_act_on_the_pane_that_was_clicked(bench):
