@@ -10,8 +10,8 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from fscview.ui.application import Bridge, open_window
-from fscview.workspace.engine import Engine
+from fscview.engine.process import Engine
+from fscview.ui.workbench.application import Bridge, open_window
 from fscview.workspace.events import LiveProgress, LiveShowing, Rendered
 from fscview.workspace.state import Setup, Workspace
 from tests.ui.workbench.bench import LEFT, pause, pressing, until

@@ -62,7 +62,7 @@ class DisplayOptions:
     ] = False
     breakup_weight: Annotated[
         float | None,
-        _option("--breakup-weight", "W", "Fitted schemes: more trades colour for less breakup."),
+        _option("--breakup-weight", "W", "Fitted schemes: more is less breakup. Default: 0.2."),
     ] = None
     plugin: Annotated[
         list[str] | None,

@@ -16,7 +16,7 @@ from fscview.metrics.flicker import flicker
 from fscview.metrics.panel_figures import contrast_ratio
 from fscview.metrics.power import relative_power, watts
 from fscview.optics.model import check_fit
-from fscview.panel.model import Panel, budget_of
+from fscview.panel.model import Panel, budget_of, checked_target
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,13 +48,7 @@ class Measurement:
 def measure(drive: Drive, target: Picture, panel: Panel) -> Measurement:
     """Compare what `drive` shows on `panel` with `target`, (height, width, 3) in linear sRGB."""
     check_fit(drive, panel)
-    target = np.asarray(target)
-    wanted = (panel.size[1], panel.size[0], 3)
-    if target.shape != wanted or target.dtype.kind != "f":
-        raise InputError(
-            f"The target must be linear light, as floats of shape {wanted}, not {target.dtype} "
-            f"of shape {target.shape}. load_picture(path, panel) gives that."
-        )
+    target = checked_target(target, panel)
     if not np.isfinite(target).all():
         raise InputError("The target holds values that are not finite.")
     return measure_against(reference_of(target), drive, panel)

@@ -5,7 +5,7 @@ import numpy as np
 from fscview.arrays import Floats, Ints, Picture, as_picture
 from fscview.drive import Drive, lc_planes
 from fscview.kernels import in_bands, kernel
-from fscview.optics.backlight import backlight_row, spread_across
+from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.optics.liquid_crystal import effective_lc
 from fscview.optics.model import optics_of
 from fscview.panel.model import Panel
@@ -29,7 +29,7 @@ def fused(drive: Drive, panel: Panel) -> Picture:
 def _emit(drive: Drive, panel: Panel, into: Ints, scale: float) -> Floats:
     """Add each field's light, times `scale`, to the picture that `into` names for it."""
     optics = optics_of(panel, drive)
-    colours, down = optics.colours, optics.spread.down
+    colours = optics.colours
     width, height = drive.size
     out = np.empty((into.max() + 1, 3, height, width), np.float32)
     in_bands(
@@ -37,10 +37,7 @@ def _emit(drive: Drive, panel: Panel, into: Ints, scale: float) -> Floats:
         height,
         width * drive.fields,
         effective_lc(lc_planes(drive), optics.response),
-        spread_across(drive.led * np.float32(scale), optics.spread),
-        drive.led.any(axis=(1, 2)),
-        down.first,
-        down.weights,
+        backlight_of(drive.led * np.float32(scale), optics.spread),
         colours.gain,
         colours.black,
         _NO_TONE if colours.tone is None else colours.tone,
@@ -55,35 +52,30 @@ def _emit_rows(
     start: int,
     stop: int,
     lc: Floats,
-    lines: Floats,
-    lit: Ints,
-    first: Ints,
-    weights: Floats,
+    backlight: Backlight,
     gain: Floats,
     black: Floats,
     tone: Floats,
     into: Ints,
     out: Floats,
 ) -> None:
-    fields, subpixels, _, width = lc.shape
-    backlight = np.empty(width, np.float32)
+    _, subpixels, _, width = lc.shape
+    held, lit = held_rows(backlight), backlight[3]
     passed = np.empty(width, np.float32)
     for y in range(start, stop):
         out[:, :, y] = 0
-        for field in range(fields):
-            for primary in range(3):
-                if not lit[field, primary]:
-                    continue
-                backlight_row(lines[field, primary], first, weights, y, backlight)
-                _add(backlight, black[primary], out[into[field]], y)
-                for subpixel in range(subpixels):
-                    row = lc[field, subpixel, y]
-                    if tone.shape[2]:
-                        _apply_tone(row, tone[primary, subpixel], passed)
-                        row = passed
-                    for x in range(width):
-                        passed[x] = row[x] * backlight[x]
-                    _add(passed, gain[primary, subpixel], out[into[field]], y)
+        rows = backlight_row(backlight, y, held, y == start)
+        for channel in lit:
+            field, primary, given = channel // 3, channel % 3, rows[channel]
+            _add(given, black[primary], out[into[field]], y)
+            for subpixel in range(subpixels):
+                row = lc[field, subpixel, y]
+                if tone.shape[2]:
+                    _apply_tone(row, tone[primary, subpixel], passed)
+                    row = passed
+                for x in range(width):
+                    passed[x] = row[x] * given[x]
+                _add(passed, gain[primary, subpixel], out[into[field]], y)
 
 
 @kernel

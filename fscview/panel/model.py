@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Floats, Size
+from fscview.arrays import Floats, Picture, Size
 from fscview.errors import InputError
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.lsf import Gaussian, Lsf
@@ -97,3 +97,14 @@ def highest_field_rate_hz(panel: Panel) -> float | None:
 @lru_cache(maxsize=8)
 def _spread(lsf: Lsf, size: Size, zones: Size) -> Spread:
     return lsf.spread(size, zones)
+
+
+def checked_target(target: Picture, panel: Panel) -> Picture:
+    target = np.asarray(target)
+    wanted = (panel.size[1], panel.size[0], 3)
+    if target.shape != wanted or target.dtype.kind != "f":
+        raise InputError(
+            f"The target must be linear light, as floats of shape {wanted}, not {target.dtype} "
+            f"of shape {target.shape}. load_picture(path, panel) gives that."
+        )
+    return target

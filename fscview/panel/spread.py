@@ -81,11 +81,8 @@ class Spread:
     mix: Mix | None = None
     flat: bool = False
 
-    def grid(self, led: Floats) -> Floats:
-        """What the two passes start from, for one field's (rows, columns, 3) LEDs."""
-        return led if self.mix is None else self.mix.apply(led)
-
     def backlight(self, led: Floats) -> Floats:
         """The (height, width, 3) backlight of one field."""
-        grid = np.moveaxis(self.grid(np.asarray(led, np.float32)), -1, 0)
+        led = np.asarray(led, np.float32)
+        grid = np.moveaxis(led if self.mix is None else self.mix.apply(led), -1, 0)
         return as_picture(self.down.matrix() @ (grid @ self.across.matrix().T))

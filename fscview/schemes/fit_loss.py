@@ -19,10 +19,10 @@ import numpy as np
 
 from fscview.arrays import Floats, Ints
 from fscview.kernels import formula, in_bands, kernel, unit
+from fscview.optics.spreading import Lattice
 from fscview.schemes.least_squares import LEAST_RIDGE, bounded, normal_equations, unbounded
 from fscview.schemes.perceptual import de00_weights, lab_with_slopes, per_primary, to_white_ratios
 from fscview.schemes.recipe import Job
-from fscview.schemes.spreading import Lattice
 from fscview.schemes.triples import Matrix, Triple, dot, each, minus, mixed, plus, scaled, times
 
 POINTS = 192

@@ -8,7 +8,7 @@ import numpy as np
 
 from fscview.arrays import Floats, Ints, Planes
 from fscview.kernels import formula, in_bands, kernel, unit
-from fscview.schemes.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
+from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.schemes.recipe import Job
 
 _DARK = np.float32(1e-20)

@@ -11,7 +11,7 @@ import numpy as np
 
 from fscview.arrays import Floats, Planes
 from fscview.kernels import formula, kernel, unit
-from fscview.schemes.backlight_rows import Backlight, backlight_row, held_rows
+from fscview.optics.backlight_rows import Backlight, backlight_row, held_rows
 from fscview.schemes.forward import blank_lc, under_backlight
 from fscview.schemes.perceptual import de00_weights, to_white_ratios
 from fscview.schemes.recipe import Job

@@ -10,7 +10,7 @@ from fscview.arrays import Floats, Picture, Planes, as_planes
 from fscview.drive import FRAME_RATE_HZ, Drive
 from fscview.errors import InputError
 from fscview.kernels import in_bands, kernel
-from fscview.panel.model import Panel, spread_of
+from fscview.panel.model import Panel, checked_target, spread_of
 from fscview.schemes.blur_mask import blur_mask_spread
 from fscview.schemes.for_panel import in_panel_primaries, to_panel_levels
 from fscview.schemes.recipe import Job, Recipe
@@ -124,14 +124,8 @@ class Solver:
         return led, lc
 
     def _planes(self, target: Picture) -> Planes:
-        target = np.asarray(target)
-        wanted = (self.panel.size[1], self.panel.size[0], 3)
-        if target.shape != wanted or target.dtype.kind != "f":
-            raise InputError(
-                f"The target must be linear light, as floats of shape {wanted}, not {target.dtype} "
-                f"of shape {target.shape}. load_picture(path, panel) gives that."
-            )
-        return in_panel_primaries(_planar(target), self.panel, self.scheme)
+        planes = _planar(checked_target(target, self.panel))
+        return in_panel_primaries(planes, self.panel, self.scheme)
 
     def _run(self, planes: Planes, memory: dict[str, Any]) -> Drive:
         job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led, memory)

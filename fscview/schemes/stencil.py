@@ -7,7 +7,7 @@ import numpy as np
 from fscview.arrays import Floats, Ints, Planes
 from fscview.drive import Drive
 from fscview.kernels import kernel, unit
-from fscview.schemes.backlight_rows import Backlight, backlight_row, held_rows
+from fscview.optics.backlight_rows import Backlight, backlight_row, held_rows
 from fscview.schemes.dimming import dim
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.forward import blank_lc, each_primary, forward, passing, under_backlight

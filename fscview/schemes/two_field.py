@@ -7,13 +7,13 @@ import numpy as np
 from fscview.arrays import Floats, Ints, Planes
 from fscview.drive import Drive
 from fscview.kernels import in_bands, kernel
+from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
+from fscview.optics.spreading import Lattice
 from fscview.panel.spread import Spread
-from fscview.schemes.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.schemes.dimming import dim
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.forward import blank_lc, passing
 from fscview.schemes.recipe import Job
-from fscview.schemes.spreading import Lattice
 from fscview.schemes.triples import column, dot, minus, pixel, scaled
 from fscview.schemes.zones import fold_mean, spans, zone_mean_and_peak
 

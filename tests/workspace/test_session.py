@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from fscview.engine.lane import Lane
 from fscview.errors import InputError
 from fscview.workspace.events import Failed, Opened
 from fscview.workspace.grid import grid_for
-from fscview.workspace.lane import Lane
 from fscview.workspace.session import Notice, Session
 from fscview.workspace.state import SAVED, Workspace
 from fscview.workspace.units import panel_width
@@ -108,5 +108,5 @@ def test_a_newer_job_replaces_one_that_waits_and_tells_the_one_that_runs():
 
 def test_the_window_loads_nothing_slow():
     slow = {"numpy", "numba", "pyqtgraph", "pydantic", "OpenGL", "scipy", "av"}
-    code = f"import sys, fscview.ui.application; print(sorted({slow} & set(sys.modules)))"
+    code = f"import sys, fscview.ui.workbench.application; print(sorted({slow} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"

@@ -35,11 +35,11 @@ def command(
     if not has_display():
         _write_sheet(workspace if path else _compared(workspace))
         return
-    from fscview.workspace.engine import Engine
+    from fscview.engine.process import Engine
 
     # The engine loads numba while this process loads Qt.
     engine = Engine(plugins)
-    from fscview.ui.application import run_workbench
+    from fscview.ui.workbench.application import run_workbench
 
     run_workbench(engine, workspace, path, typed=picture is not None or display != DisplayOptions())
 
@@ -100,7 +100,7 @@ def _compared(workspace: "Workspace") -> "Workspace":
 
 
 def _write_sheet(workspace: "Workspace") -> None:
-    from fscview.workspace.exports import save_sheet
+    from fscview.engine.exports import save_sheet
 
     names = (f"fscview-comparison{f'-{number}' if number > 1 else ''}.png" for number in count(1))
     path = next(Path(name).absolute() for name in names if not Path(name).exists())

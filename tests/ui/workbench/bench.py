@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
-from fscview.ui.application import Bridge, open_window
-from fscview.workspace.engine import Engine
+from fscview.engine.process import Engine
+from fscview.ui.workbench.application import Bridge, open_window
 from fscview.workspace.state import Setup, Workspace
 
 SMALL = Workspace(panes=(Setup(size=(120, 80)),))

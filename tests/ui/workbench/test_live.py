@@ -10,7 +10,7 @@ from unittest import mock
 
 import pytest
 
-from fscview.workspace.engine import Engine
+from fscview.engine.process import Engine
 from fscview.workspace.state import Setup, Workspace
 from tests.monitors import monitors, x_server
 from tests.ui.workbench.bench import opened, pressing, until

@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from fscview.ui.theme import LIGHT, current_theme
+from fscview.ui.workbench.theme import LIGHT, current_theme
 from fscview.workspace.events import Rendered
 from tests.ui.workbench.bench import LEFT, SMALL, answering, choosing, opened, pressing, until
 
