@@ -21,6 +21,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Everything in fastmath but the promise that no value is NaN or infinite.
 _FAST = {"nsz", "arcp", "contract", "afn", "reassoc"}
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+FEW_CORES = _CORES <= 4
 _POOL = ThreadPoolExecutor(_CORES, thread_name_prefix="fscview-kernel")
 _WORK_WORTH_A_THREAD = 60_000
 _thread = threading.local()
@@ -77,7 +78,7 @@ def in_bands(band: Callable[..., None], count: int, cost: int, *arguments: Any) 
 def leaving_cores_free() -> Iterator[None]:
     """On a small machine, keep this thread's kernels to one core, for the presenter's sake."""
     before = getattr(_thread, "alone", False)
-    _thread.alone = _CORES <= 4
+    _thread.alone = FEW_CORES
     try:
         yield
     finally:

@@ -1,13 +1,12 @@
 """A thread that does one job at a time, where a newer job replaces an older one."""
 
 import os
-import sys
 import threading
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
 
 from fscview.errors import FscviewError, InputError
+from fscview.priority import lower_thread
 from fscview.workspace.events import Failed, Send
 
 Job = Callable[[threading.Event], None]
@@ -17,8 +16,6 @@ _HANDOVER_S = 0.5
 
 
 class Lane:
-    """`niceness` lowers the thread's priority, on the one system where a thread has its own."""
-
     def __init__(self, name: str, send: Send, niceness: int = 0) -> None:
         self._send, self._niceness = send, niceness
         self._waiting: tuple[object, Job] | None = None
@@ -47,9 +44,7 @@ class Lane:
             self._outdated.set()
 
     def _run(self) -> None:
-        if sys.platform == "linux":
-            with suppress(OSError):
-                os.nice(self._niceness)
+        lower_thread(self._niceness)
         while True:
             self._do(*self._next())
 

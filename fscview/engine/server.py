@@ -1,11 +1,9 @@
 """The engine's process: it hands each request to the thread for its kind."""
 
 import os
-import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from numba.core import event as numba_events
@@ -15,6 +13,7 @@ from fscview.engine.channel import Channel
 from fscview.engine.lane import Job, Lane
 from fscview.engine.renderer import Renderer
 from fscview.kernels import leaving_cores_free
+from fscview.priority import make_thread_idle
 from fscview.schemes.user import reload_plugins
 from fscview.workspace import requests
 from fscview.workspace.events import Compiling, LiveEnded, Ports, Send
@@ -40,13 +39,6 @@ def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
     server.close()
     # A kernel may be half way through, and would hold up an orderly exit for nothing.
     os._exit(0)
-
-
-def _become_idle() -> None:
-    """Linux then gives this thread's core at once to any other that wakes. It cannot be undone."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
 
 
 class _CompileReporter(numba_events.Listener):  # type: ignore[misc]
@@ -75,7 +67,7 @@ class _Server:
         self._starting_live = threading.Lock()
         self._mirroring: Mirroring | None = None
         self._mirror_wanted = True
-        self._in_spare_time = ThreadPoolExecutor(3, "spare time", _become_idle)
+        self._in_spare_time = ThreadPoolExecutor(3, "spare time", make_thread_idle)
         # Made now, since a thread starts with the priority of the one that made it.
         for name in (*_NICENESS, "mirror"):
             self._lane(name)

@@ -1,10 +1,7 @@
 """What a pane shows, and turning it into frames for the presenter."""
 
-import os
-import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,12 +9,13 @@ import numpy as np
 from fscview.arrays import Picture, Size, size_of
 from fscview.drive import Drive, colour_period, lc_planes
 from fscview.errors import InputError
-from fscview.kernels import leaving_cores_free
+from fscview.kernels import FEW_CORES, leaving_cores_free
 from fscview.live.messages import Feed
 from fscview.live.ring import Ring
 from fscview.live.schedule import Track, Wanted
 from fscview.optics.model import optics_of
 from fscview.panel.model import Panel, spread_of
+from fscview.priority import make_thread_idle
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.stimuli.motion import Scene
@@ -143,9 +141,8 @@ class Feeder:
             return scene.picture(self._start_s + frame / self._frame_rate_hz)
 
     def _feed(self, scene: Scene, ring: Ring, failed: Callable[[Exception], None]) -> None:
-        if sys.platform == "linux":  # the one system where this applies to the thread alone
-            with suppress(OSError):
-                os.nice(5)
+        if FEW_CORES:  # a late frame repeats a picture, but a late field breaks the colour
+            make_thread_idle()
         frame, picture = 0, self._picture
         try:
             while not self._stopping.is_set():

@@ -8,6 +8,7 @@ from typing import NoReturn
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QGuiApplication, QScreen
 
+from fscview.arrays import Size
 from fscview.errors import InputError
 from fscview.gl.binding import bind_opengl
 from fscview.gl.qt_context import create_context
@@ -39,7 +40,11 @@ class PresenterLoop:
         self._stages: list[Stage] = []
         self._player: Player | None = None
         self._renderer = ""
-        self._last_swap_s = time.perf_counter()
+        self._last_swap_s = self._woken_s = time.perf_counter()
+        # On Wayland a swap returns at once, and Qt waits for the refresh before it repaints. So
+        # the repaint tells the time, and the wait can be spent on drawing the next field.
+        self._waits_to_paint = self._app.platformName().startswith("wayland")
+        self._drawn_ahead_at: Size | None = None
 
         self._front = FrontWindow(self._paint, self._press)
         self._front.frameSwapped.connect(self._swapped)
@@ -61,6 +66,7 @@ class PresenterLoop:
         self._leave(Closed(reason if problem else None))
 
     def _paint(self) -> None:
+        self._woken_s = time.perf_counter()
         if not self._stages:
             self._set_stages()
         if self._player is None:
@@ -70,16 +76,23 @@ class PresenterLoop:
                 pass
             for stage in self._stages:
                 stage.rest()
-            return
-        if self._player.between_frames:
-            self._obey(self._player)
-        self._player.judge(self._last_swap_s)
-        self._player.draw()
+        elif self._drawn_ahead_at != device_size(self._front):
+            self._draw(self._player)
+
+    def _draw(self, player: Player) -> None:
+        if player.between_frames:
+            self._obey(player)
+        player.judge(self._last_swap_s)
+        player.draw()
 
     def _swapped(self) -> None:
-        now_s = self._last_swap_s = time.perf_counter()
+        now_s = self._last_swap_s = self._woken_s if self._waits_to_paint else time.perf_counter()
         if self._player is not None:
             self._player.swapped(now_s)
+            # A rear window is swapped as it is drawn, and would run a refresh ahead.
+            if self._waits_to_paint and self._rear is None:
+                self._draw(self._player)
+                self._drawn_ahead_at = device_size(self._front)
         elif refresh := self._probe.swapped(now_s):
             self._player = Player(self._stages, self._send, refresh, self._renderer)
             self._send(self._describe(refresh))
@@ -116,6 +129,7 @@ class PresenterLoop:
             if self._receive() is not None:
                 self._leave(Closed())
         elif not self._front.isExposed() or now_s - self._last_swap_s > 10 * _STALLED_S:
+            self._drawn_ahead_at = None
             self._obey(self._player)
             self._player.judge(now_s, stalled=True)
 

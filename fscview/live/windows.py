@@ -53,7 +53,8 @@ class FrontWindow(QOpenGLWindow):
         return self.defaultFramebufferObject(), device_size(self)
 
     def present(self) -> None:
-        """Qt swaps this window when `paintGL` returns."""
+        """Qt swaps this window when `paintGL` returns. The drawing need not wait for that."""
+        self.context().functions().glFlush()
 
 
 class RearWindow(QWindow):

@@ -12,7 +12,7 @@ import numpy as np
 
 from fscview.arrays import Floats, Ints, as_picture
 
-_NEGLIGIBLE = 2e-5
+_NEGLIGIBLE = 2e-4
 
 
 @dataclass(frozen=True, eq=False)

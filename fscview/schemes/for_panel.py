@@ -8,7 +8,7 @@ import numpy as np
 from fscview.arrays import Floats, Planes, as_picture, as_planes
 from fscview.colour.spaces import LUMINANCE
 from fscview.drive import Drive, lc_planes
-from fscview.kernels import in_bands, kernel
+from fscview.kernels import in_bands, kernel, unit
 from fscview.optics.model import TONE_STEPS, Colours, colours_of
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.model import Panel, spread_of
@@ -103,11 +103,17 @@ def _convert(start: int, stop: int, planes: Planes, matrix: Floats, out: Planes)
 def _look_up(
     start: int, stop: int, wanted: Floats, out: Floats, table: Floats, levels: Floats
 ) -> None:
-    last = len(table) - 1
+    last = np.float32(len(table) - 1)
+    below, rest = np.empty(wanted.shape[1], np.uint32), np.empty(wanted.shape[1], np.float32)
     for y in range(start, stop):
-        for x in range(wanted.shape[1]):
-            share = wanted[y, x]
-            place = np.sqrt(min(share, _ONE) if share > 0 else _ZERO) * np.float32(last)
-            below = min(int(place), last - 1)
-            value = table[below] + (place - np.float32(below)) * (table[below + 1] - table[below])
-            out[y, x] = levels[int(value + 0.5)] if len(levels) else value
+        # The first loop vectorises. Unsigned indices spare the others a test for a negative one.
+        for x in range(len(below)):
+            place = np.sqrt(unit(wanted[y, x])) * last
+            whole = min(np.floor(place), last - _ONE)
+            below[x], rest[x] = np.int32(whole), place - whole
+        for x in range(len(below)):
+            low, high = table[below[x]], table[below[x] + np.uint32(1)]
+            out[y, x] = low + rest[x] * (high - low)
+        if len(levels):
+            for x in range(len(below)):
+                out[y, x] = levels[np.uint32(out[y, x] + np.float32(0.5))]

@@ -157,7 +157,8 @@ def test_the_command_resumes_after_sigkill_and_will_not_run_twice(tmp_path):
     results = tmp_path / "results"
 
     def press_until(done):
-        keys = ["wtype", *["-s", "100", "-k", "space", "-k", "4"] * 8]
+        """One answer at a time, so that the study cannot finish between two looks."""
+        keys = ["wtype", "-s", "200", "-k", "space", "-k", "4", "-s", "100"]
         wait_for(lambda: subprocess.run(keys, env=desk.env, check=True) and done())
 
     with monitors("640x480@60") as desk:
