@@ -37,7 +37,9 @@ def _starts(folder: Path) -> list[Result]:
     width, height = _SCREEN
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{width}x{height}x24", "-noreset"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
-    with subprocess.Popen([*command, "-nolisten", "tcp", "-fbdir", folder], **pipes) as server:
+    with subprocess.Popen(
+        [*command, "-nocursor", "-nolisten", "tcp", "-fbdir", folder], **pipes
+    ) as server:
         try:
             env = os.environ | {
                 "DISPLAY": f":{server.stdout.readline().strip()}",

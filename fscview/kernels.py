@@ -6,6 +6,7 @@ aborts when two Python threads enter it at once.
 """
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.registry import cpu_target
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -52,6 +54,20 @@ def formula(function: _Function) -> _Function:
         error_model="numpy",
     )
     return cast(_Function, compile_(function))
+
+
+def prepare_numba() -> None:
+    """Do the set-up of numba's first call, less its import of SciPy's BLAS, which is half of it.
+
+    numba only wants to know whether `np.convolve` can use BLAS. Call this before threads start.
+    """
+    blas = "scipy.linalg.cython_blas"
+    if blas not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        try:
+            cpu_target.target_context.refresh()
+        finally:
+            del sys.modules[blas]
 
 
 @formula

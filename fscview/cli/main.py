@@ -1,4 +1,4 @@
-"""The entry point: finds the commands, and turns failures into one line and an exit status."""
+"""Finds the commands, and turns failures into one line and an exit status."""
 
 import os
 import pkgutil
@@ -15,15 +15,6 @@ from fscview.errors import FscviewError, InputError
 
 _DEFAULT_COMMAND = "workbench"
 _INTERRUPTED = 130
-
-
-def main() -> None:
-    # OpenBLAS's idle threads spin, and would take the presenter's core.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
 
 
 def run(arguments: list[str]) -> int:

@@ -12,7 +12,7 @@ from fscview.engine.catalogue import catalogue, thumbnails
 from fscview.engine.channel import Channel
 from fscview.engine.lane import Job, Lane
 from fscview.engine.renderer import Renderer
-from fscview.kernels import leaving_cores_free
+from fscview.kernels import leaving_cores_free, prepare_numba
 from fscview.priority import make_thread_idle
 from fscview.schemes.user import reload_plugins
 from fscview.workspace import requests
@@ -33,6 +33,7 @@ def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
     reload_plugins(plugins)
     numba_events.register("numba:compile", _CompileReporter(channel.send))
     channel.send(catalogue())
+    prepare_numba()
     server = _Server(channel.send)
     while (request := channel.receive()) is not None:
         server.handle(request)

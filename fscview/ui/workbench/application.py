@@ -3,6 +3,8 @@
 import os
 import signal
 import sys
+import threading
+from importlib import import_module
 from pathlib import Path
 from types import TracebackType
 
@@ -101,6 +103,8 @@ def run_workbench(engine: Engine, workspace: Workspace, path: Path | None, typed
     sys.excepthook = report
     try:
         _window = open_window(bridge)
+        # The first picture is an array, and would otherwise wait for this.
+        threading.Thread(target=import_module, args=("numpy",), daemon=True).start()
         application.exec()
     finally:
         sys.excepthook = sys.__excepthook__
