@@ -39,11 +39,9 @@ def main():
     bridge = Bridge(Engine(), Workspace(sys.argv[1], panes=(Setup("stencil-lpd"),)))
     session, window = bridge.session, open_window(bridge)
     seen = {kind: [] for kind in (LiveProgress, LiveShowing, Rendered)}
-    arrivals_s = []
     session.on(Rendered, lambda event: seen[Rendered].append(event.number))
     session.on(LiveShowing, seen[LiveShowing].append)
     session.on(LiveProgress, seen[LiveProgress].append)
-    session.on(LiveProgress, lambda _: arrivals_s.append(time.perf_counter()))
 
     def next_progress():
         count = len(seen[LiveProgress])
@@ -74,21 +72,15 @@ def main():
     before = next_progress()
     seen[Rendered].clear()
     seen[LiveShowing].clear()
-    first = len(seen[LiveProgress])
     ticker.start()
     drag_all(_DRAG_S)
     ticker.stop()
-    pause(1000)
     after, span_s = next_progress(), ticks_s[-1] - ticks_s[0]
     changes, refresh_hz = len(seen[LiveShowing]), before.refresh_hz
-    # No show's own log holds the interval in which it gave way to the next. The clock does.
-    logged_s = sum(sum(each.intervals_s) for each in seen[LiveProgress][first:])
-    between = (arrivals_s[-1] - arrivals_s[first - 1] - logged_s) * refresh_hz - changes
-    missed = after.missed_refreshes - before.missed_refreshes + max(0, round(between))
+    missed = after.missed_refreshes - before.missed_refreshes
     found = {
         "stall_ms": 1000 * max(b - a for a, b in pairwise(ticks_s)),
         "missed_share": missed / (span_s * refresh_hz),
-        "missed_between_shows": between,
         "refresh_hz": refresh_hz,
         "pictures_per_s": len(seen[Rendered]) / span_s,
         "changes_per_s": changes / span_s,

@@ -131,7 +131,8 @@ class LiveRun:
             self._report(event.refresh_hz, event.intervals_s)
         elif isinstance(event, Ended):
             report, playback = event.report, self._playback
-            counts = len(report.swap_times_s), report.missed_refreshes, report.late_frames
+            missed = report.missed_refreshes + event.missed_before
+            counts = len(report.swap_times_s), missed, report.late_frames
             reported = self._counts.pop(event.number, (1, 0, 0))[0]
             self._counts[0] = _total([self._counts.get(0, (0, 0, 0)), counts])
             last_s = np.diff(report.swap_times_s[reported - 1 :]).tolist()

@@ -14,6 +14,8 @@ from fscview.optics.model import Optics
 from fscview.optics.response import NEWTON_STEPS, Response
 from fscview.panel.spread import Taps
 
+_USUAL_TAPS = 6
+
 
 class View(IntEnum):
     LINEAR = 0
@@ -79,7 +81,7 @@ class FieldRenderer:
             self._grid.select()
             self._programs.get("mix.frag").draw(self._uniforms)
         self._lines.select()
-        self._programs.get("across.frag", TAPS=spread.across.weights.shape[1]).draw(self._uniforms)
+        self._programs.get("across.frag", TAPS=_unrolled(spread.across)).draw(self._uniforms)
 
     def draw(self, index: int, view: View, level: float = 1.0) -> None:
         """Draw a field into the viewport, which must be of the panel's size."""
@@ -87,6 +89,9 @@ class FieldRenderer:
         if self._even:
             self._uniforms["even"] = self._even_colours[index]
         self._variant(view).draw(self._uniforms)
+
+    def is_compiled(self, view: View) -> bool:
+        return self._variant(view).has_drawn
 
     def draw_fused(self, into: Target, exposure: float) -> None:
         """Draw what a still eye sees, encoded for the monitor."""
@@ -114,7 +119,7 @@ class FieldRenderer:
                 VIEW=view,
                 FIELDS=1 if optics.response is None else self.fields,
                 SUBPIXELS=optics.colours.gain.shape[1],
-                TAPS=1 if self._even else optics.spread.down.weights.shape[1],
+                TAPS=0 if self._even else _unrolled(optics.spread.down),
                 EVEN_BACKLIGHT=self._even,
                 SLOW_LC=optics.response is not None,
                 NEWTON_STEPS=_newton_steps(optics.response, self.fields),
@@ -154,7 +159,13 @@ def _tables(optics: Optics, look: Look) -> dict[str, object]:
     return tables
 
 
+def _unrolled(taps: Taps) -> int:
+    """Two variants serve every spread, since compiling another would stall a live run."""
+    return _USUAL_TAPS if taps.weights.shape[1] <= _USUAL_TAPS else 0
+
+
 def _taps_texture(taps: Taps) -> Texture:
-    numbers = np.column_stack([taps.first, taps.weights])
+    padding = np.zeros((len(taps.first), max(0, _USUAL_TAPS - taps.weights.shape[1])))
+    numbers = np.column_stack([taps.first, taps.weights, padding])
     numbers = np.pad(numbers, ((0, 0), (0, -numbers.shape[1] % 4)))
     return Texture.of(numbers.reshape(len(numbers), -1, 4))

@@ -91,7 +91,10 @@ class Screen:
 
 @dataclass(frozen=True)
 class Progress:
-    """Sent four times a second during a show, with the swap intervals since the last one."""
+    """Sent four times a second during a show, with the swap intervals since the last one.
+
+    `missed_refreshes` includes what `Ended` calls `missed_before`.
+    """
 
     number: int
     refresh_hz: float
@@ -114,11 +117,15 @@ class Key:
 
 @dataclass(frozen=True)
 class Ended:
-    """After `flicker`, the fused picture stays up until the next show."""
+    """After `flicker`, the fused picture stays up until the next show.
+
+    missed_before: refreshes that were missed as it took over from a show that was flashing.
+    """
 
     number: int
     cause: Cause
     report: Report
+    missed_before: int = 0
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Protocol
 from fscview.arrays import Floats
 from fscview.live.guard import RateWatch, slowest
 from fscview.live.messages import Cause, Ended, Event, Progress, Start
-from fscview.live.refresh import Refresh, typical_interval_s
+from fscview.live.refresh import Refresh, missed_in, typical_interval_s
 from fscview.live.report import SwapLog
 from fscview.live.ring import Ring
 from fscview.live.schedule import BLACK
@@ -48,7 +48,7 @@ class _Run:
             track.slots_per_cycle > 1 and track.refreshes_per_cycle % 2 == 0
             for track in self.tracks
         )
-        self.refreshes = self.reported = 0
+        self.refreshes = self.reported = self.missed_before = 0
         self.frames = [-1] * len(self.tracks)
         self.fields: list[int] = []
         self.slipping = False
@@ -69,6 +69,7 @@ class Player:
         self._run: _Run | None = None
         self._drawn: _Run | None = None
         self._swaps = 0
+        self._last_flash_s: float | None = None
         self._last_start_parity: int | None = None
 
     @property
@@ -110,7 +111,7 @@ class Player:
                 stage.clear()
         for ring in run.rings:
             ring.close()
-        self._send(Ended(run.start.number, cause, run.log.report(reason)))
+        self._send(Ended(run.start.number, cause, run.log.report(reason), run.missed_before))
 
     def draw(self) -> None:
         run = self._drawn = self._run
@@ -130,9 +131,14 @@ class Player:
         self._swaps += 1
         self._watch.swapped(time_s)
         run, drawn, self._drawn = self._run, self._drawn, None
+        last_flash_s, self._last_flash_s = self._last_flash_s, None
         if run is None or run is not drawn:
             return
         log = run.log
+        if run.flashing:
+            self._last_flash_s = time_s
+            if last_flash_s is not None and not log.times_s:
+                run.missed_before = missed_in(time_s - last_flash_s, self._refresh.hz)
         if run.slipping:
             log.polarity_slips.append(len(log.times_s))
         log.add(time_s, run.fields[0] if run.fields else BLACK)
@@ -172,6 +178,6 @@ class Player:
         log = run.log
         intervals_s = tuple(b - a for a, b in pairwise(log.times_s[run.reported :]))
         run.reported = len(log.times_s) - 1
-        counts = len(log.times_s), log.missed_refreshes, log.late_frames
+        counts = len(log.times_s), log.missed_refreshes + run.missed_before, log.late_frames
         rate_hz = 1 / typical_interval_s(intervals_s)
         self._send(Progress(run.start.number, rate_hz, *counts, intervals_s))

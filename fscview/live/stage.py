@@ -38,16 +38,13 @@ class _Pane:
         self._kept = [Target(self.renderer.size, floats=False) for _ in range(fields)]
         self._stale = set(range(fields))
         self._seen_once = feed.changes_each_frame and feed.track.hold == 1
-        self._warm = False
 
     def upload(self, led: Floats, lc: Floats) -> None:
         self.renderer.upload(led, lc)
         self._stale = set(range(len(self._kept)))
-        if not self._warm:
-            # The first frame is drawn now, so that no shader compiles once the clock runs.
-            self._warm = True
-            for index in range(len(self._kept)):
-                self._keep(index)
+        if not self.renderer.is_compiled(self._view):
+            # Drivers finish compiling at the first draw, which must come before the clock runs.
+            self._keep(0)
             GL.glFinish()
 
     def draw(self, field: int, framebuffer: int, box: Box) -> None:

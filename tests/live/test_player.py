@@ -194,3 +194,14 @@ def test_progress_gives_the_rate_of_the_moment(bench):
     bench.refresh(200, hz=200)
     rates = [event.refresh_hz for event in bench.events if isinstance(event, Progress)]
     assert (rates[0], rates[-1]) == pytest.approx((240, 200))
+
+
+@pytest.mark.parametrize(("after_fields", "missed"), [(True, 2), (False, 0)])
+def test_a_slow_start_is_a_miss_only_if_it_holds_up_a_field(bench, after_fields, missed):
+    if after_fields:
+        bench.start()
+    bench.refresh(6)
+    bench.start()
+    bench.refresh(1, hz=80)
+    bench.refresh(5)
+    assert (bench.report().missed_refreshes, bench.ended.missed_before) == (0, missed)

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from fscview.ui.workbench.plots import SwapPlot
 
 _SWAPS_PLOTTED = 600
-# Setting up a show can cost the presenter a refresh, so a drag is passed on whenever it rests.
-_AT_REST_MS = 200
+# A drag is passed on no faster than this, since each step sets up a new show.
+_BETWEEN_CHANGES_MS = 200
 _IDLE = "Go live shows the fields themselves, full screen. Escape ends it."
 _SWITCHES = {
     "split": ("Split screen", "Show pane A beside the selected pane, matched in luminance."),
@@ -51,7 +51,7 @@ class LivePage(QWidget):
         self._run = 0
         self._asked: ShowLive | None = None
         self._sent: ShowLive | None = None
-        self._resting = QTimer(self, singleShot=True, interval=_AT_REST_MS)
+        self._resting = QTimer(self, singleShot=True, interval=_BETWEEN_CHANGES_MS)
         self._resting.timeout.connect(self._send)
         self._is_live = self._has_read_notice = self._accepts_flicker = False
         self._intervals_s: deque[float] = deque(maxlen=_SWAPS_PLOTTED)
@@ -152,7 +152,6 @@ class LivePage(QWidget):
         )
         if not self._is_live:
             return
-        in_a_drag = self._resting.isActive()
         chosen = {name: switch.isChecked() for name, switch in self.switches.items()}
         options = LiveOptions(
             self.screens.currentIndex(), **chosen, monitor_file=self._monitor_file
@@ -160,13 +159,13 @@ class LivePage(QWidget):
         request = ShowLive(self._run, workspace.as_live(), options, self._accepts_flicker)
         if request != self._asked:
             self._asked = request
-            self._resting.start()
-            if not in_a_drag:
+            if not self._resting.isActive():
                 self._send()
 
     def _send(self) -> None:
         if self._is_live and self._asked is not None and self._asked is not self._sent:
             self._sent = self._asked
+            self._resting.start()
             self._session.ask(self._asked)
 
     def _set_live(self, is_live: bool) -> None:
