@@ -1,5 +1,6 @@
 """The engine's process: it hands each request to the thread for its kind."""
 
+import logging
 import os
 import threading
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from fscview.priority import make_thread_idle
 from fscview.schemes.user import reload_plugins
 from fscview.workspace import requests
 from fscview.workspace.events import Compiling, LiveEnded, Ports, Send
+from fscview.workspace.session import Notice
 
 if TYPE_CHECKING:
     from fscview.engine.live import LiveRun
@@ -32,6 +34,7 @@ _NICENESS = {"render": 8, "analyse": 12, "export": 12, "thumbnails": 12}
 def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
     reload_plugins(plugins)
     numba_events.register("numba:compile", _CompileReporter(channel.send))
+    logging.getLogger("fscview").addHandler(_WarningReporter(channel.send))
     channel.send(catalogue())
     prepare_numba()
     server = _Server(channel.send)
@@ -40,6 +43,15 @@ def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
     server.close()
     # A kernel may be half way through, and would hold up an orderly exit for nothing.
     os._exit(0)
+
+
+class _WarningReporter(logging.Handler):
+    def __init__(self, send: Send) -> None:
+        super().__init__()
+        self._send = send
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._send(Notice(record.getMessage().removeprefix("fscview: "), is_problem=False))
 
 
 class _CompileReporter(numba_events.Listener):  # type: ignore[misc]

@@ -134,5 +134,8 @@ def paint_title(
         painter.drawText(square, Qt.AlignmentFlag.AlignCenter, PANE_LETTERS[pane])
         box = box.adjusted(box.height(), 0, 0, 0)
     painter.setPen(QColor(theme.text))
-    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
+    metrics = painter.fontMetrics()
+    while " · " in text and metrics.horizontalAdvance(text) > box.width():
+        text = text.rpartition(" · ")[0]
+    text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
     painter.drawText(box.adjusted(0, 0, 0, -2), Qt.AlignmentFlag.AlignVCenter, text)

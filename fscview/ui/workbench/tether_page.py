@@ -57,6 +57,9 @@ class TetherPage(QWidget):
         session.on(EngineLost, self._lose)
         self._show(_CLOSED)
 
+    def sizeHint(self) -> QSize:
+        return QSize(600, 170)
+
     def showEvent(self, event: QShowEvent) -> None:
         self._session.ask(ListPorts())
 

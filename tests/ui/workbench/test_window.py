@@ -148,6 +148,12 @@ def test_files_open_by_drop_menu_and_recent_and_a_bad_one_changes_nothing(bench,
     until(lambda: bench.session.workspace.picture == str(red))
 
 
+def test_a_guessed_code_page_is_named(bench, tmp_path):
+    (tmp_path / "old.toml").write_bytes('description = "Écran étalonné à Genève"'.encode("cp1252"))
+    drop(bench, tmp_path / "old.toml")
+    until(lambda: "old.toml" in bench.window.status.currentMessage())
+
+
 def test_a_video_seeks_and_plays(bench, tmp_path):
     with av.open(tmp_path / "ramp.mkv", "w") as video:
         stream = video.add_stream("ffv1", 10, width=12, height=8, pix_fmt="bgr0")
