@@ -12,6 +12,7 @@ import numpy as np
 import fscview
 from benchmarks.harness import Result, best_seconds
 from fscview.arrays import Picture, Size, as_picture, as_planes
+from fscview.recycling import release_spare
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 
@@ -64,9 +65,9 @@ def _video() -> Iterator[Result]:
 
 def _growth() -> Iterator[Result]:
     for name, setups in _GROWTHS.items():
-        before, after = (_costs(*setup) for setup in setups)
+        growths = _growths(setups)
         for index, cost in enumerate(("time", "memory")):
-            ratios = {scheme: after[scheme][index] / before[scheme][index] for scheme in _BUDGETS}
+            ratios = {scheme: growths[scheme][index] for scheme in _BUDGETS}
             worst = max(ratios, key=lambda scheme: ratios[scheme])
             note = f"the most, for {worst}; the median is {statistics.median(ratios.values()):.1f}"
             if cost == "time" and setups[0][0] != setups[1][0]:
@@ -74,18 +75,25 @@ def _growth() -> Iterator[Result]:
             yield Result(f"{cost} for {name}", ratios[worst], "×", _GROWTH_BUDGET, note=note)
 
 
-def _costs(size: Size, zones: Size) -> dict[str, tuple[float, int]]:
-    """Each scheme's seconds, and the peak bytes of its arrays."""
-    panel, target = fscview.Panel.ideal(size, zones), _photograph("coffee", size)
-    costs = {}
+def _growths(setups: tuple[tuple[Size, Size], ...]) -> dict[str, tuple[float, float]]:
+    """Each scheme's ratios of time and of peak memory. The two setups take turns."""
+    inputs = [(_photograph("coffee", size), fscview.Panel.ideal(size, z)) for size, z in setups]
+    growths = {}
     for scheme in _BUDGETS:
-        work = partial(fscview.solve, target, panel, scheme)
-        seconds = best_seconds(work, _runs(scheme) // 2)
-        tracemalloc.start()
-        work()
-        costs[scheme] = seconds, tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    return costs
+        works = [partial(fscview.solve, *each, scheme) for each in inputs]
+        rounds = [[best_seconds(work, _runs(scheme) // 4) for work in works] for _ in range(4)]
+        (before_s, after_s), (before, after) = np.min(rounds, axis=0), map(_peak_bytes, works)
+        growths[scheme] = after_s / before_s, after / before
+    return growths
+
+
+def _peak_bytes(work: Callable[[], object]) -> int:
+    release_spare()
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def _photograph(name: str, size: Size) -> Picture:

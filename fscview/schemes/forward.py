@@ -9,13 +9,14 @@ import numpy as np
 from fscview.arrays import Floats, Ints, Planes
 from fscview.kernels import formula, in_bands, kernel, unit
 from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
+from fscview.recycling import recycled
 from fscview.schemes.recipe import Job
 
 _DARK = np.float32(1e-20)
 
 
 def blank_lc(job: Job, planes: int) -> Floats:
-    return np.empty((planes, *job.planes.shape[1:]), np.float32)
+    return recycled((planes, *job.planes.shape[1:]))
 
 
 def under_backlight(band: Callable[..., None], job: Job, led: Floats, *arguments: object) -> None:
