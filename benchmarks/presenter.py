@@ -45,34 +45,33 @@ def _unthrottled(folder: Path) -> list[Result]:
     drive = fscview.solve(fscview.load_picture("sample:coffee", panel), panel, "stencil-240")
     fields = folder / "fields.npy"
     np.save(fields, [to_srgb8(field) for field in light(drive, panel)])
-    pythons = {"bare_loop": sys.executable, "psychopy_loop": _psychopy_python()}
-    rates: dict[str, list[float]] = {name: [0.0] for name in ("fscview", *pythons)}
-    trouble = ""
+    bare = [sys.executable, _RIVALS / "bare_loop.py", fields, str(_SECONDS)]
+    rivals = {
+        "a bare loop": (bare, 0.9),
+        "a bare loop with a matched texture": ([*bare, "matched"], None),
+        "PsychoPy": ([_psychopy_python(), _RIVALS / "psychopy_loop.py", *bare[2:]], 1),
+    }
+    ours, theirs, trouble = 0.0, dict.fromkeys(rivals, 0.0), {}
     with x_server("1920x1080") as env:
         for _ in range(_ROUNDS):
             options = "--scheme stencil-240 --speed 0 --field-rate 100000"
-            report = _play(Desk(env), options, _SECONDS, folder)
-            rates["fscview"].append(report["mean_field_rate_hz"])
-            for name, python in pythons.items():
-                command = [python, _RIVALS / f"{name}.py", fields, str(_SECONDS)]
+            ours = max(ours, _play(Desk(env), options, _SECONDS, folder)["mean_field_rate_hz"])
+            for name, (command, _) in rivals.items():
                 done = subprocess.run(command, env=env, capture_output=True, text=True)
                 if done.returncode:
-                    trouble = f"{name} did not run: {done.stderr.strip().splitlines()[-1]}"
+                    trouble[name] = f"It did not run: {done.stderr.strip().splitlines()[-1]}"
                 else:
-                    rates[name].append(float(done.stdout.split("rate=")[1].split()[0]))
-    ours = max(rates["fscview"])
+                    rate = float(done.stdout.split("rate=")[1].split()[0])
+                    theirs[name] = max(theirs[name], rate)
     return [
         Result(
-            f"Unthrottled still 1080p, beside {title}",
-            ours / theirs if (theirs := max(rates[name])) else float("nan"),
+            f"Unthrottled still 1080p, beside {name}",
+            ours / theirs[name] if theirs[name] else float("nan"),
             "times",
             at_least=goal,
-            note=f"{ours:.0f} and {theirs:.0f} fields a second" if theirs else trouble,
+            note=trouble.get(name, f"{ours:.0f} and {theirs[name]:.0f} fields a second"),
         )
-        for name, title, goal in (
-            ("bare_loop", "a bare loop", 0.9),
-            ("psychopy_loop", "PsychoPy", 1),
-        )
+        for name, (_, goal) in rivals.items()
     ]
 
 

@@ -1,4 +1,7 @@
-"""The least that Python can do: copy one texture to a window, and swap."""
+"""The least that Python can do: copy one texture to a window, and swap.
+
+With `matched`, the texture has the window's own byte and row order, as the presenter's have.
+"""
 
 import os
 import sys
@@ -15,7 +18,9 @@ from OpenGL import GL  # noqa: E402
 
 picture, seconds = np.load(sys.argv[1])[0], float(sys.argv[2])
 height, width, _ = picture.shape
+matched = "matched" in sys.argv[3:]
 box = 0, 0, width, height
+onto = (0, height, width, 0) if matched else box
 times: list[float] = []
 
 
@@ -23,14 +28,15 @@ class Window(QOpenGLWindow):
     def initializeGL(self) -> None:
         texture, self.source = GL.glGenTextures(1), GL.glGenFramebuffers(1)
         GL.glBindTexture(GL.GL_TEXTURE_2D, texture)
-        pixels = GL.GL_RGB, GL.GL_UNSIGNED_BYTE, picture
-        GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, GL.GL_RGBA8, width, height, 0, *pixels)
+        kind, order = (GL.GL_RGBA, GL.GL_BGRA) if matched else (GL.GL_RGBA8, GL.GL_RGBA)
+        pixels = order, GL.GL_UNSIGNED_BYTE, np.dstack([picture, picture[..., 0]])
+        GL.glTexImage2D(GL.GL_TEXTURE_2D, 0, kind, width, height, 0, *pixels)
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, self.source)
         GL.glFramebufferTexture(GL.GL_READ_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, texture, 0)
 
     def paintGL(self) -> None:
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, self.source)
-        GL.glBlitFramebuffer(*box, *box, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
+        GL.glBlitFramebuffer(*box, *onto, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
 
     def swapped(self) -> None:
         times.append(time.perf_counter())

@@ -83,9 +83,9 @@ class FieldRenderer:
         self._lines.select()
         self._programs.get("across.frag", TAPS=_unrolled(spread.across)).draw(self._uniforms)
 
-    def draw(self, index: int, view: View, level: float = 1.0) -> None:
+    def draw(self, index: int, view: View, level: float = 1.0, top_first: bool = False) -> None:
         """Draw a field into the viewport, which must be of the panel's size."""
-        self._uniforms.update(field=index, level=level)
+        self._uniforms.update(field=index, level=level, top_first=int(top_first))
         if self._even:
             self._uniforms["even"] = self._even_colours[index]
         self._variant(view).draw(self._uniforms)
@@ -94,13 +94,13 @@ class FieldRenderer:
         return self._variant(view).has_drawn
 
     def draw_fused(self, into: Target, exposure: float) -> None:
-        """Draw what a still eye sees, encoded for the monitor."""
+        """Draw what a still eye sees, top row first, and encoded for the monitor."""
         total = Target(self.size)
         total.select()
         clear()
         with blending(additive=True):
             for index in range(self.fields):
-                self.draw(index, View.LINEAR, exposure)
+                self.draw(index, View.LINEAR, exposure, top_first=True)
         into.select()
         encode = self._programs.get("monitor.frag", **self._encoding.constants)
         encode.draw({"picture": total} | self._encoding.uniforms)

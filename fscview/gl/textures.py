@@ -14,7 +14,7 @@ _FORMATS = {
     (1, True): (GL.GL_R32F, GL.GL_RED),
     (3, True): (GL.GL_RGBA32F, GL.GL_RGB),
     (4, True): (GL.GL_RGBA32F, GL.GL_RGBA),
-    (4, False): (GL.GL_RGBA8, GL.GL_RGBA),
+    (4, False): (GL.GL_RGBA, GL.GL_RGBA),
 }
 
 
@@ -32,7 +32,9 @@ class Texture:
         self._pixels = layout, GL.GL_FLOAT if floats else GL.GL_UNSIGNED_BYTE
         GL.glBindTexture(self.kind, self.name)
         allocate = GL.glTexImage3D if len(shape) == 4 else GL.glTexImage2D
-        allocate(self.kind, 0, internal, *self._extent, 0, *self._pixels, None)
+        # BGRA asks for bytes in the order that windows have, so that a copy to one is plain.
+        order = self._pixels if floats else (GL.GL_BGRA, GL.GL_UNSIGNED_BYTE)
+        allocate(self.kind, 0, internal, *self._extent, 0, *order, None)
         if GL.glGetError() == GL.GL_OUT_OF_MEMORY:
             raise HardwareError("The graphics card is out of memory. Try a smaller --size.")
         for setting in (GL.GL_TEXTURE_MIN_FILTER, GL.GL_TEXTURE_MAG_FILTER):
@@ -59,7 +61,7 @@ class Texture:
 
 
 class Target(Texture):
-    """A texture to draw into. Pictures are kept bottom row first, as the screen is."""
+    """A texture to draw into. Pictures are bottom row first, unless drawn otherwise."""
 
     def __init__(self, size: Size, *, floats: bool = True) -> None:
         super().__init__((size[1], size[0], 4), floats=floats)

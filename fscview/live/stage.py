@@ -44,7 +44,8 @@ class _Pane:
         self._stale = set(range(len(self._kept)))
         if not self.renderer.is_compiled(self._view):
             # Drivers finish compiling at the first draw, which must come before the clock runs.
-            self._keep(0)
+            for index in range(len(self._kept)):
+                self._keep(index)
             GL.glFinish()
 
     def draw(self, field: int, framebuffer: int, box: Box) -> None:
@@ -65,7 +66,7 @@ class _Pane:
 
     def _keep(self, index: int) -> None:
         self._kept[index].select()
-        self.renderer.draw(index, self._view, self.feed.track.level)
+        self.renderer.draw(index, self._view, self.feed.track.level, top_first=True)
         self._stale.discard(index)
 
 
@@ -151,8 +152,9 @@ class GlStage:
 
 
 def _copy(source: Target, framebuffer: int, box: Box) -> None:
+    """`source` is top row first, as a window is in memory, so Mesa copies it with no shader."""
     # Never smoothed: these are the monitor's codes, and a blend of codes is not a blend of light.
     GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, source.framebuffer)
     GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, framebuffer)
-    corners = box.left, box.bottom, box.left + box.size[0], box.top
+    corners = box.left, box.top, box.left + box.size[0], box.bottom
     GL.glBlitFramebuffer(0, 0, *source.size, *corners, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)

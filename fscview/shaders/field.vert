@@ -4,6 +4,7 @@
 
 uniform int field;
 uniform float level;
+uniform int top_first;         // 1 draws it upside down
 uniform vec3 even;             // the backlight, where it is one colour everywhere
 uniform mat3 gain[SUBPIXELS];  // a column for each LED primary
 uniform mat3 black;
@@ -19,6 +20,7 @@ flat out vec2 lc_boost;
 
 void main() {
     cover();
+    if (top_first == 1) gl_Position.y = -gl_Position.y;
     vec3 lit = EVEN_BACKLIGHT == 1 ? level * even : vec3(level);
     mat3 scale = mat3(lit.r, 0.0, 0.0, 0.0, lit.g, 0.0, 0.0, 0.0, lit.b);
     for (int s = 0; s < SUBPIXELS; s++) open_colours[s] = gain[s] * scale;
