@@ -1,5 +1,6 @@
 """The entry point. Each process that fscview spawns imports it again, so it loads nothing."""
 
+import gc
 import os
 import sys
 
@@ -12,7 +13,10 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     from fscview.cli.main import run
 
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    # Python would otherwise spend a fifth of a second collecting numba's objects as it leaves.
+    gc.freeze()
+    sys.exit(status)
 
 
 if __name__ == "__main__":

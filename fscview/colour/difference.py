@@ -32,8 +32,10 @@ def delta_e00(lab1: ArrayLike, lab2: ArrayLike) -> Floats:
 
 def delta_e76(lab1: Floats, lab2: Floats) -> Floats:
     """ΔE*ab, the plain distance."""
-    gap = np.moveaxis(lab1 - lab2, -1, 0)
-    return np.sqrt(np.einsum("c...,c...->...", gap, gap))
+    total = np.square(lab1[..., 0] - lab2[..., 0])
+    for axis in (1, 2):
+        total += np.square(lab1[..., axis] - lab2[..., axis])
+    return np.sqrt(total)
 
 
 def picture_to_lab(picture: Picture) -> Picture:

@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from fscview.arrays import Floats, Picture, Planes, Size, as_picture, as_planes
+from fscview.arrays import Floats, Picture, Planes, as_picture, as_planes
 from fscview.colour.spaces import SRGB_TO_XYZ
+from fscview.kernels import in_bands, kernel
 
 XYZ_TO_OPPONENT = np.array(
     [
@@ -22,6 +23,7 @@ _CHROMA_TERMS = (
     ((109.1413, 0.00038, 3.4244), (93.5971, 0.00367, 2.1677)),
     ((7.0328, 0.000004, 4.2582), (40.6910, 0.10391, 1.6487)),
 )
+_STEPS = 16_384
 
 
 def contrast_sensitivity(cycles_per_deg: Floats) -> Floats:
@@ -44,7 +46,8 @@ def filter_opponent(planes: Planes, pixels_per_degree: float) -> Planes:
     from scipy import fft
 
     spectrum = fft.dctn(planes, axes=(1, 2), workers=-1)
-    spectrum *= _gains((planes.shape[2], planes.shape[1]), pixels_per_degree)
+    _, height, width = spectrum.shape
+    in_bands(_weigh, height, width, spectrum, _gains(pixels_per_degree))
     return fft.idctn(spectrum, axes=(1, 2), workers=-1, overwrite_x=True)
 
 
@@ -59,11 +62,19 @@ def _mixed(matrix: Floats, planes: Planes) -> Planes:
 
 
 @lru_cache(maxsize=1)
-def _gains(size: Size, pixels_per_degree: float) -> Planes:
-    # A table over frequency costs a tenth of what the powers do at every pixel.
-    steps = 16_384
-    table = contrast_sensitivity(np.arange(steps) * pixels_per_degree / np.sqrt(2) / steps)
+def _gains(pixels_per_degree: float) -> Floats:
+    """A table over frequency, which costs far less than the powers would at every pixel."""
+    table = contrast_sensitivity(np.arange(_STEPS) * pixels_per_degree / np.sqrt(2) / _STEPS)
     table[table < 1e-12] = 0
-    across, down = (np.arange(side, dtype=np.float32) * (steps - 1) / side for side in size)
-    places = (np.sqrt((across**2 + down[:, None] ** 2) / 2) + 0.5).astype(np.int32)
-    return table.astype(np.float32).take(places, axis=1)
+    return table.astype(np.float32)
+
+
+@kernel
+def _weigh(start: int, stop: int, spectrum: Planes, gains: Floats) -> None:
+    _, height, width = spectrum.shape
+    for y in range(start, stop):
+        for x in range(width):
+            share = np.sqrt(((x / width) ** 2 + (y / height) ** 2) / 2)
+            place = int(share * (_STEPS - 1) + 0.5)
+            for channel in range(3):
+                spectrum[channel, y, x] *= gains[channel, place]

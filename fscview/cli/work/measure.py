@@ -24,6 +24,7 @@ from fscview.colour.spaces import decode_srgb
 from fscview.drive import load_target
 from fscview.errors import InputError
 from fscview.eye.movement import Velocity, check_distance
+from fscview.kernels import prepare_numba
 from fscview.metrics.batch import Case, Tally, measure_frames
 from fscview.metrics.breakup import breakup_angle_deg, standard_velocity
 from fscview.metrics.panel_figures import gamut_share_of_ntsc, native_contrast_ratio
@@ -98,6 +99,7 @@ def measure_all(
     """The rows, and the number of failures. Each failure is reported, and the rest go on."""
     rows: list[Row] = []
     failures: set[str] = set()
+    prepare_numba()
 
     def report(message: str) -> None:
         if message not in failures:
