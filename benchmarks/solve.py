@@ -11,8 +11,8 @@ import numpy as np
 
 import fscview
 from benchmarks.harness import Result, best_seconds
-from fscview.arrays import Picture, Size, as_picture, as_planes
-from fscview.recycling import release_spare
+from fscview.compute.arrays import Picture, Size, as_picture, as_planes
+from fscview.compute.recycling import release_spare
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Floats, Size
+from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
 from fscview.files.atomic import replacing
 from fscview.files.npz import read_arrays, read_shapes

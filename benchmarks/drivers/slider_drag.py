@@ -10,11 +10,11 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from fscview.engine.process import Engine
-from fscview.ui.workbench.application import Bridge, open_window
-from fscview.workspace.events import LiveProgress, LiveShowing, Rendered
-from fscview.workspace.state import Setup, Workspace
-from tests.ui.workbench.bench import LEFT, pause, pressing, until
+from fscview.workbench.engine.process import Engine
+from fscview.workbench.model.events import LiveProgress, LiveShowing, Rendered
+from fscview.workbench.model.state import Setup, Workspace
+from fscview.workbench.ui.application import Bridge, open_window
+from tests.workbench.ui.bench import LEFT, pause, pressing, until
 
 # By tab. The first changes only the retinal image; the others are solved again at each step.
 _SLIDERS = ((0, "speed_widths_per_s"), (2, "lsf_width_pitches"), (2, "response_ms"))

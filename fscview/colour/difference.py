@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fscview.arrays import Floats, Picture, Planes, as_picture, as_planes
 from fscview.colour.spaces import D65_XYZ, SRGB_TO_XYZ
-from fscview.kernels import in_bands, inline, kernel
+from fscview.compute.arrays import Floats, Picture, Planes, as_picture, as_planes
+from fscview.compute.kernels import in_bands, inline, kernel
 
 _SRGB_TO_RATIOS = (SRGB_TO_XYZ / D65_XYZ[:, None]).astype(np.float32)
 _KNEE = np.float32((6 / 29) ** 3)

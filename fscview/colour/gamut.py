@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fscview.arrays import Bytes, Picture, Planes, as_planes
 from fscview.colour.spaces import LUMINANCE, encode_srgb
-from fscview.kernels import in_bands, kernel
+from fscview.compute.arrays import Bytes, Picture, Planes, as_planes
+from fscview.compute.kernels import in_bands, kernel
 
 OUT_OF_GAMUT = -0.002
 """A colour counts as outside the gamut when a component is below this."""

@@ -8,8 +8,8 @@ import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 
-from fscview.arrays import Floats
 from fscview.colour.spaces import D65_XY, SRGB_XY, decode_srgb
+from fscview.compute.arrays import Floats
 from fscview.errors import InputError
 
 CURVE_STEPS = 4096

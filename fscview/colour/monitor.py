@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 
 ENCODING_STEPS = 1024
 

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from fscview.arrays import Floats, Picture, Planes, as_picture, as_planes
 from fscview.colour.spaces import SRGB_TO_XYZ
-from fscview.kernels import in_bands, kernel
+from fscview.compute.arrays import Floats, Picture, Planes, as_picture, as_planes
+from fscview.compute.kernels import in_bands, kernel
 
 XYZ_TO_OPPONENT = np.array(
     [

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 
 D65_XY = (0.3127, 0.3290)
 SRGB_XY = ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06))

@@ -5,8 +5,8 @@ import os
 import numpy as np
 from PIL import Image
 
-from fscview.arrays import Bytes, Floats, Picture
 from fscview.colour.gamut import beyond_gamut, mapped_codes
+from fscview.compute.arrays import Bytes, Floats, Picture
 from fscview.files.atomic import replacing
 
 ERROR_RANGE_DE00 = 10.0

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fscview.arrays import Bytes, Picture
 from fscview.colour.gamut import beyond_gamut
+from fscview.compute.arrays import Bytes, Picture
 from fscview.drive import Drive, colour_period
 from fscview.export.images import ERROR_RANGE_DE00, to_srgb8
 from fscview.export.tiles import Tile, lay_out, shrunk

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from fscview.arrays import Bytes
+from fscview.compute.arrays import Bytes
 
 _PAPER, _INK, _FAINT_INK = (38, 38, 38), (240, 240, 240), (175, 175, 175)
 _NARROWEST_CELL_PX = 320

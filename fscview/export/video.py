@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fscview.arrays import Bytes, Picture
+from fscview.compute.arrays import Bytes, Picture
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.export.views import Look, view_codes

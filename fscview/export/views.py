@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from fscview.arrays import Bytes, Floats, Picture
+from fscview.compute.arrays import Bytes, Floats, Picture
 from fscview.drive import Drive
 from fscview.export.images import error_to_srgb8, to_srgb8
 from fscview.eye.movement import Movement, Pursuit

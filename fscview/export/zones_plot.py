@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from pathlib import Path
 
-from fscview.arrays import Size
+from fscview.compute.arrays import Size
 from fscview.errors import InputError
 from fscview.files.atomic import check_writable, replacing
 from fscview.metrics.summary import Measurement

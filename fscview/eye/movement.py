@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Floats, Size
+from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
 
 Velocity: TypeAlias = tuple[float, float]

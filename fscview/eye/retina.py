@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fscview.arrays import Floats, Ints, Picture, Planes, as_picture, as_planes
+from fscview.compute.arrays import Floats, Ints, Picture, Planes, as_picture, as_planes
+from fscview.compute.kernels import in_bands, kernel
 from fscview.drive import Drive, colour_period
 from fscview.eye.movement import Movement
 from fscview.eye.samples import Sample, samples_of
-from fscview.kernels import in_bands, kernel
 from fscview.optics.light import light
 from fscview.panel.model import Panel
 

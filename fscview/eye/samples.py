@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.movement import Camera, Movement, Pursuit, Saccade, pixels_per_degree

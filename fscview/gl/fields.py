@@ -5,8 +5,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from fscview.arrays import Floats, Size
 from fscview.colour.monitor import Monitor
+from fscview.compute.arrays import Floats, Size
 from fscview.gl.encoding import Encoding
 from fscview.gl.programs import Program, Programs, blending, clear
 from fscview.gl.textures import Target, Texture

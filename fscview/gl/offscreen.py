@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fscview.arrays import Floats, Picture
+from fscview.compute.arrays import Floats, Picture
 from fscview.drive import Drive, lc_planes
 from fscview.eye.samples import Sample
 from fscview.gl.headless import headless_context

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from OpenGL import GL
 
-from fscview.arrays import Size
+from fscview.compute.arrays import Size
 from fscview.errors import HardwareError
 
 # (channels, is float): the internal format, and the layout of what is uploaded.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fscview.arrays import Size
+from fscview.compute.arrays import Size
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from fscview.arrays import Bytes, Floats, Size
 from fscview.colour.monitor import Monitor
+from fscview.compute.arrays import Bytes, Floats, Size
 from fscview.live.refresh import Refresh
 from fscview.live.report import Report
 from fscview.live.ring import RingLayout

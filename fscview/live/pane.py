@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fscview.arrays import Picture, Size, size_of
+from fscview.compute.arrays import Picture, Size, size_of
+from fscview.compute.kernels import FEW_CORES, leaving_cores_free
 from fscview.drive import Drive, colour_period, lc_planes
 from fscview.errors import InputError
-from fscview.kernels import FEW_CORES, leaving_cores_free
 from fscview.live.messages import Feed
 from fscview.live.ring import Ring
 from fscview.live.schedule import Track, Wanted
 from fscview.optics.model import optics_of
 from fscview.panel.model import Panel, spread_of
-from fscview.priority import make_thread_idle
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.stimuli.motion import Scene
+from fscview.system.priority import make_thread_idle
 
 _CODE_STEPS = 1024
 # A replaced show's feeder may still be reading the video that its successor is opening.

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Protocol
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 from fscview.live.guard import RateWatch, slowest
 from fscview.live.messages import Cause, Ended, Event, Progress, Start
 from fscview.live.refresh import Refresh, missed_in, typical_interval_s

@@ -8,7 +8,7 @@ from typing import NoReturn
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QGuiApplication, QScreen
 
-from fscview.arrays import Size
+from fscview.compute.arrays import Size
 from fscview.errors import InputError
 from fscview.gl.binding import bind_opengl
 from fscview.gl.qt_context import create_context

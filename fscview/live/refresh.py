@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 
 LATE_PERIODS = 1.5
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 from fscview.errors import HardwareError
 
 _WRITTEN, _READ, _SHOWING, _SOLVED_TO, _FIRST_SLOT = range(5)

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
-from fscview.desktop import has_display
 from fscview.errors import FscviewError, HardwareError, InputError
 from fscview.live import process
 from fscview.live.guard import refusal
 from fscview.live.messages import Closed, Ended, Event, Order, Quit, Screen, Start, Stop, Style
 from fscview.live.schedule import Track, plan, white_share
+from fscview.system.display import has_display
 
 if TYPE_CHECKING:
     from fscview.live.pane import Feeder, Pane

@@ -5,8 +5,8 @@ from typing import Protocol
 
 from OpenGL import GL
 
-from fscview.arrays import Floats, Size
 from fscview.colour.monitor import Monitor
+from fscview.compute.arrays import Floats, Size
 from fscview.gl.fields import FieldRenderer, Look, View
 from fscview.gl.programs import Programs, blending, clear
 from fscview.gl.textures import Target, Texture

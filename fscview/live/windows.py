@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtOpenGL import QOpenGLWindow
 
-from fscview.arrays import Size
+from fscview.compute.arrays import Size
 from fscview.gl.qt_context import create_context, surface_format
 from fscview.live.messages import Key
 

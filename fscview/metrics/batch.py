@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from fscview.arrays import Picture
+from fscview.compute.arrays import Picture
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.movement import Velocity

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fscview.arrays import Floats, Picture, Size, as_planes, size_of
 from fscview.colour.difference import delta_e76, picture_to_lab
 from fscview.colour.spaces import LUMINANCE
+from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
 from fscview.drive import FRAME_RATE_HZ, Drive
 from fscview.eye.movement import Pursuit, Velocity
 from fscview.eye.retina import distinct_light, sum_displaced

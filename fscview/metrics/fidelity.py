@@ -1,8 +1,8 @@
 """How far what a still eye sees is from the target."""
 
-from fscview.arrays import Floats, Picture, size_of
 from fscview.colour.difference import delta_e00, picture_to_lab
 from fscview.colour.opponent import as_resolved
+from fscview.compute.arrays import Floats, Picture, size_of
 from fscview.eye.movement import pixels_per_degree
 
 DISTORTED_DE00 = 3.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 from fscview.panel.timing import Budget
 
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fscview.arrays import Floats, Picture
 from fscview.colour.spaces import LUMINANCE, NTSC_XY, xyz_to_xy
+from fscview.compute.arrays import Floats, Picture
 from fscview.optics.light import fused
 from fscview.panel.colour_model import IDEAL_COLOUR
 from fscview.panel.lsf import Gaussian

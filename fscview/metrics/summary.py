@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fscview.arrays import Floats, Picture, as_picture, as_planes
 from fscview.colour.difference import delta_e00, picture_to_lab
+from fscview.compute.arrays import Floats, Picture, as_picture, as_planes
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.movement import Velocity

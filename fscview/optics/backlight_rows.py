@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fscview.arrays import Floats, Ints
-from fscview.kernels import formula, kernel
+from fscview.compute.arrays import Floats, Ints
+from fscview.compute.kernels import formula, kernel
 from fscview.optics.spreading import lines_of
 from fscview.panel.spread import Spread
 

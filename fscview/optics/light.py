@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fscview.arrays import Floats, Ints, Picture, as_picture
+from fscview.compute.arrays import Floats, Ints, Picture, as_picture
+from fscview.compute.kernels import in_bands, kernel
 from fscview.drive import Drive, lc_planes
-from fscview.kernels import in_bands, kernel
 from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.optics.liquid_crystal import effective_lc
 from fscview.optics.model import optics_of

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fscview.arrays import Floats
-from fscview.kernels import in_bands, kernel
+from fscview.compute.arrays import Floats
+from fscview.compute.kernels import in_bands, kernel
 from fscview.optics.response import NEWTON_STEPS, Response
 
 _ZERO, _ONE = np.float32(0), np.float32(1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.optics.response import Response, response_of

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 from fscview.panel.model import Panel, budget_of
 from fscview.panel.timing import Budget, Timing
 

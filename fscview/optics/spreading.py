@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fscview.arrays import Floats, Ints
-from fscview.kernels import kernel
+from fscview.compute.arrays import Floats, Ints
+from fscview.compute.kernels import kernel
 from fscview.panel.spread import Spread, Taps
 
 _ZERO = np.float32(0)

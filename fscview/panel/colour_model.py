@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fscview.arrays import Floats
 from fscview.colour.spaces import (
     D65_XY,
     SRGB_TO_XYZ,
@@ -14,6 +13,7 @@ from fscview.colour.spaces import (
     adaptation_to_d65,
     rgb_to_xyz_matrix,
 )
+from fscview.compute.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from fscview.arrays import Size
+from fscview.compute.arrays import Size
 from fscview.errors import unknown_name
 from fscview.files.assets import ASSETS
 from fscview.panel.model import Panel

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import least_squares
 
-from fscview.arrays import Floats
 from fscview.colour.difference import delta_e00
 from fscview.colour.spaces import xyz_to_lab
+from fscview.compute.arrays import Floats
 from fscview.errors import InputError
 from fscview.panel.colour_model import ColourModel
 from fscview.panel.patches import Patches

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from fscview.arrays import Floats, Size
+from fscview.compute.arrays import Floats, Size
 from fscview.panel.spread import Spread, Taps
 
 

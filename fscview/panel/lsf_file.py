@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Floats, Size
 from fscview.colour.spaces import decode_srgb
+from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
 from fscview.files.npz import read_array
 from fscview.files.picture import decode_picture

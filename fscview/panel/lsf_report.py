@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fscview.arrays import Floats, Size
 from fscview.colour.spaces import LUMINANCE
+from fscview.compute.arrays import Floats, Size
 from fscview.panel.measured_lsf import Measured
 from fscview.panel.model import Panel
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Floats, Size
+from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
 from fscview.panel.lsf import Gaussian, SuperGaussian
 from fscview.panel.spread import Mix, Spread, Taps

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Floats, Picture, Size
+from fscview.compute.arrays import Floats, Picture, Size
 from fscview.errors import InputError
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.lsf import Gaussian, Lsf

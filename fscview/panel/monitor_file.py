@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Floats
 from fscview.colour.monitor import ENCODING_STEPS, Monitor
 from fscview.colour.spaces import XYZ_TO_SRGB, adaptation_to_d65
+from fscview.compute.arrays import Floats
 from fscview.errors import InputError
 from fscview.files.binary import read_bytes
 from fscview.panel.patches import read_patches

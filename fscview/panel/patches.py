@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Floats, Ints
+from fscview.compute.arrays import Floats, Ints
 from fscview.errors import InputError
 from fscview.files.table import Row, read_table, split_rows
 from fscview.files.text import read_text

@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from fscview import limits
-from fscview.arrays import Floats, Size
 from fscview.colour.spaces import D65_XY, SRGB_XY, xy_to_xyz
+from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
 from fscview.files.toml import read_toml
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fscview.arrays import Floats, Ints, as_picture
+from fscview.compute.arrays import Floats, Ints, as_picture
 
 _NEGLIGIBLE = 2e-4
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import tomlkit
 from tomlkit.items import Array
 
-from fscview.arrays import Floats
+from fscview.compute.arrays import Floats
 from fscview.files.atomic import write_text
 from fscview.files.text import read_text
 from fscview.panel.colour_model import ColourModel

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from fscview.arrays import Floats, Planes, as_picture, as_planes
 from fscview.colour.spaces import LUMINANCE
+from fscview.compute.arrays import Floats, Planes, as_picture, as_planes
+from fscview.compute.kernels import in_bands, kernel, unit
 from fscview.drive import Drive, lc_planes
-from fscview.kernels import in_bands, kernel, unit
 from fscview.optics.model import TONE_STEPS, Colours, colours_of
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.model import Panel, spread_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from fscview import limits
-from fscview.arrays import Floats, Planes
+from fscview.compute.arrays import Floats, Planes
 from fscview.errors import InputError, unknown_name
 from fscview.panel.model import Panel
 from fscview.panel.spread import Spread

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fscview.arrays import Floats, Picture, Planes, as_planes
+from fscview.compute.arrays import Floats, Picture, Planes, as_planes
+from fscview.compute.kernels import in_bands, kernel
 from fscview.drive import FRAME_RATE_HZ, Drive
 from fscview.errors import InputError
-from fscview.kernels import in_bands, kernel
 from fscview.panel.model import Panel, checked_target, spread_of
-from fscview.schemes.blur_mask import blur_mask_spread
 from fscview.schemes.for_panel import in_panel_primaries, to_panel_levels
+from fscview.schemes.maths.blur_mask import blur_mask_spread
 from fscview.schemes.recipe import Job, Recipe
 from fscview.schemes.table import find_scheme
 

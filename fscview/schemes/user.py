@@ -18,11 +18,12 @@ from types import ModuleType
 
 import numpy as np
 
-from fscview.arrays import Picture, as_picture
+from fscview.compute.arrays import Picture, as_picture
 from fscview.drive import Drive, check_values
 from fscview.errors import InputError, unknown_name
 from fscview.optics.model import check_fit
 from fscview.panel.model import Panel
+from fscview.schemes.built_in import BUILT_IN
 from fscview.schemes.recipe import Job
 from fscview.schemes.scheme import Scheme
 
@@ -109,8 +110,6 @@ def reload_plugins(loaded: tuple[str, ...]) -> None:
 
 
 def _is_built_in(name: str) -> bool:
-    from fscview.schemes.table import BUILT_IN  # the table imports this module
-
     # On the command line, `all` stands for every scheme.
     return name in BUILT_IN or name == "all"
 

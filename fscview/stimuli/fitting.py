@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fscview.arrays import Floats, Planes, Size
+from fscview.compute.arrays import Floats, Planes, Size
 
 _BLOCK_PX = 16
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fscview.arrays import Floats
 from fscview.colour.spaces import decode_srgb
+from fscview.compute.arrays import Floats
 
 _CACHED_PIXELS = 2**15
 

@@ -7,7 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Picture, Planes, Size, as_picture, as_planes
+from fscview.compute.arrays import Picture, Planes, Size, as_picture, as_planes
 from fscview.errors import InputError
 
 Mark = Literal["none", "follow", "saccade"]

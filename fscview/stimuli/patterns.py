@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
-from fscview.arrays import Floats, Picture, Size, as_picture, as_planes
 from fscview.colour.spaces import decode_srgb
+from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes
 from fscview.stimuli.linear import srgb_table
 
 WHITE = (1.0, 1.0, 1.0)

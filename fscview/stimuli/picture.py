@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fscview.arrays import Floats, Planes
 from fscview.colour.spaces import decode_srgb
+from fscview.compute.arrays import Floats, Planes
 from fscview.errors import InputError
 from fscview.files.picture import Stored, decode_picture
 from fscview.stimuli.linear import look_up, mix_primaries, srgb_table

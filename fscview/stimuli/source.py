@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from fscview import limits
-from fscview.arrays import Picture, Planes, Size, as_picture, as_planes
+from fscview.compute.arrays import Picture, Planes, Size, as_picture, as_planes
 from fscview.drive import Drive, load_target
 from fscview.errors import unknown_name
 from fscview.files.assets import ASSETS

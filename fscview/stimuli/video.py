@@ -10,7 +10,7 @@ import numpy as np
 from av.video.frame import VideoFrame
 
 from fscview import limits
-from fscview.arrays import Picture, Size, as_picture
+from fscview.compute.arrays import Picture, Size, as_picture
 from fscview.errors import InputError
 from fscview.stimuli.fitting import fit_inside
 from fscview.stimuli.video_frame import FrameConverter

@@ -9,10 +9,10 @@ from av.video.frame import VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
 from fscview import limits
-from fscview.arrays import Floats, Ints, Planes, Size
 from fscview.colour.spaces import XYZ_TO_SRGB, rgb_to_xyz_matrix
+from fscview.compute.arrays import Floats, Ints, Planes, Size
+from fscview.compute.kernels import kernel
 from fscview.errors import InputError
-from fscview.kernels import kernel
 from fscview.stimuli.linear import mix_primaries, srgb_table
 
 # Keyed by the code points of ITU-T H.273.

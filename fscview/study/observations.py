@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fscview.errors import InputError
 from fscview.files.table import Row, read_table
-from fscview.schemes.table import BUILT_IN
+from fscview.schemes.built_in import BUILT_IN
 from fscview.study.conditions import srgb_of
 from fscview.study.results import COLUMNS, WHOLE_DESIGN, check_version, observer_id
 

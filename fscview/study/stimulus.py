@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from fscview.arrays import Floats, Picture, Size
 from fscview.colour.spaces import decode_srgb
+from fscview.compute.arrays import Floats, Picture, Size
 from fscview.drive import Drive
 from fscview.eye.movement import Pursuit, Velocity
 from fscview.eye.retina import distinct_light, sum_displaced

@@ -3,7 +3,7 @@
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-from fscview.arrays import Picture, Size
+from fscview.compute.arrays import Picture, Size
 from fscview.drive import Drive
 from fscview.eye.movement import Movement, Pursuit, Saccade, Velocity
 from fscview.eye.retina import distinct_light, retinal_image

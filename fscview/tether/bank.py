@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fscview.arrays import Floats, Ints
+from fscview.compute.arrays import Floats, Ints
 from fscview.drive import Drive
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.tether.messages import NS_PER_S, DeviceInfo, Feature, Header

@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 from enum import IntEnum, IntFlag
 from typing import Any
 
-from fscview.arrays import Size
+from fscview.compute.arrays import Size
 from fscview.errors import HardwareError
 
 VERSION = 1

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from fscview.arrays import Bytes, Floats
 from fscview.colour.spaces import encode_srgb
+from fscview.compute.arrays import Bytes, Floats
 from fscview.drive import Drive, colour_period
 from fscview.panel.model import Panel
 

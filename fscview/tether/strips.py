@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from fscview.arrays import Bytes
+from fscview.compute.arrays import Bytes
 from fscview.drive import Drive
 from fscview.errors import HardwareError, InputError
 from fscview.tether.bank import led_codes

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fscview import Panel, load_picture, measure, solve
-from fscview.arrays import size_of
+from fscview.compute.arrays import size_of
 from fscview.metrics.breakup import relative_cbu, standard_velocity
 
 ROWS = [

@@ -6,10 +6,10 @@ from PIL import Image
 
 from fscview.export.images import to_srgb8
 from fscview.live.layout import place
+from fscview.observer import slides
+from fscview.observer.text import paint
 from fscview.study.tour import SHIPPED_TOUR, read_tour
 from fscview.study.tour_pictures import tiles_of
-from fscview.ui.observer import slides
-from fscview.ui.observer.text import paint
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
 SCREEN = (800, 450)

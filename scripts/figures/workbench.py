@@ -7,9 +7,9 @@ from PIL import ImageQt
 from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
-from fscview.engine.process import Engine
-from fscview.ui.workbench.application import Bridge, open_window
-from fscview.workspace.state import Setup, Workspace
+from fscview.workbench.engine.process import Engine
+from fscview.workbench.model.state import Setup, Workspace
+from fscview.workbench.ui.application import Bridge, open_window
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fscview.schemes.table import BUILT_IN
+from fscview.schemes.built_in import BUILT_IN
 
 SMALL = "--size", "64x48"
 

@@ -18,7 +18,7 @@ from fscview.panel.colour_model import ColourModel
 from fscview.panel.file import preset_names
 from fscview.panel.measured_lsf import Measured
 from fscview.panel.timing import LiquidCrystal, Timing
-from fscview.schemes.table import BUILT_IN
+from fscview.schemes.built_in import BUILT_IN
 from tests.monitors import FSCVIEW
 
 SIZE = (97, 61)

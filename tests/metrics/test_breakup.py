@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fscview import Panel, load_picture, solve
-from fscview.arrays import size_of
 from fscview.colour.spaces import LUMINANCE, srgb_to_lab
+from fscview.compute.arrays import size_of
 from fscview.metrics.breakup import breakup_angle_deg, relative_cbu
 
 PANEL = Panel.ideal((384, 48), (4, 3))

@@ -5,7 +5,7 @@ from fscview.optics.backlight_rows import backlight_of, backlight_row, held_rows
 from fscview.optics.spreading import Lattice
 from fscview.panel.lsf import Gaussian, SuperGaussian
 from fscview.panel.spread import Mix, Spread
-from fscview.schemes.blur_mask import blur_mask_spread
+from fscview.schemes.maths.blur_mask import blur_mask_spread
 
 SIZE, ZONES = (37, 30), (5, 14)
 RNG = np.random.default_rng(0)

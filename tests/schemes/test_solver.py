@@ -3,7 +3,7 @@ import pytest
 
 from fscview import InputError, Panel, solve
 from fscview.panel.model import spread_of
-from fscview.schemes.blur_mask import blur_mask_spread
+from fscview.schemes.maths.blur_mask import blur_mask_spread
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Cycle, Solver
 

@@ -8,13 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from skimage.color import deltaE_ciede2000, xyz2lab
 
-from fscview import InputError, Panel, kernels, load_panel, load_picture, solve
+from fscview import InputError, Panel, load_panel, load_picture, solve
 from fscview.colour.spaces import SRGB_TO_XYZ
+from fscview.compute import kernels
 from fscview.optics.light import fused
-from fscview.schemes import fitted
+from fscview.schemes.built_in import BUILT_IN
+from fscview.schemes.families import fitted
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
-from fscview.schemes.table import BUILT_IN
 
 PANEL = Panel.ideal((96, 64), (8, 6))
 EXACT = [name for name, scheme in BUILT_IN.items() if scheme.exact]

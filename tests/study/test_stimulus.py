@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fscview.colour.spaces import LUMINANCE
-from fscview.schemes.table import BUILT_IN
+from fscview.schemes.built_in import BUILT_IN
 from fscview.study.conditions import Condition
 from fscview.study.stimulus import Geometry, stimulus_of, synthesised
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fscview.cli.work.observing import Plugins, ScreenNumber, load_plugins, tell
+from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
 from fscview.errors import InputError
 
 
@@ -47,8 +47,8 @@ def command(
     load_plugins(plugin)
     steps = read_tour(tour or SHIPPED_TOUR)
 
-    from fscview.ui.observer.tour import Guide, Pace
-    from fscview.ui.observer.window import Window
+    from fscview.observer.tour import Guide, Pace
+    from fscview.observer.window import Window
 
     pace = Pace(auto or loop or step_seconds is not None, loop, step_seconds)
     with suppress(ClosedByUser), Window(screen) as window:

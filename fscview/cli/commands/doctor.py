@@ -9,7 +9,7 @@ def command(as_json: JsonFlag = False) -> None:
     Each screen goes black for a moment while it is measured. Nothing flashes.
     """
     from fscview.cli.output import print_json
-    from fscview.cli.work.doctor import describe, examine
+    from fscview.jobs.doctor import describe, examine
 
     findings = examine()
     if as_json:

@@ -53,8 +53,8 @@ def command(
     ] = None,
 ) -> None:
     """Compare schemes and zone counts on your pictures. With no --scheme, the main ones."""
-    from fscview.cli.work.measure import Viewing, measure_all
-    from fscview.cli.work.measure_report import Report
+    from fscview.cli.reports.measure import Report
+    from fscview.jobs.measure import Viewing, measure_all
 
     report = Report(as_json, as_csv, output, plot)
     report.check(pictures)

@@ -72,7 +72,7 @@ def command(
     accept_flicker: AcceptFlicker = False,
 ) -> None:
     """Show the fields live, full screen. Escape ends it."""
-    from fscview.cli.work.play import Movement, play
+    from fscview.jobs.play import Movement, play
     from fscview.live.messages import Style
 
     check_positive(seconds, "--seconds")

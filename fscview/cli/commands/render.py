@@ -76,7 +76,7 @@ def command(
     ] = BackendChoice.cpu,
 ) -> None:
     """Write a Drive, its fields, or what an eye sees. Several schemes make a comparison sheet."""
-    from fscview.cli.work.render import Eye, Output, render
+    from fscview.jobs.render import Eye, Output, render
 
     eye = Eye(speed, direction, gain, saccade, distance, exposure, pan, compensate)
     wanted = Output(output, view.value, backend.value, mark_gamut, seconds, at)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from fscview.cli.observing import Plugins, ScreenNumber, load_plugins
 from fscview.cli.options import JsonFlag
-from fscview.cli.work.observing import Plugins, ScreenNumber, load_plugins
 
 _SHIPPED = "five-colours, white-blocks, breakup-angle or threshold-speed"
 _DEFAULT_REPORT = Path("study-report.html")
@@ -45,7 +45,7 @@ def run(
     plugin: Plugins = None,
 ) -> None:
     """Run a study full screen, or resume it. Escape stops it, and loses no finished trial."""
-    from fscview.cli.work.study import open_study, run_study
+    from fscview.cli.sitting import open_study, run_study
     from fscview.study.file import study_path
 
     load_plugins(plugin)

@@ -74,8 +74,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Drive a prototype panel over serial. Ctrl-C ends it, and blanks the LEDs."""
-    from fscview.cli.work.tether import Request, run_tether
-    from fscview.cli.work.tether_report import print_ports
+    from fscview.cli.reports.tether import print_ports
+    from fscview.jobs.tether import Request, run_tether
     from fscview.tether.settings import Settings
 
     if list_ports:

@@ -30,8 +30,8 @@ def command(
     """Show the time budget of one field, and the highest field rate that fits."""
     import numpy as np
 
-    from fscview.cli.display import panel_from, recipe_from, warn_of_negative_slack
     from fscview.export.timing_diagram import save_timing_diagram, text_diagram
+    from fscview.jobs.subject import panel_from, recipe_from, warn_of_negative_slack
     from fscview.panel.model import budget_of, highest_field_rate_hz
     from fscview.schemes.solver import Solver
 

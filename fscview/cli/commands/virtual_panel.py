@@ -57,7 +57,7 @@ def command(
     """A prototype in software, for `fscview tether`. The first line printed is its port."""
     from dataclasses import replace
 
-    from fscview.cli.work.virtual_panel import serve
+    from fscview.cli.serving import serve
     from fscview.panel.file import load_panel
     from fscview.tether.virtual import ANY_PANEL, device_for
     from fscview.tether.wire import Line

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fscview.cli.options import DisplayOptions, display_options, parse_pair
-from fscview.desktop import has_display
+from fscview.system.display import has_display
 
 if TYPE_CHECKING:
-    from fscview.workspace.state import Workspace
+    from fscview.workbench.model.state import Workspace
 
 _ON_THE_SHEET = ("rgb", "rgbw-min", "stencil-240", "stencil-lpd")
 
@@ -28,18 +28,18 @@ def command(
     ] = None,
 ) -> None:
     """Open the workbench. With no display, write a comparison sheet."""
-    from fscview.workspace.state import is_workspace
+    from fscview.workbench.model.state import is_workspace
 
     path = Path(picture).absolute() if picture and is_workspace(picture) else None
     workspace, plugins = _workspace(picture, path, display)
     if not has_display():
         _write_sheet(workspace if path else _compared(workspace))
         return
-    from fscview.engine.process import Engine
+    from fscview.workbench.engine.process import Engine
 
     # The engine loads numba while this process loads Qt.
     engine = Engine(plugins)
-    from fscview.ui.workbench.application import run_workbench
+    from fscview.workbench.ui.application import run_workbench
 
     run_workbench(engine, workspace, path, typed=picture is not None or display != DisplayOptions())
 
@@ -49,11 +49,11 @@ def _workspace(
 ) -> tuple["Workspace", tuple[str, ...]]:
     """What was asked for, with the options applied to its selected pane; and the plugins loaded."""
     from fscview.files.binary import check_readable
-    from fscview.workspace.state import Workspace, is_built_in, is_panel_file
+    from fscview.workbench.model.state import Workspace, is_built_in, is_panel_file
 
     workspace = Workspace()
     if path is not None:
-        from fscview.workspace.file import load_workspace
+        from fscview.workbench.model.file import load_workspace
 
         workspace = load_workspace(path)
     elif picture is not None:
@@ -63,7 +63,7 @@ def _workspace(
         workspace = workspace.with_setting("picture", picture)
     scheme, panel, plugins = display.scheme, display.panel, tuple[str, ...]()
     if display.plugin or (scheme and (":" in scheme or scheme.endswith(".py"))):
-        from fscview.cli.display import recipe_from
+        from fscview.jobs.subject import recipe_from
         from fscview.schemes.user import loaded_plugins
 
         recipe = recipe_from(display)
@@ -100,7 +100,7 @@ def _compared(workspace: "Workspace") -> "Workspace":
 
 
 def _write_sheet(workspace: "Workspace") -> None:
-    from fscview.engine.exports import save_sheet
+    from fscview.workbench.engine.exports import save_sheet
 
     names = (f"fscview-comparison{f'-{number}' if number > 1 else ''}.png" for number in count(1))
     path = next(Path(name).absolute() for name in names if not Path(name).exists())

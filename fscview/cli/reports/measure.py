@@ -1,0 +1,133 @@
+"""What `fscview measure` prints and writes."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from fscview.cli.output import print_json, print_table
+from fscview.compute.arrays import Size
+from fscview.errors import InputError
+from fscview.export.zones_plot import check_plot_path, save_zones_plot
+from fscview.files.atomic import check_writable, write_text
+from fscview.files.table import format_rows, write_table
+from fscview.metrics.batch import Mean
+from fscview.metrics.summary import Measurement
+
+# Each column's key, header and format.
+_ALWAYS = (
+    ("mean_de00", "ΔE00", ".2f"),
+    ("mean_s_de00", "S-ΔE00", ".2f"),
+    ("pdr", "PDR", ".1%"),
+    ("relative_cbu", "CBU", ".0%"),
+    ("relative_power", "Power", ".0%"),
+    ("flicker", "Flicker", ".0%"),
+)
+_REAL_PANEL = (
+    ("contrast_ratio", "Contrast", ",.0f"),
+    ("gamut_ntsc", "NTSC", ".0%"),
+    ("watts", "Watts", ".1f"),
+)
+_RCS = (("rcs", "RCS", ".2f"),)
+
+
+@dataclass(frozen=True)
+class Row:
+    """`extras` holds the figures that do not depend on the picture."""
+
+    picture: str
+    scheme: str
+    panel: str
+    size: Size
+    zones: Size
+    field_rate_hz: float
+    frames: int
+    found: Measurement
+    extras: Mapping[str, float | None]
+    warning: str | None
+
+    def record(self) -> dict[str, Any]:
+        return {
+            # A file name that is not valid text would stop the whole report from being written.
+            "picture": self.picture.encode(errors="replace").decode(),
+            "scheme": self.scheme,
+            "panel": self.panel,
+            "size": "{}x{}".format(*self.size),
+            "zones": "{}x{}".format(*self.zones),
+            "field_rate_hz": self.field_rate_hz,
+            "frames": self.frames,
+            **asdict(self.found),
+            **self.extras,
+        }
+
+
+@dataclass(frozen=True)
+class Report:
+    as_json: bool
+    as_csv: bool
+    output: Path | None
+    plot: Path | None
+
+    def check(self, pictures: list[str]) -> None:
+        """Refuse before the work what would fail after it."""
+        if self.as_json and self.as_csv:
+            raise InputError("--json and --csv both print. For both, write one with -o FILE.")
+        for name in pictures if self.as_csv else ():
+            if name.lower().endswith(".csv") and not Path(name).exists():
+                raise InputError(f"--csv prints, and takes no file. Use -o {name} to write one.")
+        if self.output is not None:
+            if self.output.suffix.lower() not in (".csv", ".json"):
+                raise InputError(f"The output must be a .csv or .json file, not {self.output}.")
+            check_writable(self.output)
+        if self.plot is not None:
+            check_plot_path(self.plot)
+            if self.plot.resolve() in (Path(name).resolve() for name in pictures):
+                raise InputError(f"{self.plot} is an input. Give the plot another name.")
+
+    def write(self, rows: list[Row]) -> None:
+        records = [row.record() for row in rows]
+        headers, cells = list(records[0]), [list(record.values()) for record in records]
+        if self.as_json:
+            print_json(records)
+        elif self.as_csv:
+            print(format_rows([headers, *cells]).replace("\r\n", "\n"), end="")
+        else:
+            _print_table(rows)
+        if self.output is not None and self.output.suffix.lower() == ".csv":
+            write_table(self.output, headers, cells)
+        elif self.output is not None:
+            write_text(self.output, json.dumps(records, indent=2, allow_nan=False) + "\n")
+        if self.plot is not None:
+            curves: dict[str, dict[Size, Measurement]] = defaultdict(dict)
+            for row in _means(rows):
+                curves[row.scheme][row.zones] = row.found
+            save_zones_plot(self.plot, curves)
+
+
+def _means(rows: list[Row]) -> list[Row]:
+    """Over the pictures, for each scheme and zone count."""
+    groups: dict[tuple[str, Size], tuple[Row, Mean]] = {}
+    for row in rows:
+        groups.setdefault((row.scheme, row.zones), (row, Mean()))[1].add(row.found)
+    return [
+        replace(first, picture=f"mean of {mean.count}", found=mean.result())
+        for first, mean in groups.values()
+    ]
+
+
+def _print_table(rows: list[Row]) -> None:
+    is_real = any(row.panel != "ideal" for row in rows)
+    columns = _ALWAYS + (_REAL_PANEL if is_real else ()) + (_RCS if "rcs" in rows[0].extras else ())
+    pictures = {row.picture for row in rows}
+    if len({Path(picture).name for picture in pictures}) == len(pictures):
+        rows = [replace(row, picture=Path(row.picture).name) for row in rows]
+    labels = ["picture", "scheme", "zones"] if len(pictures) > 1 else ["scheme", "zones"]
+    lines = []
+    for row in rows + (_means(rows) if len(pictures) > 1 else []):
+        record = row.record()
+        numbers = ["-" if record[key] is None else f"{record[key]:{to}}" for key, _, to in columns]
+        lines.append([record[label] for label in labels] + numbers)
+    headers = [label.title() for label in labels] + [header for _, header, _ in columns]
+    print_table(headers, lines, left_aligned=len(labels))

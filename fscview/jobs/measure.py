@@ -1,0 +1,232 @@
+"""The work of `fscview measure`: one row for each picture, scheme and zone count."""
+
+import glob
+import math
+import re
+import sys
+from collections.abc import Callable
+from contextlib import closing, redirect_stdout
+from dataclasses import dataclass, replace
+from itertools import count, islice
+from pathlib import Path
+
+import numpy as np
+
+from fscview import limits
+from fscview.cli.eye_options import scheme_specs
+from fscview.cli.options import DisplayOptions, parse_pair
+from fscview.cli.output import warn
+from fscview.cli.progress import progress_bar
+from fscview.cli.reports.measure import Row
+from fscview.colour.spaces import decode_srgb
+from fscview.compute.arrays import Size
+from fscview.compute.kernels import prepare_numba
+from fscview.drive import load_target
+from fscview.errors import InputError
+from fscview.eye.movement import Velocity, check_distance
+from fscview.jobs.subject import open_subject, panel_from, recipe_from
+from fscview.metrics.batch import Case, Tally, measure_frames
+from fscview.metrics.breakup import breakup_angle_deg, standard_velocity
+from fscview.metrics.panel_figures import gamut_share_of_ntsc, native_contrast_ratio
+from fscview.metrics.rcs import rcs
+from fscview.panel.model import budget_of
+from fscview.schemes.built_in import BUILT_IN
+from fscview.schemes.recipe import Recipe
+from fscview.schemes.solver import Solver
+from fscview.stimuli.source import PICTURE_SUFFIXES, VIDEO_SUFFIXES
+
+MAIN_SCHEMES = (
+    *("rgb", "rgbw-min", "cfa4", "stencil-240"),
+    *("stencil-180", "lpd", "two-field", "stencil-lpd"),
+)
+
+
+@dataclass(frozen=True)
+class Viewing:
+    """The options that say how the display is looked at, as typed."""
+
+    speed: float | None
+    direction: float
+    compensate: bool
+    distance: float
+    target_width: float
+    rcs: str | None
+    rcs_speed: float
+    frames: int | None
+
+    def __post_init__(self) -> None:
+        self.velocity((1, 1))
+        check_distance(self.distance)
+        if not 0 <= self.target_width <= limits.MAX_SIDE_PX:
+            raise InputError(
+                f"--target-width must be 0 to {limits.MAX_SIDE_PX} px, not {self.target_width:g}."
+            )
+        self.block_rcs(Recipe())
+
+    def velocity(self, size: Size) -> Velocity:
+        return standard_velocity(size, self.speed, self.direction)
+
+    def block_rcs(self, recipe: Recipe) -> float | None:
+        if self.rcs is None:
+            return None
+        codes = re.fullmatch(r"\s*(\d{1,3})[,\s]+(\d{1,3})[,\s]+(\d{1,3})\s*", self.rcs)
+        if not codes or max(map(int, codes.groups())) > 255:
+            raise InputError(
+                f"--rcs must be three codes to 255, such as 213,139,112, not {self.rcs!r}."
+            )
+        colour = decode_srgb(np.array(codes.groups(), float) / 255)
+        return rcs(colour.tolist(), recipe, self.rcs_speed)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """`named` is whether --scheme was given. If not, a saved Drive is measured as it is."""
+
+    display: DisplayOptions
+    recipes: list[Recipe]
+    named: bool
+    zones: list[Size]
+    viewing: Viewing
+
+
+def measure_all(
+    typed: list[str],
+    display: DisplayOptions,
+    schemes: list[str] | None,
+    zones: list[str] | None,
+    viewing: Viewing,
+) -> tuple[list[Row], int]:
+    """The rows, and the number of failures. Each failure is reported, and the rest go on."""
+    rows: list[Row] = []
+    failures: set[str] = set()
+    prepare_numba()
+
+    def report(message: str) -> None:
+        if message not in failures:
+            print("fscview:", *message.split(), file=sys.stderr)
+        failures.add(message)
+
+    # A user's scheme may print, and stdout may be promised to JSON.
+    with progress_bar() as show, redirect_stdout(sys.stderr):
+        plan = _plan(display, schemes, zones, viewing)
+        pictures = [picture for spec in typed for picture in _expanded(spec, report)]
+        for index, picture in enumerate(pictures):
+
+            def progress(share: float, index: int = index) -> None:
+                show((index + share) / len(pictures), Path(pictures[index]).name)
+
+            try:
+                rows += _measure_one(picture, plan, progress, report)
+            except InputError as error:
+                report(str(error) if Path(picture).name in str(error) else f"{picture}: {error}")
+            except MemoryError:
+                report(f"{picture}: there is not enough memory for it. Try a smaller --size.")
+    for message in dict.fromkeys(row.warning for row in rows if row.warning):
+        warn(message)
+    return rows, len(failures)
+
+
+def _plan(
+    display: DisplayOptions, schemes: list[str] | None, zones: list[str] | None, viewing: Viewing
+) -> _Plan:
+    """Whatever is wrong for every picture is refused here, once."""
+    recipe_from(display)  # loads the plugins, which `all` includes
+    specs = scheme_specs(schemes) or MAIN_SCHEMES
+    recipes = [recipe_from(replace(display, scheme=spec)) for spec in specs]
+    texts = [text for each in zones or () for text in each.split(",")]
+    pairs = [pair for text in texts if (pair := parse_pair(text, "--zones"))]
+    for pair in pairs:
+        limits.check_zones(*pair)
+    display = replace(display, zones=texts[0] if texts else None)
+    panel = panel_from(display)
+    for recipe in recipes:
+        Solver(panel, recipe)
+    return _Plan(display, recipes, bool(schemes), list(dict.fromkeys(pairs)), viewing)
+
+
+def _expanded(spec: str, report: Callable[[str], None]) -> list[str]:
+    """A folder's pictures and videos, or a pattern's matches where the shell left it alone."""
+    folder = Path(spec)
+    try:
+        if not (spec and folder.is_dir()):
+            matches = [] if folder.exists() else sorted(glob.glob(spec))  # noqa: PTH207
+            return matches or [spec]
+        found = sorted(
+            str(path)
+            for path in folder.iterdir()
+            if path.suffix.lower() in (*PICTURE_SUFFIXES, *VIDEO_SUFFIXES, ".npz")
+            and not (path.name.startswith(".") or path.is_dir())
+        )
+    except OSError as error:
+        report(f"{spec}: {error.strerror}.")
+        return []
+    if not found:
+        report(f"{spec} holds no pictures or videos.")
+    return found
+
+
+def _measure_one(
+    picture: str, plan: _Plan, progress: Callable[[float], None], report: Callable[[str], None]
+) -> list[Row]:
+    progress(0)
+    viewing = plan.viewing
+    scheme = plan.recipes[0].scheme if plan.named else None
+    subject = open_subject(picture, replace(plan.display, scheme=scheme))
+    with closing(subject.source) as source:
+        panel = subject.panel
+        eye = viewing.velocity(panel.size)
+        if subject.saved is None:
+            moved = eye if viewing.compensate else (0.0, 0.0)
+            cases = [
+                Case(replace(panel, zones=zones), replace(recipe, compensate_px_per_s=moved))
+                for recipe in plan.recipes
+                for zones in plan.zones or [panel.zones]
+            ]
+        elif viewing.compensate or len(plan.zones) > 1:
+            raise InputError("A saved Drive must be solved again for that: add --scheme.")
+        else:
+            cases = [Case(panel, subject.recipe, subject.saved)]
+            if load_target(Path(picture)) is None:
+                warn(f"{picture} holds no target, so it is compared with its own ideal image.")
+        length = max(1, round(source.duration_s * source.frame_rate_hz))
+        steps, done = len(cases) * min(length, viewing.frames or length), count(1)
+        frames = (target for _, target in islice(source.frames(panel.size), viewing.frames))
+        tallies = measure_frames(
+            frames, cases, eye, viewing.distance, lambda: progress(min(1, next(done) / steps))
+        )
+    for tally in tallies:
+        if tally.failure:
+            report(f"{picture}: {tally.failure}")
+    return [_row(picture, tally, viewing) for tally in tallies if not tally.failure]
+
+
+def _row(picture: str, tally: Tally, viewing: Viewing) -> Row:
+    panel, recipe, saved = tally.case.panel, tally.case.recipe, tally.case.saved
+    rate_hz, speed = tally.field_rate_hz, math.hypot(*viewing.velocity(panel.size))
+    name = recipe.scheme if saved is None else saved.scheme or "saved"
+    # A scheme of unknown make is not asked to solve test colours. Plain fields stand in for it.
+    plain = Recipe("colour-filter" if tally.colour_filter else "rgb")
+    probed = replace(recipe, scheme=name) if name in BUILT_IN else plain
+    probed = replace(probed, field_rate_hz=rate_hz, compensate_px_per_s=(0.0, 0.0))
+    distance_px = viewing.distance * math.hypot(*panel.size)
+    extras = {
+        "native_contrast_ratio": native_contrast_ratio(panel),
+        "gamut_ntsc": gamut_share_of_ntsc(panel, probed),
+        "breakup_angle_deg": breakup_angle_deg(viewing.target_width, distance_px, speed, rate_hz),
+    }
+    if viewing.rcs is not None:
+        solved = replace(recipe, field_rate_hz=rate_hz)
+        extras["rcs"] = viewing.block_rcs(solved) if saved is None else None
+    slack = budget_of(panel, rate_hz).warning()
+    return Row(
+        picture=picture,
+        scheme=name,
+        panel=panel.name,
+        size=panel.size,
+        zones=panel.zones,
+        field_rate_hz=rate_hz,
+        frames=tally.mean.count,
+        found=tally.mean.result(),
+        extras=extras,
+        warning=slack and f"{panel.name}: {slack}",
+    )

@@ -1,0 +1,82 @@
+"""From a PICTURE and the display options to a Panel, a Recipe and a Drive."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fscview.cli.options import DisplayOptions, parse_pair
+from fscview.cli.output import warn
+from fscview.compute.arrays import Picture, Size
+from fscview.drive import Drive
+from fscview.optics.model import check_fit
+from fscview.panel.file import load_panel, preset_names
+from fscview.panel.model import Panel, budget_of
+from fscview.schemes.recipe import Recipe
+from fscview.schemes.solver import Solver
+from fscview.schemes.table import find_scheme
+from fscview.schemes.user import load_plugin, scheme_name
+from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a command works on. `saved` is a Drive to use as it is, in place of solving."""
+
+    source: Source
+    panel: Panel
+    recipe: Recipe
+    saved: Drive | None
+
+    def target(self) -> Picture:
+        return self.source.picture(self.panel.size)
+
+    def drive(self) -> Drive:
+        """The Drive of the picture, or of a video's first frame."""
+        drive = self.saved or Solver(self.panel, self.recipe).solve(self.target())
+        warn_of_negative_slack(self.panel, drive.field_rate_hz)
+        return drive
+
+
+def open_subject(picture: str, display: DisplayOptions, screen: Size | None = None) -> Subject:
+    """The ideal panel takes `--size`, or else `screen`, or else the picture's size.
+
+    A saved Drive is solved again, from its picture, only if `--scheme` is given.
+    """
+    recipe = recipe_from(display)
+    source = open_source(picture)
+    if Path(picture).suffix.lower() != ".npz" or display.scheme is not None:
+        panel = panel_from(display, screen or source.size or PATTERN_SIZE)
+        return Subject(source, panel, recipe, None)
+    saved = Drive.load(picture)
+    name = display.panel or saved.panel_name or "ideal"
+    if display.panel is None and name not in preset_names():
+        warn(f"{picture} was solved for the panel {name!r}; without --panel it is on an ideal one.")
+        name = "ideal"
+    size = parse_pair(display.size, "--size") or saved.size
+    panel = load_panel(name, size=size, zones=parse_pair(display.zones, "--zones") or saved.zones)
+    check_fit(saved, panel)
+    saved = replace(saved, field_rate_hz=display.field_rate or saved.field_rate_hz)
+    return Subject(source, panel, recipe, saved)
+
+
+def panel_from(display: DisplayOptions, ideal_size: Size | None = None) -> Panel:
+    name = display.panel or "ideal"
+    size = parse_pair(display.size, "--size") or (ideal_size if name == "ideal" else None)
+    return load_panel(name, size=size, zones=parse_pair(display.zones, "--zones"))
+
+
+def recipe_from(display: DisplayOptions) -> Recipe:
+    for plugin in display.plugin or ():
+        load_plugin(plugin)
+    return Recipe(
+        find_scheme(scheme_name(display.scheme or "rgb")).name,
+        dimming=display.dimming,
+        field_rate_hz=display.field_rate,
+        order=display.order,
+        blur_mask=display.blur_mask,
+        breakup_weight=display.breakup_weight,
+    )
+
+
+def warn_of_negative_slack(panel: Panel, field_rate_hz: float) -> None:
+    if message := budget_of(panel, field_rate_hz).warning():
+        warn(f"{panel.name}: {message}")

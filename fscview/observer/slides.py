@@ -1,0 +1,133 @@
+"""Laying out a step of the tour: live where the monitor allows, and simulated elsewhere."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fscview.compute.arrays import Size
+from fscview.live.guard import refusal
+from fscview.live.messages import Screen
+from fscview.live.pane import Pane, Solved, steady
+from fscview.live.schedule import Track, Wanted, plan
+from fscview.metrics.summary import Measurement
+from fscview.observer.text import AMBER, BRIGHT, DIM, PLAIN, Text
+from fscview.schemes.solver import Solver
+from fscview.stimuli.motion import Motion, Scene
+from fscview.stimuli.source import Source
+from fscview.study.tour import Step
+from fscview.study.tour_pictures import Tile, panel_for, velocity_of
+
+_FAST_ENOUGH = 0.9
+_EYES = {
+    "still": "held still",
+    "pursuit": "moving smoothly",
+    "saccade": "during a 10° jump",
+}
+_LIVE_HINTS = {
+    "still": "keep your eyes still",
+    "pursuit": "follow the moving cross",
+    "saccade": "look at the cross each time that it jumps",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Slide:
+    """`mode` says what kind of picture it is, in the words that the visitor reads."""
+
+    texts: list[Text]
+    panes: Sequence[Pane] = ()
+    mode: str = "Text"
+
+
+def room_on(screen: Size) -> Size:
+    """The presenter centres the pictures, so the words get a quarter above and one below."""
+    return round(screen[0] * 0.96), round(screen[1] * 0.46)
+
+
+def words_only(step: Step) -> Slide:
+    """A page of text, or a step whose pictures are not ready yet."""
+    if step.picture is not None:
+        return Slide([*_frame(step), Text("Working…", 0.45, 0.55, 0.03, DIM)])
+    title = Text(step.title, 0.14, 0.32, 0.07, BRIGHT, bold=True)
+    return Slide([title, Text(step.caption, 0.34, 0.84, 0.042, PLAIN, (0.12, 0.88))])
+
+
+def simulated(step: Step, tiles: Sequence[Tile], why: str | None) -> Slide:
+    mode = "Still pictures of the fields"
+    if step.view != "fields":
+        mode = f"Simulated eye, {_EYES[step.view]}" + (f" ({why})" if why else "")
+    labels = _labels(tiles, [tile.field_rate_hz for tile in tiles])
+    texts = [*_frame(step), _badge(mode, DIM), *labels]
+    return Slide(texts, [steady(tile.picture) for tile in tiles], mode)
+
+
+def tracks_for(step: Step, tiles: Sequence[Tile], screen: Screen) -> tuple[Track, ...]:
+    wanted = []
+    for exhibit, tile in zip(step.schemes, tiles, strict=True):
+        panel = panel_for(step, room_on(screen.size), len(tiles))
+        cycle = Solver(panel, exhibit.recipe).cycle(tile.picture)
+        counts = cycle.period, cycle.period * cycle.repeats, cycle.fields_per_frame
+        wanted.append(Wanted(exhibit.scheme, cycle.field_rate_hz, *counts))
+    return plan(wanted, screen.refresh.hz)
+
+
+def obstacle(tracks: Sequence[Track], screen: Screen) -> str | None:
+    """Why these may not be live, or would not be a fair picture of their schemes."""
+    if not screen.refresh.vsync:
+        return "this screen has no vsync"
+    needed_hz = max(track.wanted.field_rate_hz for track in tracks)
+    if screen.refresh.hz < _FAST_ENOUGH * needed_hz:
+        return f"live fields need a {needed_hz:.0f} Hz monitor"
+    if refusal(tracks, screen.refresh):
+        return "live fields would flicker on this monitor"
+    return None
+
+
+def live(
+    step: Step, tiles: Sequence[Tile], tracks: Sequence[Track], source: Source, screen: Screen
+) -> Slide:
+    panel = panel_for(step, room_on(screen.size), len(tiles))
+    motion = {
+        "pursuit": Motion(velocity_of(step, panel), "follow"),
+        "saccade": Motion(mark="saccade"),
+    }.get(step.view)
+    panes = [
+        Solved(panel, exhibit.recipe, Scene(source, panel.size, motion), exhibit.compensate)
+        for exhibit in step.schemes
+    ]
+    mode = f"Live fields: {_LIVE_HINTS[step.view]}"
+    labels = _labels(tiles, [screen.refresh.hz / track.hold for track in tracks])
+    return Slide([*_frame(step), _badge(mode, AMBER), *labels], panes, mode)
+
+
+def footer(words: str) -> Text:
+    return Text(words, 0.955, 0.998, 0.02, DIM, (0.02, 0.98))
+
+
+def _frame(step: Step) -> list[Text]:
+    return [
+        Text(step.title, 0.015, 0.105, 0.055, BRIGHT, (0.03, 0.97), bold=True),
+        Text(step.caption, 0.745, 0.95, 0.034, PLAIN, (0.06, 0.94)),
+    ]
+
+
+def _badge(mode: str, colour: str) -> Text:
+    return Text(mode, 0.105, 0.165, 0.026, colour, (0.02, 0.98))
+
+
+def _labels(tiles: Sequence[Tile], rates_hz: Sequence[float | None]) -> list[Text]:
+    texts = []
+    for index, (tile, rate_hz) in enumerate(zip(tiles, rates_hz, strict=True)):
+        across = (index + 0.02) / len(tiles), (index + 0.98) / len(tiles)
+        name = f"{tile.label}, {rate_hz:.0f} fields/s" if rate_hz else tile.label
+        top = 0.175 if tile.costs else 0.21
+        texts.append(Text(name, top, top + 0.05, 0.03, BRIGHT, across))
+        if tile.costs:
+            texts.append(Text(_costs(tile.costs), 0.225, 0.267, 0.024, PLAIN, across))
+    return texts
+
+
+def _costs(costs: Measurement) -> str:
+    parts = [f"colour error {costs.mean_de00:.1f}", f"power {costs.relative_power:.0%}"]
+    if costs.relative_cbu is not None:
+        parts.insert(0, f"breakup {costs.relative_cbu:.0%}")
+    return " · ".join(parts)

@@ -1,0 +1,160 @@
+"""Running the tour: keys, the clock, and falling back to the simulated eye."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Literal
+
+from fscview.live.messages import Ended, Key, Progress
+from fscview.live.run import Playback
+from fscview.observer import pages, slides
+from fscview.observer.window import CONTINUE_KEYS, Window
+from fscview.safety import MIN_COLOUR_RATE_HZ
+from fscview.stimuli.source import open_source
+from fscview.study.tour import Step
+from fscview.study.tour_pictures import tiles_of
+
+_Action = Literal["next", "back", "first", "last", "blank", "switch", "flickered", "lagged"]
+
+# Clickers send Page Down and Page Up, or the arrows, and B or a full stop to blank the screen.
+_KEYS: dict[str, _Action] = {
+    **dict.fromkeys((*CONTINUE_KEYS, "Down", "N"), "next"),
+    **dict.fromkeys(("PgUp", "Left", "Up", "Backspace", "P"), "back"),
+    **dict.fromkeys(("B", "."), "blank"),
+    "Home": "first",
+    "End": "last",
+    "S": "switch",
+}
+_NOTICE_S = 15.0
+# A key that is held down must not make pictures come and go more than three times a second.
+_LEAST_SHOWN_S = 0.35
+_MOST_GUARD_STOPS = 3
+_LAG_AFTER_S = 2.0
+_LATE_SHARE = 0.5
+_TOO_SLOW = "the computer could not keep up with live fields"
+
+
+@dataclass(frozen=True)
+class Pace:
+    """`timed` steps move on by themselves, after `step_s` or else after their own time."""
+
+    timed: bool = False
+    loop: bool = False
+    step_s: float | None = None
+
+
+class Guide:
+    """`tell` gets a line for each thing that is shown."""
+
+    def __init__(
+        self,
+        window: Window,
+        steps: Sequence[Step],
+        pace: Pace,
+        may_be_live: bool,
+        tell: Callable[[str], None],
+    ) -> None:
+        self._window, self._steps, self._pace, self._tell = window, steps, pace, tell
+        screen = self._screen = window.screen
+        self._tiles = lru_cache(32)(partial(tiles_of, room=slides.room_on(screen.size)))
+        self._may_be_live = may_be_live
+        # Two fields are the shortest cycle that flashes.
+        self._could_flash = screen.refresh.vsync and screen.refresh.hz >= 2 * MIN_COLOUR_RATE_HZ
+        self._wants_live = True
+        self._guard_stops = 0
+        self._visited: set[int] = set()
+
+    def run(self) -> None:
+        """Run to the end, or raise `ClosedByUser`."""
+        last = len(self._steps) - 1
+        while True:
+            if self._may_be_live and self._could_flash:
+                self._give_notice()
+            index = 0
+            while index <= last:
+                action = self._visit(index)
+                moves = {"next": index + 1, "back": max(0, index - 1), "first": 0, "last": last}
+                index = moves[action]
+            if not self._pace.loop:
+                return
+
+    def _give_notice(self) -> None:
+        """No tour file can leave it out, and no key that was pressed before it can pass it."""
+        while self._window.event(0):
+            pass
+        playback = self._window.show(pages.notice("Space: begin      Escape: leave"))
+        self._tell("Photosensitivity notice")
+        while self._wait(playback, self._deadline(_NOTICE_S)) != "next":
+            pass
+
+    def _visit(self, index: int) -> _Action:
+        step, window = self._steps[index], self._window
+        place = f"{index + 1}/{len(self._steps)}"
+        keys = "Space: next     Left: back     Escape: leave"
+        if self._may_be_live and self._could_flash:
+            keys += "     S: live or simulated"
+        footer = slides.footer(f"{place}     {keys}")
+        too_slow = self._guard_stops >= _MOST_GUARD_STOPS
+        if step.picture is not None and index not in self._visited:
+            self._visited.add(index)
+            window.show([*slides.words_only(step).texts, footer])
+        while True:
+            with ExitStack() as stack:
+                slide = self._slide(step, too_slow, stack)
+                playback = window.show([*slide.texts, footer], slide.panes)
+                self._tell(f"{place} {step.title} [{slide.mode}]")
+                action = self._wait(playback, self._deadline(step.seconds))
+                window.watch(playback, stop=True)
+            if action == "blank":
+                self._wait(window.show(), None)
+            elif action == "switch":
+                self._wants_live = too_slow or not self._wants_live
+                too_slow, self._guard_stops = False, 0
+            elif action in ("flickered", "lagged"):
+                too_slow = True
+                self._guard_stops += action == "flickered"
+            else:
+                return action
+
+    def _slide(self, step: Step, too_slow: bool, stack: ExitStack) -> slides.Slide:
+        if step.picture is None:
+            return slides.words_only(step)
+        tiles = self._tiles(step)
+        # Only the simulated eye can be told to move differently from the picture.
+        suits = step.live and step.view != "fields" and all(x.eye_gain == 1 for x in step.schemes)
+        if not (suits and self._may_be_live and self._wants_live):
+            return slides.simulated(step, tiles, None)
+        tracks = slides.tracks_for(step, tiles, self._screen)
+        why = slides.obstacle(tracks, self._screen) or (_TOO_SLOW if too_slow else None)
+        if why:
+            return slides.simulated(step, tiles, why)
+        source = stack.enter_context(closing(open_source(step.picture)))
+        return slides.live(step, tiles, tracks, source, self._screen)
+
+    def _deadline(self, own_s: float) -> float | None:
+        return time.perf_counter() + (self._pace.step_s or own_s) if self._pace.timed else None
+
+    def _wait(self, playback: Playback, until_s: float | None) -> _Action:
+        shown_s = time.perf_counter()
+        while event := self._window.event(until_s):
+            if isinstance(event, Key) and (action := _KEYS.get(event.name)):
+                if action in ("blank", "switch") and event.time_s < shown_s:
+                    continue
+                time.sleep(max(0, shown_s + _LEAST_SHOWN_S - time.perf_counter()))
+                return action
+            if isinstance(event, Ended) and event.number == playback.number:
+                self._window.watch(playback)  # raises, unless it was the guard that ended it
+                return "flickered"
+            if isinstance(event, Progress) and _lags(event, playback):
+                return "lagged"
+        return "next"
+
+
+def _lags(progress: Progress, playback: Playback) -> bool:
+    """Whether frames are solved so late that the eye would have no smooth motion to follow."""
+    if progress.number != playback.number or progress.swaps < _LAG_AFTER_S * progress.refresh_hz:
+        return False
+    frames = sum(progress.swaps / track.refreshes_per_frame for track in playback.tracks)
+    return progress.late_frames > _LATE_SHARE * frames / max(1, len(playback.tracks))

@@ -1,0 +1,63 @@
+"""Colours as tuples of three float32, which a vectorised loop keeps in registers."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fscview.compute.arrays import Floats, Planes
+from fscview.compute.kernels import formula, unit
+
+Triple: TypeAlias = tuple[Any, Any, Any]
+Matrix: TypeAlias = tuple[Triple, Triple, Triple]
+
+
+def as_matrix(array: Floats) -> Matrix:
+    a, b, c = ((row[0], row[1], row[2]) for row in array.astype(np.float32))
+    return a, b, c
+
+
+@formula
+def pixel(planes: Planes, y: int, x: int) -> Triple:
+    return unit(planes[0, y, x]), unit(planes[1, y, x]), unit(planes[2, y, x])
+
+
+@formula
+def column(rows: Floats, first: int, x: int) -> Triple:
+    return rows[first, x], rows[first + 1, x], rows[first + 2, x]
+
+
+@formula
+def dot(a: Triple, b: Triple) -> Any:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@formula
+def plus(a: Triple, b: Triple) -> Triple:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@formula
+def minus(a: Triple, b: Triple) -> Triple:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@formula
+def each(a: Triple, b: Triple) -> Triple:
+    return a[0] * b[0], a[1] * b[1], a[2] * b[2]
+
+
+@formula
+def scaled(a: Triple, factor: Any) -> Triple:
+    return a[0] * factor, a[1] * factor, a[2] * factor
+
+
+@formula
+def times(matrix: Matrix, a: Triple) -> Triple:
+    return dot(matrix[0], a), dot(matrix[1], a), dot(matrix[2], a)
+
+
+@formula
+def mixed(rows: Matrix, amounts: Triple) -> Triple:
+    """The rows added up in these amounts: the transpose of `times`."""
+    partial = plus(scaled(rows[0], amounts[0]), scaled(rows[1], amounts[1]))
+    return plus(partial, scaled(rows[2], amounts[2]))

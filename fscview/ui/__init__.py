@@ -1,1 +1,0 @@
-"""The workbench and the observer's screens."""

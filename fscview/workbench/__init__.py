@@ -1,0 +1,1 @@
+"""The workbench: its `model` and `engine`, which load no Qt, and its `ui`."""

@@ -1,0 +1,118 @@
+"""Writing what is on show to a file: a still, a comparison sheet, a retinal video or the Drive."""
+
+import threading
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fscview.compute.arrays import Bytes
+from fscview.drive import save_drive
+from fscview.export import tiles
+from fscview.export.images import save_png
+from fscview.export.video import Cancelled, Clip, save_retinal_video
+from fscview.export.views import Look
+from fscview.files.atomic import check_writable
+from fscview.optics.light import light
+from fscview.workbench.engine.figures import References, figures_of
+from fscview.workbench.engine.simulation import distance_diagonals, facts_of, movement_of, recipe_of
+from fscview.workbench.engine.studio import Studio
+from fscview.workbench.engine.views import tiles_of
+from fscview.workbench.model.captions import METRICS, caption, pane_title
+from fscview.workbench.model.events import Exporting, Send
+from fscview.workbench.model.requests import Export
+from fscview.workbench.model.state import PART_NAMES, Workspace
+
+_WIDEST_TILE_PX = 960
+_ON_A_SHEET = ("relative_cbu", "mean_de00", "relative_power")
+
+
+def export(request: Export, send: Send, cancelled: threading.Event) -> None:
+    def report(done: float) -> None:
+        if cancelled.is_set():
+            raise Cancelled
+        send(Exporting(done))
+
+    workspace, path = request.workspace, request.path
+    check_writable(path)
+    try:
+        with closing(Studio(workspace.picture)) as studio:
+            studio.begin(workspace.time_s)
+            if request.kind == "video":
+                save_retinal_video(path, _clip(studio, workspace), report)
+            elif request.kind == "drive":
+                shown = studio.simulate(workspace.setup).moving(workspace.setup, workspace.viewing)
+                fields = light(shown.drive, shown.panel)
+                report(0.5)
+                save_drive(shown.drive, path, light=fields, target=shown.target)
+            else:
+                pixels = (_sheet if request.kind == "sheet" else _still)(studio, workspace)
+                report(0.9)
+                save_png(path, pixels)
+    except Cancelled:
+        send(Exporting(1.0, "The export was cancelled, and nothing was written."))
+    else:
+        send(Exporting(1.0, f"Wrote {path}."))
+
+
+def save_sheet(workspace: Workspace, path: Path) -> None:
+    check_writable(path)
+    with closing(Studio(workspace.picture)) as studio:
+        studio.begin(workspace.time_s)
+        save_png(path, _sheet(studio, workspace))
+
+
+def _sheet(studio: Studio, workspace: Workspace) -> Bytes:
+    if workspace.view == "strip":
+        workspace = replace(workspace, view="eye")
+    references: References = {}
+    cells, title = [], ""
+    for index, setup in enumerate(workspace.panes):
+        simulation = studio.simulate(setup)
+        facts = facts_of(simulation, setup, workspace.viewing)
+        distance = distance_diagonals(workspace.viewing, simulation.panel)
+        figures = figures_of(simulation, distance, setup.compensate, references)
+        note = " · ".join(f"{m.heading} {m.text(figures)}" for m in METRICS if m.key in _ON_A_SHEET)
+        (tile,) = tiles_of(simulation, workspace, index, None)
+        pixels = tiles.shrunk(_covering(tile.pixels, facts.size), _WIDEST_TILE_PX)
+        label = " · ".join(filter(None, [pane_title(facts), tile.title]))
+        cells.append(tiles.Tile(pixels, label, note))
+        if index == workspace.selected:
+            title = caption(workspace, facts)
+        studio.forget()
+    return tiles.lay_out(cells, title)
+
+
+def _still(studio: Studio, workspace: Workspace) -> Bytes:
+    """The selected pane, pixel for pixel. The strip is laid out with its labels."""
+    simulation = studio.simulate(workspace.setup)
+    shown = tiles_of(simulation, workspace, workspace.selected, None)
+    pictures = [_covering(tile.pixels, simulation.panel.size) for tile in shown]
+    if workspace.view != "strip":
+        return pictures[0]
+    columns = len(shown) // len(PART_NAMES)
+    parts = [name for name in PART_NAMES.values() for _ in range(columns)]
+    cells = [
+        tiles.Tile(tiles.shrunk(pixels, _WIDEST_TILE_PX), f"{tile.title}: {part}")
+        for pixels, tile, part in zip(pictures, shown, parts, strict=True)
+    ]
+    title = pane_title(facts_of(simulation, workspace.setup, workspace.viewing))
+    return tiles.lay_out(cells, title, columns)
+
+
+def _clip(studio: Studio, workspace: Workspace) -> Clip:
+    setup, viewing = workspace.setup, workspace.viewing
+    shown = studio.simulate(setup).moving(setup, viewing)
+    recipe = shown.solver.recipe if shown.solver else recipe_of(setup)
+    compensated = any(recipe.compensate_px_per_s)
+    look = Look(movement_of(viewing, shown.panel), "retina", compensated, workspace.mark_gamut)
+    return Clip(studio.source, shown.panel, recipe, look, saved=studio.saved_drive(setup))
+
+
+def _covering(pixels: Bytes, size: tuple[int, int]) -> Bytes:
+    """LED tiles have one pixel a zone."""
+    rows, columns, _ = pixels.shape
+    if (columns, rows) == size:
+        return pixels
+    return pixels[np.arange(size[1]) * rows // size[1]][:, np.arange(size[0]) * columns // size[0]]

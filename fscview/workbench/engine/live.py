@@ -1,0 +1,181 @@
+"""The workbench's live run: a presenter that follows the workspace."""
+
+import re
+import threading
+from functools import lru_cache
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from fscview.colour.monitor import Monitor
+from fscview.live.guard import shortfall
+from fscview.live.layout import pane_size
+from fscview.live.messages import Closed, Ended, Event, Overlay, Progress, Screen, Style
+from fscview.live.pane import Looped, Pane, Solved, shrunk_to_fit
+from fscview.live.refresh import LATE_PERIODS
+from fscview.live.run import ClosedByUser, FlickerRefused, Playback, Presenter
+from fscview.stimuli.motion import Mark, Motion, Scene
+from fscview.stimuli.source import Source, open_source
+from fscview.workbench.engine.lane import explained
+from fscview.workbench.engine.simulation import panel_of, recipe_of, velocity_of
+from fscview.workbench.engine.studio import Studio
+from fscview.workbench.model.events import LiveEnded, LiveProgress, LiveShowing, Send
+from fscview.workbench.model.requests import ShowLive
+from fscview.workbench.model.state import PANE_LETTERS
+
+# The guard's advice names the commands that show the simulated eye, and the user is in one.
+_OTHER_COMMANDS = re.compile(r" \(`fscview`[^)]*\)")
+
+
+class LiveRun:
+    """From going live until the presenter closes. It sends one `LiveEnded`."""
+
+    def __init__(self, number: int, send: Send) -> None:
+        self.number, self._send = number, send
+        self.is_over = False
+        self._lock = threading.Lock()
+        self._presenter: Presenter | None = None
+        self._playback: Playback | None = None
+        self._studio: Studio | None = None
+        self._sources: dict[int, Source] = {}
+        self._counts: dict[int, tuple[int, int, int]] = {}
+
+    def show(self, request: ShowLive) -> None:
+        """A first show that fails ends the run. After that, the show before plays on."""
+        try:
+            self._show(request)
+        except ClosedByUser:
+            self.end()
+        except Exception as error:
+            if self._playback is not None and not self.is_over:
+                raise
+            problem = _OTHER_COMMANDS.sub("", str(explained(error)))
+            self.end(problem, isinstance(error, FlickerRefused))
+
+    def end(self, problem: str | None = None, refused: bool = False) -> None:
+        """From any thread but the presenter's own."""
+        with self._lock:
+            was_over, self.is_over = self.is_over, True
+        if was_over:
+            return
+        if self._presenter is not None:
+            self._presenter.close()
+        self._send(LiveEnded(self.number, problem, refused))
+
+    def _show(self, request: ShowLive) -> None:
+        workspace, options = request.workspace, request.options
+        monitor = _monitor(options.monitor_file) if options.monitor_file else None
+        same_picture = self._studio is not None and self._studio.picture == workspace.picture
+        if self._studio is None or not same_picture:
+            self._studio, self._sources = Studio(workspace.picture), {}
+        with self._lock:
+            if self.is_over:
+                return
+            if self._presenter is None:
+                self._presenter = Presenter(options.screen, on_event=self._hear)
+        screen = self._presenter.screen()
+        indices = live_panes(len(workspace.panes), workspace.selected, options.split)
+        room = pane_size(screen.size, len(indices))
+        panes = [self._pane(self._studio, request, index, room) for index in indices]
+        names = [f"{PANE_LETTERS[index]}  {workspace.panes[index].scheme}" for index in indices]
+        style = Style(
+            patch=options.patch,
+            accept_flicker=request.accept_flicker,
+            monitor=monitor,
+            mark_gamut=workspace.mark_gamut,
+            overlays=_labels(names, room) if len(panes) > 1 else (),
+        )
+        self._playback = self._presenter.play(panes, style, pad=options.pad, keep_time=same_picture)
+        self._send(self._described(self._playback, names, screen))
+
+    def _pane(self, studio: Studio, request: ShowLive, index: int, room: tuple[int, int]) -> Pane:
+        setup, viewing = request.workspace.panes[index], request.workspace.viewing
+        saved = studio.saved_drive(setup)
+        panel = panel_of(setup, room, saved)
+        if saved is not None:
+            return Looped(panel, saved)
+        panel = shrunk_to_fit(panel, room)
+        mark: Mark = "follow" if request.options.mark else "none"
+        if viewing.eye == "saccade":
+            mark = "saccade"
+        velocity = (0.0, 0.0) if studio.source.is_video else velocity_of(viewing, panel)
+        scene = Scene(self._source(studio, index), panel.size, Motion(velocity, mark))
+        return Solved(panel, recipe_of(setup), scene, setup.compensate)
+
+    def _source(self, studio: Studio, index: int) -> Source:
+        """Each pane reads its own: a source keeps one size, and a video one position."""
+        if index not in self._sources:
+            self._sources[index] = open_source(studio.picture) if self._sources else studio.source
+        return self._sources[index]
+
+    def _described(self, playback: Playback, names: list[str], screen: Screen) -> LiveShowing:
+        hz, tracks = screen.refresh.hz, playback.tracks
+        lines = tuple(
+            f"{name}: fields at {hz / track.hold:.0f} Hz ({track.wanted.field_rate_hz:g} wanted), "
+            f"frames at {hz / track.refreshes_per_frame:.0f} Hz"
+            for name, track in zip(names, tracks, strict=True)
+        )
+        unequal = len({track.refreshes_per_frame for track in tracks}) > 1
+        notes = [shortfall(screen.refresh, screen.count)]
+        if unequal:
+            notes.append("The frame rates differ. Black fields can pad them to match.")
+        elif any(track.slots_per_frame > track.wanted.fields_per_frame for track in tracks):
+            notes.append("Black fields are added, so that the frame rates match.")
+        if len(tracks) > 1:
+            notes.append(f"Both whites are {playback.white_share:.0%} of the monitor's.")
+        return LiveShowing(self.number, lines, tuple(filter(None, notes)))
+
+    def _hear(self, event: Event) -> None:
+        if isinstance(event, Progress):
+            self._counts[event.number] = event.swaps, event.missed_refreshes, event.late_frames
+            self._report(event.refresh_hz, event.intervals_s)
+        elif isinstance(event, Ended):
+            report, playback = event.report, self._playback
+            missed = report.missed_refreshes + event.missed_before
+            counts = len(report.swap_times_s), missed, report.late_frames
+            reported = self._counts.pop(event.number, (1, 0, 0))[0]
+            self._counts[0] = _total([self._counts.get(0, (0, 0, 0)), counts])
+            last_s = np.diff(report.swap_times_s[reported - 1 :]).tolist()
+            self._report(report.refresh_hz, tuple(last_s))
+            if event.cause in ("flicker", "failed"):
+                self._end_soon(report.stopped_because)
+            elif playback and playback.number == event.number and playback.error:
+                self._end_soon(str(explained(playback.error)))
+        elif isinstance(event, Closed):
+            self._end_soon(event.problem)
+
+    def _report(self, refresh_hz: float, intervals_s: tuple[float, ...]) -> None:
+        counts = _total(list(self._counts.values()))
+        self._send(LiveProgress(refresh_hz, LATE_PERIODS / refresh_hz, *counts, intervals_s))
+
+    def _end_soon(self, problem: str | None) -> None:
+        threading.Thread(target=self.end, args=(problem,), daemon=True).start()
+
+
+def _total(counts: list[tuple[int, int, int]]) -> tuple[int, int, int]:
+    swaps, missed, late = map(sum, zip(*counts, strict=True))
+    return swaps, missed, late
+
+
+def live_panes(count: int, selected: int, split: bool) -> list[int]:
+    """The selected pane, and in a split screen pane A beside it, or B if it is A."""
+    return [0, max(selected, 1)] if split and count > 1 else [selected]
+
+
+def _labels(names: list[str], room: tuple[int, int]) -> tuple[Overlay, ...]:
+    font = ImageFont.load_default(max(11, room[1] // 45))
+    overlays = []
+    for place, name in enumerate(names):
+        _, _, width, height = font.getbbox(f" {name} |")
+        label = Image.new("RGBA", (min(int(width), room[0]), int(height) + 4), (0, 0, 0, 255))
+        ImageDraw.Draw(label).text((0, 1), f" {name}", (150, 150, 150, 255), font)
+        left = place * room[0] + (room[0] - label.width) // 2
+        overlays.append(Overlay(np.array(label), left, max(0, room[1] - label.height)))
+    return tuple(overlays)
+
+
+@lru_cache(maxsize=1)
+def _monitor(path: str) -> Monitor:
+    from fscview.panel.monitor_file import load_monitor
+
+    return load_monitor(path)

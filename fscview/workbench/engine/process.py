@@ -1,0 +1,73 @@
+"""Starting the engine's process, and talking to it."""
+
+import multiprocessing
+import queue
+import signal
+import threading
+from multiprocessing.connection import Connection
+
+from fscview.workbench.engine.channel import Channel
+from fscview.workbench.model.events import EngineLost, Send
+from fscview.workbench.model.requests import Request
+
+_QUIT_TIMEOUT_S = 5.0
+
+
+class Engine:
+    """`plugins` are those that the user named on the command line, as `loaded_plugins` gives."""
+
+    def __init__(self, plugins: tuple[str, ...] = ()) -> None:
+        self.plugins = plugins
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe()
+        self.process = context.Process(target=_main, args=(theirs, plugins), daemon=True)
+        self.process.start()
+        theirs.close()
+        self._channel = Channel(ours)
+        self._closing = False
+        # The pipe fills while the engine is still importing, and `ask` must never wait for that.
+        self._outbox: queue.SimpleQueue[Request | None] = queue.SimpleQueue()
+        self._threads = [threading.Thread(target=self._post, name="to engine", daemon=True)]
+        self._threads[0].start()
+
+    def listen(self, on_event: Send) -> None:
+        """`on_event` is called on a background thread. If the engine dies, it gets `EngineLost`."""
+
+        def relay() -> None:
+            while (event := self._channel.receive()) is not None:
+                if not self._closing:
+                    on_event(event)
+            if not self._closing:
+                on_event(EngineLost())
+
+        self._threads.append(threading.Thread(target=relay, name="from engine", daemon=True))
+        self._threads[-1].start()
+
+    def ask(self, request: Request) -> None:
+        self._outbox.put(request)
+
+    def close(self) -> None:
+        """Give it time to end a live run and to blank a tethered device."""
+        self._closing = True
+        self._outbox.put(None)
+        self.process.join(_QUIT_TIMEOUT_S)
+        self.process.kill()
+        self.process.join()
+        for thread in self._threads:
+            thread.join(_QUIT_TIMEOUT_S)
+        self._channel.close()
+
+    def _post(self) -> None:
+        while (request := self._outbox.get()) is not None:
+            self._channel.send(request)
+        self._channel.send(None)
+
+
+def _main(pipe: Connection, plugins: tuple[str, ...]) -> None:
+    # Ctrl-C ends the interface, and the engine then tidies up after it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # It starts the presenter, and multiprocessing allows a daemon no children.
+    multiprocessing.current_process().daemon = False
+    from fscview.workbench.engine.server import serve
+
+    serve(Channel(pipe), plugins)

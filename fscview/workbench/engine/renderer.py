@@ -1,0 +1,123 @@
+"""Answering the requests that are about the pictures on show."""
+
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+
+from fscview.panel.file import load_panel
+from fscview.workbench.engine.figures import References, figures_of
+from fscview.workbench.engine.lane import explained
+from fscview.workbench.engine.probe import reading_of
+from fscview.workbench.engine.simulation import Simulation, distance_diagonals, facts_of
+from fscview.workbench.engine.studio import Studio
+from fscview.workbench.engine.views import tiles_of
+from fscview.workbench.model.events import Diagrams, Measured, Opened, PaneView, Rendered, Send
+from fscview.workbench.model.requests import Open, Probe, Render
+from fscview.workbench.model.state import Workspace
+
+# The metrics wait until a slider has rested this long.
+_SETTLE_S = 0.2
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A pane that could not be simulated has None."""
+
+    number: int
+    workspace: Workspace
+    simulations: tuple[Simulation | None, ...]
+
+
+class Renderer:
+    """Each public method has a thread of its own. They share only finished values."""
+
+    def __init__(self, send: Send) -> None:
+        self._send = send
+        self._studio: Studio | None = None
+        self._checked: list[Studio] = []
+        self.shown: Shown | None = None
+
+    def check(self, request: Open) -> None:
+        workspace = None
+        if request.kind == "panel":
+            load_panel(request.name)
+        else:
+            if request.kind == "workspace":
+                from fscview.workbench.model.file import load_workspace
+
+                workspace = load_workspace(Path(request.name))
+            self._checked.append(Studio(workspace.picture if workspace else request.name))
+        self._send(Opened(request, workspace))
+
+    def render(self, request: Render) -> Shown:
+        workspace = request.workspace
+        studio = self._studio_for(workspace.picture)
+        studio.begin(workspace.time_s)
+        panes = [self._pane(studio, request, index) for index in range(len(workspace.panes))]
+        studio.finish()
+        self.shown = Shown(request.number, workspace, tuple(each for each, _ in panes))
+        views, source = tuple(view for _, view in panes), studio.source
+        self._send(
+            Rendered(request.number, workspace, views, source.duration_s, source.frame_rate_hz)
+        )
+        return self.shown
+
+    def analyse(self, shown: Shown, outdated: threading.Event) -> None:
+        """The diagrams of the selected pane, and then every pane's metrics."""
+        from fscview.workbench.engine.diagrams import space_time, timing_diagram
+
+        workspace = shown.workspace
+        if selected := shown.simulations[workspace.selected]:
+            edge = space_time(selected, workspace.setup, workspace.viewing)
+            self._send(Diagrams(workspace.selected, timing_diagram(selected), edge))
+        references: References = {}
+        for index, simulation in enumerate(shown.simulations):
+            if simulation is None:
+                continue
+            distance = distance_diagonals(workspace.viewing, simulation.panel)
+            key = distance, workspace.panes[index].compensate
+            if simulation.figures is None or simulation.figures[0] != key:
+                if outdated.wait(0 if references else _SETTLE_S):
+                    return
+                simulation.figures = key, figures_of(simulation, *key, references)
+            self._send(Measured(shown.number, index, simulation.figures[1]))
+
+    def probe(self, request: Probe) -> None:
+        shown = self.shown
+        if shown is None or request.pane >= len(shown.simulations):
+            return
+        if simulation := shown.simulations[request.pane]:
+            workspace, moving = shown.workspace, None
+            if workspace.view == "eye":
+                moving = simulation.moving(workspace.panes[request.pane], workspace.viewing)
+            self._send(reading_of(simulation, moving, request))
+
+    def _studio_for(self, picture: str) -> Studio:
+        """A file that has just been checked is not read twice, and replaces an older reading."""
+        while self._checked:
+            checked = self._checked.pop(0)
+            if checked.picture == picture:
+                self._adopt(checked)
+            else:
+                checked.close()
+        if self._studio is None or self._studio.picture != picture:
+            return self._adopt(Studio(picture))
+        return self._studio
+
+    def _adopt(self, studio: Studio) -> Studio:
+        if self._studio is not None:
+            self._studio.close()
+        self._studio = studio
+        return studio
+
+    def _pane(
+        self, studio: Studio, request: Render, index: int
+    ) -> tuple[Simulation | None, PaneView]:
+        workspace, facts = request.workspace, None
+        try:
+            simulation = studio.simulate(workspace.panes[index])
+            facts = facts_of(simulation, workspace.panes[index], workspace.viewing)
+            tiles = tiles_of(simulation, workspace, index, request.room_px)
+        except Exception as error:
+            return None, PaneView(facts, problem=str(explained(error)))
+        return simulation, PaneView(facts, tiles)

@@ -1,0 +1,195 @@
+"""The engine's process: it hands each request to the thread for its kind."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from numba.core import event as numba_events
+
+from fscview.compute.kernels import leaving_cores_free, prepare_numba
+from fscview.schemes.user import reload_plugins
+from fscview.system.priority import make_thread_idle
+from fscview.workbench.engine.catalogue import catalogue, thumbnails
+from fscview.workbench.engine.channel import Channel
+from fscview.workbench.engine.lane import Job, Lane
+from fscview.workbench.engine.renderer import Renderer
+from fscview.workbench.model import requests
+from fscview.workbench.model.events import Compiling, LiveEnded, Ports, Send
+from fscview.workbench.model.session import Notice
+
+if TYPE_CHECKING:
+    from fscview.workbench.engine.live import LiveRun
+    from fscview.workbench.engine.tether import Mirroring
+
+_Result = TypeVar("_Result")
+
+_LAST_WORDS_S = 3.0
+# Pictures give way to the interface and to a live run, and metrics give way to pictures.
+_NICENESS = {"render": 8, "analyse": 12, "export": 12, "thumbnails": 12}
+
+
+def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
+    reload_plugins(plugins)
+    numba_events.register("numba:compile", _CompileReporter(channel.send))
+    logging.getLogger("fscview").addHandler(_WarningReporter(channel.send))
+    channel.send(catalogue())
+    prepare_numba()
+    server = _Server(channel.send)
+    while (request := channel.receive()) is not None:
+        server.handle(request)
+    server.close()
+    # A kernel may be half way through, and would hold up an orderly exit for nothing.
+    os._exit(0)
+
+
+class _WarningReporter(logging.Handler):
+    def __init__(self, send: Send) -> None:
+        super().__init__()
+        self._send = send
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._send(Notice(record.getMessage().removeprefix("fscview: "), is_problem=False))
+
+
+class _CompileReporter(numba_events.Listener):  # type: ignore[misc]
+    """numba raises this event only for a kernel that is not in its cache."""
+
+    def __init__(self, send: Send) -> None:
+        self._send = send
+
+    def on_start(self, event: Any) -> None:
+        module = event.data["dispatcher"].py_func.__module__
+        if module.startswith("fscview."):
+            self._send(Compiling(module.removeprefix("fscview.")))
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+class _Server:
+    def __init__(self, send: Send) -> None:
+        self._send = send
+        self._lanes: dict[str, Lane] = {}
+        self._renderer = Renderer(send)
+        self._has_rendered = False
+        self._live: LiveRun | None = None
+        self._stopped_run = 0
+        self._starting_live = threading.Lock()
+        self._mirroring: Mirroring | None = None
+        self._mirror_wanted = True
+        self._in_spare_time = ThreadPoolExecutor(3, "spare time", make_thread_idle)
+        # Made now, since a thread starts with the priority of the one that made it.
+        for name in (*_NICENESS, "mirror"):
+            self._lane(name)
+
+    def handle(self, request: object) -> None:
+        def submit(lane: str, job: Job) -> None:
+            self._lane(lane).submit(request, job)
+
+        match request:
+            case requests.Render():
+                self._lane("analyse").cancel()
+                submit("render", lambda outdated: self._render(request, outdated))
+            case requests.Open():
+                submit("open", lambda _: self._renderer.check(request))
+            case requests.Probe():
+                submit("probe", lambda _: self._renderer.probe(request))
+            case requests.Export():
+                submit("export", lambda cancelled: self._export(request, cancelled))
+            case requests.CancelExport():
+                self._lane("export").interrupt()
+            case requests.ShowLive():
+                submit("live", lambda _: self._show_live(request))
+            case requests.StopLive():
+                submit("stop", lambda _: self._stop_live(request.run))
+            case requests.Connect():
+                submit("connect", lambda _: self._connect(request))
+            case requests.Mirror():
+                self._mirror_wanted = request.wanted
+                submit("mirror", lambda _: self._mirror())
+            case requests.ListPorts():
+                submit("ports", lambda _: self._list_ports())
+
+    def close(self) -> None:
+        if self._live is not None:
+            self._stop_live(self._live.number)
+        self._lane("connect").cancel(_LAST_WORDS_S)
+        self._connect(requests.Connect(None))
+        self._lane("export").cancel(_LAST_WORDS_S)
+
+    def _lane(self, name: str) -> Lane:
+        if name not in self._lanes:
+            self._lanes[name] = Lane(name, self._send, _NICENESS.get(name, 0))
+        return self._lanes[name]
+
+    def _sparingly(self, work: Callable[[], _Result]) -> _Result:
+        """During a live run, heavy work gets only the time that nothing else wants."""
+        if self._live is None or self._live.is_over:
+            return work()
+
+        def on_one_core() -> _Result:
+            with leaving_cores_free():
+                return work()
+
+        return self._in_spare_time.submit(on_one_core).result()
+
+    def _render(self, request: requests.Render, outdated: threading.Event) -> None:
+        def analyse(outdated: threading.Event) -> None:
+            self._sparingly(lambda: self._renderer.analyse(shown, outdated))
+
+        try:
+            shown = self._sparingly(lambda: self._renderer.render(request))
+        finally:
+            if not self._has_rendered:
+                self._has_rendered = True
+                self._lane("thumbnails").submit(None, lambda _: self._send(thumbnails()))
+        self._lane("mirror").submit(None, lambda _: self._mirror())
+        if not outdated.is_set():
+            self._lane("analyse").submit(None, analyse)
+
+    def _export(self, request: requests.Export, cancelled: threading.Event) -> None:
+        from fscview.workbench.engine.exports import export
+
+        self._sparingly(lambda: export(request, self._send, cancelled))
+
+    def _show_live(self, request: requests.ShowLive) -> None:
+        from fscview.workbench.engine.live import LiveRun
+
+        with self._starting_live:
+            if request.run <= self._stopped_run:
+                return
+            if self._live is None or self._live.number != request.run:
+                self._live = LiveRun(request.run, self._send)
+        with leaving_cores_free():
+            self._live.show(request)
+
+    def _stop_live(self, run: int) -> None:
+        with self._starting_live:
+            self._stopped_run, live = run, self._live
+        if live is not None and live.number == run:
+            live.end()
+        else:
+            self._send(LiveEnded(run))
+
+    def _connect(self, request: requests.Connect) -> None:
+        before, self._mirroring = self._mirroring, None
+        if before is not None:
+            before.close()
+        if request.port is None:
+            return
+        from fscview.workbench.engine.tether import Mirroring
+
+        self._mirroring = Mirroring(request, request.port, self._send)
+        self._lane("mirror").submit(None, lambda _: self._mirror())
+
+    def _mirror(self) -> None:
+        if mirroring := self._mirroring:
+            mirroring.mirror(self._renderer.shown if self._mirror_wanted else None)
+
+    def _list_ports(self) -> None:
+        from fscview.tether.ports import list_ports
+
+        self._send(Ports(tuple((each.port, each.description) for each in list_ports())))

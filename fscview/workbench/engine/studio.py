@@ -1,0 +1,83 @@
+"""The open picture and its simulations, kept for as long as the settings allow."""
+
+from dataclasses import replace
+
+from fscview.compute.arrays import Picture, Size
+from fscview.drive import Drive
+from fscview.errors import InputError
+from fscview.schemes.solver import Solver
+from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
+from fscview.workbench.engine.simulation import Simulation, panel_of, recipe_of
+from fscview.workbench.model.state import SAVED, Setup, is_drive
+
+LARGEST_OWN_SIZE = (3840, 2160)
+"""A larger photograph is scaled to this, unless a size is chosen: its fields take gigabytes."""
+
+_SAME_SHOT_S = 1.0
+
+
+class Studio:
+    """For one thread at a time."""
+
+    def __init__(self, picture: str) -> None:
+        self.picture = picture
+        self.source: Source = open_source(picture)
+        self.saved = Drive.load(picture) if is_drive(picture) else None
+        self._time_s = 0.0
+        self._targets: dict[Size, Picture] = {}
+        self._kept: dict[object, Simulation] = {}
+        self._before: dict[object, Simulation] = {}
+        self._solvers: dict[object, Solver] = {}
+
+    @property
+    def own_size(self) -> Size:
+        """What the ideal panel takes."""
+        size = self.source.size or PATTERN_SIZE
+        long, short = LARGEST_OWN_SIZE
+        scale = min(1.0, long / max(size), short / min(size))
+        return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
+
+    def begin(self, time_s: float) -> None:
+        """Start on a new view. Whatever it does not ask for again is dropped at the next."""
+        self._before, self._kept, self._solvers = self._kept, {}, {}
+        if self.source.is_video and time_s != self._time_s:
+            # A solver that goes on from the frame before keeps the backlight from fluttering.
+            if 0 < time_s - self._time_s < _SAME_SHOT_S:
+                self._solvers = {key: s.solver for key, s in self._before.items() if s.solver}
+            self._before, self._targets = {}, {}
+        sizes = {simulation.panel.size for simulation in self._before.values()}
+        self._targets = {size: each for size, each in self._targets.items() if size in sizes}
+        self._time_s = time_s
+
+    def finish(self) -> None:
+        self._before = {}
+
+    def forget(self) -> None:
+        self._before, self._kept = {}, {}
+
+    def simulate(self, setup: Setup) -> Simulation:
+        saved = self.saved_drive(setup)
+        panel, recipe = panel_of(setup, self.own_size, saved), recipe_of(setup)
+        key = panel, recipe
+        simulation = self._kept.get(key) or self._before.get(key)
+        if simulation is None:
+            if panel.size not in self._targets:
+                self._targets[panel.size] = self.source.picture(panel.size, self._time_s)
+            target = self._targets[panel.size]
+            if saved is not None:
+                simulation = Simulation(target, panel, saved, None)
+            else:
+                solver = self._solvers.get(key) or Solver(panel, recipe)
+                simulation = Simulation(target, panel, solver.solve(target), solver)
+        self._kept[key] = simulation
+        return simulation
+
+    def saved_drive(self, setup: Setup) -> Drive | None:
+        if setup.scheme != SAVED:
+            return None
+        if self.saved is None:
+            raise InputError(f"{self.source.name} is not a saved Drive. Choose a scheme.")
+        return replace(self.saved, field_rate_hz=setup.field_rate_hz or self.saved.field_rate_hz)
+
+    def close(self) -> None:
+        self.source.close()

@@ -1,0 +1,241 @@
+"""The table of controls: what each is called, what it does, and when it applies."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from fscview.workbench.model.events import Facts
+from fscview.workbench.model.state import Workspace
+
+Applies = Callable[[Workspace, Facts], bool]
+
+
+@dataclass(frozen=True)
+class Control:
+    """`name` is that of the setting in `state`.
+
+    slider: the span that is worth dragging over. More can be typed.
+    scale: from the setting to the number shown.
+    choices: values and their labels. For a pair, they are suggestions.
+    """
+
+    name: str
+    kind: Literal["number", "speed", "choice", "switch", "text", "pair", "panel"]
+    label: str
+    hint: str
+    _: KW_ONLY
+    applies: Applies = lambda workspace, facts: True
+    slider: tuple[float, float] = (0, 1)
+    step: float = 1
+    unit: str = ""
+    scale: float = 1
+    choices: tuple[tuple[str, str], ...] = ()
+
+
+def _of_scheme(setting: str) -> Applies:
+    return lambda workspace, facts: setting in facts.settings
+
+
+def _of_backlight(setting: str, *names: str) -> Applies:
+    """A value that has been set still shapes the panel under any scheme, so it stays in view."""
+    return lambda workspace, facts: (
+        setting in facts.settings
+        or ("size" in facts.settings and any(workspace.setting(name) for name in names))
+    )
+
+
+def _of_eye(*eyes: str) -> Applies:
+    return lambda workspace, facts: workspace.viewing.eye in eyes
+
+
+def _plain(*values: str) -> tuple[tuple[str, str], ...]:
+    return tuple((value, value) for value in values)
+
+
+_HAS_LSF = _of_backlight("lsf", "lsf", "lsf_width_pitches")
+
+SCHEME = (
+    Control(
+        "field_rate_hz",
+        "number",
+        "Field rate",
+        "Faster fields land closer together, but leave the LC less time.",
+        slider=(60, 960),
+        step=10,
+        unit=" Hz",
+    ),
+    Control(
+        "order",
+        "text",
+        "Field order",
+        "The fields' letters or numbers, in the order wanted.",
+        applies=_of_scheme("order"),
+    ),
+    Control(
+        "dimming",
+        "choice",
+        "Dimming rule",
+        "How a zone's pixels set its LEDs. Dimmer saves power, but clips highlights.",
+        applies=_of_scheme("dimming"),
+        choices=_plain("max", "average", "root", "imf", "dca", "scc"),
+    ),
+    Control(
+        "breakup_weight",
+        "number",
+        "Breakup weight",
+        "More gives up colour accuracy for less breakup.",
+        applies=_of_scheme("breakup_weight"),
+        slider=(0, 2),
+        step=0.05,
+    ),
+    Control(
+        "blur_mask",
+        "switch",
+        "Blur-mask estimate",
+        "Solve with a controller's cheap guess at the backlight.",
+        applies=_of_scheme("blur_mask"),
+    ),
+    Control(
+        "compensate",
+        "switch",
+        "Motion compensation",
+        "Each field shows the picture where it is at that field's time.",
+        applies=lambda w, facts: "compensate" in facts.settings and w.viewing.eye != "saccade",
+    ),
+)
+PANEL = (
+    Control("panel", "panel", "Panel", "A preset, or a panel file of your own."),
+    Control(
+        "size",
+        "pair",
+        "Pixels",
+        "Width × height. The picture is fitted inside.",
+        applies=_of_scheme("size"),
+        choices=_plain("320×240", "640×480", "1280×720", "1920×1080"),
+    ),
+    Control(
+        "zones",
+        "pair",
+        "Zones",
+        "Columns × rows of LEDs. More follow the picture better.",
+        applies=_of_backlight("zones", "zones"),
+        choices=_plain("1×1", "8×8", "16×12", "24×24", "32×24", "64×36", "80×45"),
+    ),
+    Control(
+        "lsf",
+        "choice",
+        "Light spread",
+        "The LSF: how one zone's light falls on the panel.",
+        applies=_HAS_LSF,
+        choices=(("gaussian", "Gaussian"), ("super-gaussian", "Super-Gaussian")),
+    ),
+    Control(
+        "lsf_width_pitches",
+        "number",
+        "Spread width",
+        "In zone pitches. Wide hides the zones, and mixes their colours.",
+        applies=lambda w, facts: _HAS_LSF(w, facts) and facts.lsf_width_pitches is not None,
+        slider=(0.2, 2),
+        step=0.01,
+    ),
+    Control(
+        "response_ms",
+        "number",
+        "LC response",
+        "From 10% to 90%. A slow LC mixes each field with the last.",
+        slider=(0, 10),
+        step=0.1,
+        unit=" ms",
+    ),
+    Control(
+        "overdrive",
+        "number",
+        "Overdrive",
+        "At 1, the LC is pushed just enough to arrive in one field.",
+        applies=lambda workspace, facts: facts.response_ms > 0 or facts.overdrive > 0,
+        slider=(0, 2),
+        step=0.05,
+    ),
+    Control(
+        "led_duty",
+        "number",
+        "LED flash",
+        "The share of each field that is lit. A long flash smears.",
+        slider=(0, 100),
+        unit="%",
+        scale=100,
+    ),
+    Control(
+        "diagonal_in",
+        "number",
+        "Diagonal",
+        "Turns pixels into millimetres and degrees.",
+        slider=(1, 85),
+        step=0.1,
+        unit=" in",
+    ),
+)
+EYE = (
+    Control(
+        "eye",
+        "choice",
+        "Eye",
+        "Follows a moving picture, or jumps across.",
+        choices=(("pursuit", "Pursuit"), ("saccade", "Saccade"), ("camera", "Camera")),
+    ),
+    Control(
+        "speed_widths_per_s",
+        "speed",
+        "Speed",
+        "How fast the picture moves. Fringes grow with it.",
+        applies=_of_eye("pursuit", "camera"),
+        slider=(0, 4),
+    ),
+    Control(
+        "saccade_deg",
+        "number",
+        "Jump",
+        "A longer saccade is also a faster one.",
+        applies=_of_eye("saccade"),
+        slider=(0.5, 30),
+        step=0.5,
+        unit="°",
+    ),
+    Control(
+        "direction_deg",
+        "number",
+        "Direction",
+        "0° is to the right, and 90° is up.",
+        slider=(-180, 180),
+        step=5,
+        unit="°",
+    ),
+    Control(
+        "gain",
+        "number",
+        "Pursuit gain",
+        "The eye's speed over the picture's. Below 0 it goes the other way.",
+        applies=_of_eye("pursuit"),
+        slider=(-1, 1.5),
+        step=0.05,
+    ),
+    Control(
+        "exposure_ms",
+        "number",
+        "Exposure",
+        "How long the shutter is open. Part of a cycle tints the picture.",
+        applies=_of_eye("camera"),
+        slider=(1, 100),
+        step=0.1,
+        unit=" ms",
+    ),
+    Control(
+        "distance_mm",
+        "number",
+        "Distance",
+        "From the eye to the panel. It sets °/s, saccades and S-ΔE00.",
+        slider=(100, 4000),
+        step=10,
+        unit=" mm",
+    ),
+)

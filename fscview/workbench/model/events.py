@@ -1,0 +1,254 @@
+"""What the engine reports. These are plain values, which load nothing when they arrive."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+from fscview.errors import FscviewError
+from fscview.workbench.model.requests import Open
+from fscview.workbench.model.state import Workspace
+
+if TYPE_CHECKING:
+    from fscview.compute.arrays import Bytes, Floats
+
+Colour: TypeAlias = tuple[int, int, int]
+Send: TypeAlias = Callable[[object], None]
+
+
+@dataclass(frozen=True)
+class SchemeEntry:
+    name: str
+    family: str
+    letters: str
+    summary: str
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """What is on offer. `pictures` are `sample:NAME` and `pattern:NAME`."""
+
+    schemes: tuple[SchemeEntry, ...]
+    panels: tuple[str, ...]
+    pictures: tuple[str, ...]
+    picture_suffixes: tuple[str, ...]
+    video_suffixes: tuple[str, ...]
+    error_colours: tuple[Colour, ...]
+    error_range_de00: float
+
+
+@dataclass(frozen=True, eq=False)
+class Thumbnails:
+    pictures: dict[str, "Bytes"]
+
+
+@dataclass(frozen=True)
+class Compiling:
+    kernel: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A pane as it was really simulated. A name that `state` also has is the value in force.
+
+    period: how many different fields there are.
+    settings: the names of the controls that apply to its scheme.
+    """
+
+    scheme: str
+    summary: str
+    panel: str
+    description: str
+    size: tuple[int, int]
+    zones: tuple[int, int]
+    order: str
+    dimming: str
+    breakup_weight: float
+    period: int
+    field_rate_hz: float
+    frame_rate_hz: float
+    settings: frozenset[str]
+    lsf: str
+    lsf_width_pitches: float | None
+    response_ms: float
+    overdrive: float
+    led_duty: float
+    diagonal_in: float
+    distance_mm: float
+    warning: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """A picture that covers the whole panel. `blocky` ones have one pixel for each zone."""
+
+    title: str
+    pixels: "Bytes"
+    blocky: bool = False
+
+
+@dataclass(frozen=True)
+class PaneView:
+    """The strip's tiles run row by row. A pane that cannot be shown has only a `problem`."""
+
+    facts: Facts | None = None
+    tiles: tuple[Tile, ...] = ()
+    problem: str | None = None
+
+
+@dataclass(frozen=True)
+class Rendered:
+    """`duration_s` and `frame_rate_hz` are those of a video, and 0 for a still picture."""
+
+    number: int
+    workspace: Workspace
+    panes: tuple[PaneView, ...]
+    duration_s: float = 0.0
+    frame_rate_hz: float = 0.0
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The fields of a `Measurement`, for one pane of a render."""
+
+    number: int
+    pane: int
+    figures: dict[str, float | None]
+
+
+@dataclass(frozen=True)
+class Band:
+    """A polygon of the timing diagram, in milliseconds and rows. Only a flash has a colour."""
+
+    phase: str
+    corners: tuple[tuple[float, float], ...]
+    colour: Colour | None = None
+
+
+@dataclass(frozen=True)
+class TimingDiagram:
+    bands: tuple[Band, ...]
+    span_ms: float
+    rows: int
+    slack_ms: float
+
+
+@dataclass(frozen=True, eq=False)
+class SpaceTime:
+    """`pixels` has time down and position across. `retina` is one row, on the same positions."""
+
+    pixels: "Bytes"
+    retina: "Bytes"
+    span_px: tuple[float, float]
+    span_ms: float
+    eye_px: "Floats"
+    eye_ms: "Floats"
+
+
+@dataclass(frozen=True)
+class Diagrams:
+    pane: int
+    timing: TimingDiagram
+    space_time: SpaceTime
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One pixel and its zone. `lc` has a row for each field; chromaticities are u′v′."""
+
+    pane: int
+    pixel: tuple[int, int]
+    zone: tuple[int, int]
+    target: Colour
+    still: Colour
+    moving: Colour | None
+    de00: float
+    letters: tuple[str, ...]
+    lc: "Floats"
+    zone_uv: "Floats"
+    gamut_uv: "Floats"
+    lit_fields: tuple[tuple[tuple[float, float], Colour], ...]
+
+
+@dataclass(frozen=True)
+class Opened:
+    request: Open
+    workspace: Workspace | None = None
+
+
+@dataclass(frozen=True)
+class Exporting:
+    """`done` runs from 0 to 1. The last of an export has its `outcome`."""
+
+    done: float
+    outcome: str | None = None
+
+
+@dataclass(frozen=True)
+class LiveShowing:
+    """What each pane really gets."""
+
+    run: int
+    lines: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class LiveProgress:
+    """The counts are for the whole run, and the intervals are those since the last report.
+
+    late_s: a longer interval counts as a miss.
+    """
+
+    refresh_hz: float
+    late_s: float
+    swaps: int
+    missed_refreshes: int
+    late_frames: int
+    intervals_s: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class LiveEnded:
+    """`refused` means that the flicker guard would not let it start."""
+
+    run: int
+    problem: str | None = None
+    refused: bool = False
+
+
+@dataclass(frozen=True)
+class Ports:
+    """Names and descriptions."""
+
+    ports: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class TetherState:
+    """`phase` is one of the tether's own. `is_too_slow`: it was refused for its flicker."""
+
+    phase: str
+    text: str = ""
+    progress: float = 0.0
+    details: str = ""
+    is_too_slow: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class VirtualPicture:
+    """What a still eye sees on the virtual panel, from the bytes that reached it."""
+
+    pixels: "Bytes | None"
+
+
+@dataclass(frozen=True)
+class Failed:
+    """`request` is None where no request is to blame."""
+
+    request: object
+    error: FscviewError
+
+
+@dataclass(frozen=True)
+class EngineLost:
+    pass

@@ -1,0 +1,73 @@
+"""The workspace file: TOML, whose keys are the fields of `state`'s classes."""
+
+import os
+from collections.abc import Callable
+from dataclasses import asdict, fields, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from fscview.errors import InputError
+from fscview.files.atomic import write_text
+from fscview.workbench.model.state import Setup, Viewing, Workspace, is_built_in, is_panel_file
+
+FORMAT_VERSION = 1
+
+
+def save_workspace(workspace: Workspace, path: Path) -> None:
+    """Files in or under the workspace's folder are named from there, so the folder can move."""
+    folder = path.absolute().parent
+
+    def portable(name: str) -> str:
+        file = Path(name).absolute()
+        if not file.is_relative_to(folder):
+            return file.as_posix()
+        return f"./{file.relative_to(folder).as_posix()}"
+
+    table = asdict(
+        _with_paths(workspace, portable),
+        dict_factory=lambda items: {key: value for key, value in items if value is not None},
+    )
+    table["panes"] = list(table["panes"])
+    try:
+        write_text(path, tomlkit.dumps({"format_version": FORMAT_VERSION} | table))
+    except UnicodeEncodeError:
+        raise InputError(f"Cannot write {path}: a file's name is not valid Unicode.") from None
+
+
+def load_workspace(path: Path) -> Workspace:
+    from fscview.files.toml import read_toml
+
+    table = read_toml(path, _file_model(), "workspace", FORMAT_VERSION).model_dump()
+    try:
+        table["viewing"] = Viewing(**table["viewing"])
+        table["panes"] = tuple(Setup(**pane) for pane in table["panes"])
+        workspace = Workspace(**table)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return _with_paths(workspace, lambda name: os.path.normpath(path.absolute().parent / name))
+
+
+def _with_paths(workspace: Workspace, convert: Callable[[str], str]) -> Workspace:
+    picture = workspace.picture if is_built_in(workspace.picture) else convert(workspace.picture)
+    panes = tuple(
+        replace(pane, panel=convert(pane.panel)) if is_panel_file(pane.panel) else pane
+        for pane in workspace.panes
+    )
+    return replace(workspace, picture=picture, panes=panes)
+
+
+@cache
+def _file_model() -> Any:
+    from pydantic import create_model
+
+    def model_of(kind: Any, **own: Any) -> Any:
+        declared: dict[str, Any] = {each.name: (each.type, each.default) for each in fields(kind)}
+        return create_model(kind.__name__, **declared | own)
+
+    viewing, setup = model_of(Viewing), model_of(Setup)
+    panes = list[setup]  # type: ignore[valid-type]
+    # The picture is required, so that an empty file does not pass for a workspace.
+    return model_of(Workspace, picture=(str, ...), viewing=(viewing, viewing()), panes=(panes, ...))

@@ -1,0 +1,239 @@
+"""One row of the settings for each kind of control: its name, its editor and its explanation."""
+
+import re
+from pathlib import Path
+from typing import Any, get_args
+
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLineEdit,
+    QSlider,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fscview.workbench.model.controls import Control
+from fscview.workbench.model.events import Facts
+from fscview.workbench.model.session import Notice, Session
+from fscview.workbench.model.state import RANGES, SpeedUnit, Workspace, is_panel_file
+from fscview.workbench.model.units import panel_width
+from fscview.workbench.ui.widgets import button, label, spaced
+
+_EDITOR_DIGITS = 15
+_SPEED_STEPS = 200
+
+
+class Row(QWidget):
+    """`reset` shows while the user's value stands in for the panel's or the scheme's own."""
+
+    def __init__(self, control: Control, session: Session, editor: QWidget) -> None:
+        super().__init__()
+        self.control, self.editor, self._session = control, editor, session
+        self._has_own_default = Workspace().setting(control.name) is None
+        self.reset = button("Reset", lambda: self._set(None), "quiet")
+        self.reset.setAccessibleName(f"Reset {control.label}")
+        self.hint = label(control.hint, "hint", wrap=True)
+        self._top, self._column = spaced(QHBoxLayout(), 4), spaced(QVBoxLayout(self), 2)
+        if not isinstance(editor, QCheckBox):
+            name = label(control.label)
+            name.setBuddy(editor)
+            self._top.addWidget(name, 1)
+            editor.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * _EDITOR_DIGITS)
+        self._top.addWidget(self.reset)
+        self._top.addWidget(editor)
+        self._column.addLayout(self._top)
+        self._column.addWidget(self.hint)
+        self._adopt(editor)
+
+    def follow(self, workspace: Workspace, facts: Facts) -> None:
+        value = workspace.setting(self.control.name)
+        self.setVisible(self.control.applies(workspace, facts))
+        self.reset.setVisible(self._has_own_default and value is not None)
+        with QSignalBlocker(self.editor):
+            self._show(getattr(facts, self.control.name) if value is None else value, facts)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The wheel scrolls the page, unless the editor under it has been clicked."""
+        passing = isinstance(watched, QWidget) and not watched.hasFocus()
+        if passing and event.type() == QEvent.Type.Wheel:
+            event.ignore()
+            return True
+        return False
+
+    def _adopt(self, editor: QWidget) -> None:
+        editor.setAccessibleName(self.control.label)
+        editor.setAccessibleDescription(self.control.hint)
+        editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        editor.installEventFilter(self)
+
+    def _set(self, value: object) -> None:
+        self._session.set(self.control.name, value)
+
+    def _show(self, value: Any, facts: Facts) -> None:
+        raise NotImplementedError
+
+
+class NumberRow(Row):
+    def __init__(self, control: Control, session: Session) -> None:
+        self.box = QDoubleSpinBox(suffix=control.unit)
+        self.box.setKeyboardTracking(False)
+        super().__init__(control, session, self.box)
+        self.box.setDecimals(2 if control.step < 0.1 else 1 if control.step < 1 else 0)
+        self.box.setSingleStep(control.step)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self._scale, self._step = control.scale, control.step
+        self._set_ranges(control.slider)
+        self._column.insertWidget(1, self.slider)
+        self._adopt(self.slider)
+        self.box.valueChanged.connect(lambda shown: self._set(shown / self._scale))
+        self.slider.valueChanged.connect(
+            lambda n: self._set(round(n * self._step, 9) / self._scale)
+        )
+
+    def _set_ranges(self, slider: tuple[float, float]) -> None:
+        low, high = RANGES[self.control.name]
+        self.box.setRange(low * self._scale, high * self._scale)
+        self.slider.setRange(round(slider[0] / self._step), round(slider[1] / self._step))
+
+    def _show(self, value: float, facts: Facts) -> None:
+        # Setting it again would throw away whatever is being typed.
+        if round(value * self._scale, self.box.decimals()) != self.box.value():
+            self.box.setValue(value * self._scale)
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(round(value * self._scale / self._step))
+
+
+class SpeedRow(NumberRow):
+    def __init__(self, control: Control, session: Session) -> None:
+        super().__init__(control, session)
+        self.units = QComboBox()
+        self.units.addItems(get_args(SpeedUnit))
+        self.units.textActivated.connect(lambda unit: session.set("speed_unit", unit))
+        self._adopt(self.units)
+        self.units.setAccessibleName("Unit of speed")
+        self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 11)
+        self._top.addWidget(self.units)
+
+    def _show(self, value: float, facts: Facts) -> None:
+        unit = self._session.workspace.viewing.speed_unit
+        self.units.setCurrentText(unit)
+        if (scale := panel_width(facts, unit)) != self._scale:
+            fastest = self.control.slider[1] * scale
+            self._scale, self._step = scale, fastest / _SPEED_STEPS
+            self.box.setDecimals(1 if unit == "°/s" else 0)
+            self.box.setSingleStep(1 if unit == "°/s" else 10)
+            with QSignalBlocker(self.slider):
+                self._set_ranges((0, fastest))
+        super()._show(value, facts)
+
+
+class ChoiceRow(Row):
+    def __init__(self, control: Control, session: Session) -> None:
+        self.box = QComboBox()
+        super().__init__(control, session, self.box)
+        for value, text in control.choices:
+            self.box.addItem(text, value)
+        self.box.activated.connect(lambda: self._set(self.box.currentData()))
+
+    def _show(self, value: str, facts: Facts) -> None:
+        self.box.setPlaceholderText(value.capitalize())
+        self.box.setCurrentIndex(self.box.findData(value))
+
+
+class PanelRow(ChoiceRow):
+    _BROWSE = "Panel file…"
+
+    def _set(self, value: object) -> None:
+        if value is not None:
+            super()._set(value)
+        else:
+            self.box.setCurrentIndex(self.box.findData(self._session.workspace.setup.panel))
+            name, _ = QFileDialog.getOpenFileName(self, "Open a panel", "", "Panels (*.toml)")
+            if name:
+                self._session.open(name)
+
+    def _show(self, value: str, facts: Facts) -> None:
+        presets = self._session.catalogue.panels if self._session.catalogue else ()
+        for panel in (*presets, value):
+            if self.box.findData(panel) < 0:
+                place = max(0, self.box.count() - 1)
+                if not self.box.count():
+                    self.box.addItem(self._BROWSE)
+                self.box.insertItem(
+                    place, Path(panel).name if is_panel_file(panel) else panel, panel
+                )
+        self.box.setCurrentIndex(self.box.findData(value))
+        self.hint.setText(f"{facts.description}." if facts.description else self.control.hint)
+
+
+class SwitchRow(Row):
+    def __init__(self, control: Control, session: Session) -> None:
+        self.box = QCheckBox(control.label)
+        super().__init__(control, session, self.box)
+        self.box.toggled.connect(self._set)
+
+    def _show(self, value: bool, facts: Facts) -> None:
+        self.box.setChecked(value)
+
+
+class TextRow(Row):
+    def __init__(self, control: Control, session: Session) -> None:
+        self.box = QLineEdit(maxLength=400)
+        super().__init__(control, session, self.box)
+        self.box.editingFinished.connect(self._finish)
+
+    def _finish(self) -> None:
+        if self.box.isModified():
+            self.box.setModified(False)
+            self._set(self.box.text().strip() or None)
+
+    def _show(self, value: str, facts: Facts) -> None:
+        if not self.box.isModified():
+            self.box.setText(value)
+
+
+class PairRow(Row):
+    def __init__(self, control: Control, session: Session) -> None:
+        self.box = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        super().__init__(control, session, self.box)
+        self.box.addItems([text for _, text in control.choices])
+        self.box.setCompleter(None)  # type: ignore[arg-type]
+        self._shown = ""
+        self.box.activated.connect(self._finish)
+        if (line := self.box.lineEdit()) is not None:
+            line.editingFinished.connect(self._finish)
+
+    def _finish(self) -> None:
+        text = self.box.currentText()
+        if text == self._shown:
+            return
+        self.box.setEditText(self._shown)
+        if found := re.fullmatch(r"\s*(\d{1,9})\s*[xX×*, ]\s*(\d{1,9})\s*", text):
+            self._set((int(found[1]), int(found[2])))
+        else:
+            wanted = f"two whole numbers, such as {self.control.choices[1][1]}"
+            self._session.publish(Notice(f"{self.control.label} must be {wanted}, not {text!r}."))
+
+    def _show(self, value: tuple[int, int], facts: Facts) -> None:
+        if (text := "{}×{}".format(*value)) != self._shown:
+            self._shown = text
+            self.box.setCurrentIndex(self.box.findText(text))
+            self.box.setEditText(text)
+
+
+def row_for(control: Control, session: Session) -> Row:
+    kinds: dict[str, Any] = {
+        "number": NumberRow,
+        "speed": SpeedRow,
+        "choice": ChoiceRow,
+        "panel": PanelRow,
+        "switch": SwitchRow,
+        "text": TextRow,
+        "pair": PairRow,
+    }
+    return kinds[control.kind](control, session)

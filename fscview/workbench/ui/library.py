@@ -1,0 +1,144 @@
+"""What is one click away: the samples and patterns, and the schemes."""
+
+from functools import partial
+
+from PySide6.QtCore import QRectF, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QBrush, QColor, QIcon, QLinearGradient, QPainter, QPixmap
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from fscview.workbench.model.events import Catalogue, Thumbnails
+from fscview.workbench.model.session import Changed, Session
+from fscview.workbench.model.state import PANE_LETTERS
+from fscview.workbench.ui.widgets import label, named, pixmap_of, spaced, tip
+
+_NAME = Qt.ItemDataRole.UserRole
+_THUMBNAIL = QSize(48, 32)
+_COLUMNS = 4
+_CHIP_PX, _MOST_CHIPS = 10, 6
+_FAMILIES = {
+    "uniform": "One backlight colour a field",
+    "zoned": "Zoned colour backlight",
+    "fitted": "Fitted to the picture",
+    "filter": "With a colour filter",
+    "user": "Your own",
+}
+_FIELD_COLOURS = {
+    "R": "#f0443a",
+    "G": "#35c759",
+    "B": "#3d7bff",
+    "W": "#ffffff",
+    "K": "#000000",
+    "C": "#2fd6e0",
+    "M": "#e750e0",
+    "Y": "#f5d633",
+}
+
+
+class Library(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.pictures = named(QListWidget(), "Samples and patterns")
+        self.pictures.setIconSize(_THUMBNAIL)
+        self.pictures.setViewMode(QListWidget.ViewMode.IconMode)
+        self.pictures.setMovement(QListWidget.Movement.Static)
+        self.pictures.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.pictures.setFont(label(role="hint").font())
+        text = self.pictures.fontMetrics()
+        width = max(_THUMBNAIL.width(), text.horizontalAdvance("fine-text")) + 8
+        cell = QSize(width, _THUMBNAIL.height() + text.height() + 7)
+        self.pictures.setGridSize(cell)
+        self.pictures.setFixedHeight(_COLUMNS * cell.height() + 6)
+        self.pictures.setMinimumWidth(_COLUMNS * cell.width() + 14)
+        self.schemes = named(QListWidget(), "Schemes")
+        self.schemes.setIconSize(QSize(_CHIP_PX * _MOST_CHIPS, _CHIP_PX + 8))
+        self._heading = label("Scheme", "title")
+        self._heading.setIndent(4)
+        column = spaced(QVBoxLayout(self), 4, (4, 0, 2, 0))
+        for widget in (self.pictures, self._heading, self.schemes):
+            column.addWidget(widget)
+        for listed, name in ((self.pictures, "picture"), (self.schemes, "scheme")):
+            listed.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            listed.itemSelectionChanged.connect(partial(self._choose, listed, name))
+        session.on(Catalogue, self._fill)
+        session.on(Thumbnails, self._illustrate)
+        session.on(Changed, self._follow)
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()
+
+    def _choose(self, listed: QListWidget, name: str) -> None:
+        for item in listed.selectedItems():
+            self._session.set(name, item.data(_NAME))
+
+    def _fill(self, catalogue: Catalogue) -> None:
+        for listed in (self.pictures, self.schemes):
+            with QSignalBlocker(listed):
+                listed.clear()
+        blank = QPixmap(_THUMBNAIL)
+        blank.fill(QColor("black"))
+        for picture in catalogue.pictures:
+            item = QListWidgetItem(_icon(blank), picture.partition(":")[2], self.pictures)
+            item.setData(_NAME, picture)
+            item.setToolTip(picture)
+        for family in dict.fromkeys([*_FAMILIES, *(each.family for each in catalogue.schemes)]):
+            members = [each for each in catalogue.schemes if each.family == family]
+            if members:
+                heading = QListWidgetItem(_FAMILIES.get(family, family), self.schemes)
+                heading.setFlags(Qt.ItemFlag.NoItemFlags)
+                heading.setFont(self.pictures.font())
+                heading.setSizeHint(QSize(0, self.fontMetrics().height() + 7))
+                heading.setTextAlignment(Qt.AlignmentFlag.AlignBottom)
+            for scheme in members:
+                # The fields of a zoned scheme that has no R, G or B take each zone's own colours.
+                letters = "??" if scheme.letters == "AB" else scheme.letters.replace("ABC", "???")
+                item = QListWidgetItem(self._chips(letters), scheme.name, self.schemes)
+                item.setData(_NAME, scheme.name)
+                item.setToolTip(tip(scheme.summary))
+        self._follow(Changed(self._session.workspace))
+
+    def _illustrate(self, thumbnails: Thumbnails) -> None:
+        for item in _items(self.pictures):
+            item.setIcon(_icon(pixmap_of(thumbnails.pictures[item.data(_NAME)])))
+
+    def _follow(self, changed: Changed) -> None:
+        workspace = changed.workspace
+        pane = f" of pane {PANE_LETTERS[workspace.selected]}" * (len(workspace.panes) > 1)
+        self._heading.setText(f"Scheme{pane}")
+        for listed, name in ((self.pictures, "picture"), (self.schemes, "scheme")):
+            wanted = workspace.setting(name)
+            item = next((each for each in _items(listed) if each.data(_NAME) == wanted), None)
+            with QSignalBlocker(listed):
+                if item is None:
+                    listed.clearSelection()
+                elif not item.isSelected():
+                    listed.setCurrentItem(item)
+
+    def _chips(self, letters: str) -> QIcon:
+        """A square for each field, in its colour."""
+        pixmap = QPixmap(self.schemes.iconSize() * 3)
+        pixmap.setDevicePixelRatio(3)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(60, 60, 60))
+            for index, letter in enumerate(letters[:_MOST_CHIPS]):
+                chip = QRectF(index * _CHIP_PX + 1, 4, _CHIP_PX - 2, _CHIP_PX)
+                varied = QLinearGradient(chip.topLeft(), chip.bottomLeft())
+                varied.setColorAt(0, QColor("#ffc58a"))
+                varied.setColorAt(1, QColor("#86b9ff"))
+                colour = _FIELD_COLOURS.get(letter)
+                painter.setBrush(QBrush(QColor(colour)) if colour else QBrush(varied))
+                painter.drawRoundedRect(chip, 2, 2)
+        return _icon(pixmap)
+
+
+def _icon(pixmap: QPixmap) -> QIcon:
+    """Selection would otherwise tint it."""
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)
+    return icon
+
+
+def _items(listed: QListWidget) -> list[QListWidgetItem]:
+    return [listed.item(row) for row in range(listed.count())]

@@ -1,0 +1,188 @@
+"""The menus, their shortcuts and the tool bar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QWidget
+
+from fscview.workbench.model.session import Changed
+from fscview.workbench.model.state import PANE_LETTERS, View
+from fscview.workbench.ui import help_dialogs
+from fscview.workbench.ui.theme import THEME_NAMES
+
+if TYPE_CHECKING:
+    from fscview.workbench.ui.window import Workbench
+
+_Keys = QKeySequence.StandardKey
+_VIEWS: dict[View, str] = {
+    "eye": "&Moving eye",
+    "still": "&Still eye",
+    "error": "&Error map",
+    "strip": "All &fields",
+    "field": "&One field",
+    "picture": "Ori&ginal",
+}
+
+
+class Menus:
+    """`actions` are by their text, with no ampersand or ellipsis."""
+
+    def __init__(self, window: "Workbench") -> None:
+        self._window, self._session = window, window.session
+        self.actions: dict[str, QAction] = {}
+        self._views: dict[View, QAction] = {}
+        bar = window.menuBar()
+        self._file(bar.addMenu("&File"))
+        self._edit(bar.addMenu("&Edit"))
+        self._view(bar.addMenu("&View"))
+        self._compare(bar.addMenu("&Compare"))
+        self._run(bar.addMenu("&Run"))
+        self._docks(bar.addMenu("&Window"))
+        menu = bar.addMenu("&Help")
+        self._add(menu, "&Keys and mouse", lambda: help_dialogs.show_keys(window), "F1")
+        self._add(menu, "&About fscview", lambda: help_dialogs.show_about(window))
+        self._tool_bar()
+        self._session.on(Changed, self._follow)
+        self._follow(Changed(self._session.workspace))
+
+    def _add(
+        self, menu: QMenu, text: str, act: Callable[[], object], *keys: str | _Keys
+    ) -> QAction:
+        action = QAction(text, self._window)
+        action.triggered.connect(lambda: act())
+        return self._place(menu, action, *keys)
+
+    def _place(self, menu: QMenu, action: QAction, *keys: str | _Keys) -> QAction:
+        sequences = (QKeySequence(key) for key in keys)
+        action.setShortcuts(list({s.toString(): s for s in sequences if not s.isEmpty()}.values()))
+        # A held key must not flash fields, or views, at the keyboard's repeat rate.
+        action.setAutoRepeat(False)
+        menu.addAction(action)
+        self.actions[action.text().replace("&", "").rstrip("…")] = action
+        return action
+
+    def _switch(self, menu: QMenu, text: str, setting: str, *keys: str) -> None:
+        def toggle() -> None:
+            self._session.set(setting, not self._session.workspace.setting(setting))
+
+        self._add(menu, text, toggle, *keys).setCheckable(True)
+
+    def _file(self, menu: QMenu) -> None:
+        documents = self._window.documents
+        self._add(menu, "&Open…", documents.choose_and_open, _Keys.Open).setIconText("Open…")
+        menu.addMenu(documents.recent_menu)
+        menu.addSeparator()
+        self._add(menu, "Open &workspace…", documents.choose_workspace, "Ctrl+Shift+O")
+        self._add(menu, "&Save workspace", documents.save, _Keys.Save)
+        self._add(menu, "Save workspace &as…", documents.save_as, "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add(menu, "&Export still…", lambda: documents.export("still"), "Ctrl+E")
+        self._add(
+            menu, "Export &comparison sheet…", lambda: documents.export("sheet"), "Ctrl+Shift+E"
+        )
+        self._add(menu, "Export retinal &video…", lambda: documents.export("video"))
+        self._add(menu, "Export &Drive…", lambda: documents.export("drive"))
+        menu.addSeparator()
+        self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
+
+    def _edit(self, menu: QMenu) -> None:
+        def copy_metrics() -> None:
+            QGuiApplication.clipboard().setText(self._window.stage.metrics.as_text())
+
+        self._add(menu, "&Undo", self._session.undo, _Keys.Undo)
+        self._add(menu, "&Redo", self._session.redo, "Ctrl+Shift+Z", "Ctrl+Y")
+        menu.addSeparator()
+        self._add(menu, "&Copy metrics", copy_metrics, "Ctrl+Shift+C")
+
+    def _view(self, menu: QMenu) -> None:
+        session, stage, group = self._session, self._window.stage, QActionGroup(menu)
+        for number, (view, text) in enumerate(_VIEWS.items(), 1):
+            action = self._add(menu, text, partial(session.set, "view", view), f"Ctrl+{number}")
+            action.setCheckable(True)
+            self._views[view] = group.addAction(action)
+        menu.addSeparator()
+        self._add(menu, "&Next field", lambda: session.step_field(1), ".", "F7")
+        self._add(menu, "Pre&vious field", lambda: session.step_field(-1), ",", "Shift+F7")
+        self._place(menu, stage.field_bar.slow_motion, "Ctrl+M")
+        self._place(menu, stage.video_bar.play, "Ctrl+P")
+        menu.addSeparator()
+        self._add(menu, "Zoom &in", lambda: stage.canvas.zoom_by(1.5), "Ctrl++", "Ctrl+=")
+        self._add(menu, "Zoom o&ut", lambda: stage.canvas.zoom_by(1 / 1.5), "Ctrl+-")
+        self._add(menu, "Zoom to fi&t", stage.canvas.fit, "Ctrl+0")
+        self._add(menu, "&Actual pixels", stage.canvas.show_actual_pixels, "Ctrl+9")
+        menu.addSeparator()
+        self._switch(menu, "Stripe &colours beyond sRGB", "mark_gamut")
+
+    def _compare(self, menu: QMenu) -> None:
+        session = self._session
+
+        def select_next() -> None:
+            session.set("selected", (session.workspace.selected + 1) % len(session.workspace.panes))
+
+        def add() -> None:
+            session.change(session.workspace.with_pane_added())
+
+        def close() -> None:
+            session.change(session.workspace.without_pane(session.workspace.selected))
+
+        self._add(menu, "&Add pane", add, "Ctrl+T").setToolTip("Compare another scheme or panel")
+        self._add(menu, "&Close pane", close, "Ctrl+W")
+        self._add(menu, "&Next pane", select_next, "F6")
+        self._switch(menu, "&Wipe", "wipe", "Ctrl+D")
+
+    def _run(self, menu: QMenu) -> None:
+        window = self._window
+        self._place(menu, window.live.go, "F5")
+        self._add(menu, "&Stop live", window.live.stop, "Esc")
+        menu.addSeparator()
+        self._add(menu, "Guided &demonstration", window.launcher.demonstrate)
+        self._add(menu, "&Observer study…", window.launcher.ask_for_study)
+
+    def _docks(self, menu: QMenu) -> None:
+        window, themes = self._window, QActionGroup(menu)
+        for number, (name, dock) in enumerate(window.docks.items(), 1):
+            action = self._add(menu, name, partial(window.toggle_dock, dock), f"Alt+{number}")
+            action.setCheckable(True)
+            dock.visibilityChanged.connect(action.setChecked)
+        self._add(menu, "Go to the &pictures", window.stage.canvas.setFocus, "Alt+0")
+        self._add(menu, "&Reset layout", window.reset_layout)
+        menu.addSeparator()
+        for name in THEME_NAMES:
+            action = self._add(menu, f"&{name.title()} theme", partial(window.set_theme, name))
+            action.setCheckable(True)
+            action.setChecked(name == window.theme_name)
+            themes.addAction(action)
+
+    def _tool_bar(self) -> None:
+        bar = QToolBar("Tools", movable=False)
+        bar.setObjectName("tools")
+        bar.toggleViewAction().setVisible(False)
+        bar.addAction(self.actions["Open"])
+        bar.addSeparator()
+        bar.addActions(list(self._views.values()))
+        bar.addSeparator()
+        bar.addActions([self.actions["Add pane"], self.actions["Wipe"]])
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        bar.addWidget(gap)
+        bar.addActions([self.actions[name] for name in ("Plots", "Live", "Tether")])
+        bar.addSeparator()
+        bar.addWidget(self._window.live.screens)
+        bar.addAction(self._window.live.go)
+        if go := bar.widgetForAction(self._window.live.go):
+            go.setProperty("role", "primary")
+        self._window.addToolBar(Qt.ToolBarArea.TopToolBarArea, bar)
+
+    def _follow(self, changed: Changed) -> None:
+        workspace, actions = changed.workspace, self.actions
+        self._views[workspace.view].setChecked(True)
+        actions["Wipe"].setChecked(workspace.wipe)
+        actions["Stripe colours beyond sRGB"].setChecked(workspace.mark_gamut)
+        actions["Add pane"].setEnabled(len(workspace.panes) < len(PANE_LETTERS))
+        for name in ("Close pane", "Next pane", "Wipe"):
+            actions[name].setEnabled(len(workspace.panes) > 1)
+        actions["Undo"].setEnabled(self._session.can_undo)
+        actions["Redo"].setEnabled(self._session.can_redo)

@@ -1,0 +1,175 @@
+"""Simulated observers sit whole studies, and answer through the X server's keyboard."""
+
+import csv
+import math
+import os
+import shutil
+import subprocess
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import pytest
+
+from fscview.errors import HardwareError
+from fscview.live.run import ClosedByUser
+from fscview.observer import session
+from fscview.observer.rig import set_up
+from fscview.observer.trials import Booth
+from fscview.observer.window import Window
+from fscview.study.run import Answer
+from tests.monitors import monitors, wait_for
+from tests.study.simulated import MISSED, run_of
+
+# From 573 mm a degree is 10 mm, and the test screen has 4 pixels to a millimetre.
+QUICK = """
+stimulus_s = 0.1
+dark_s = 0.1
+practice_trials = 1
+viewing = { distance_mm = 573, screen_width_mm = 341.5 }
+"""
+RATED = QUICK + "method = 'rating'\nconditions.speed_mm_per_s = [45, 225, 450]"
+THRESHOLD_MM_PER_S = 135
+THRESHOLD_PX = THRESHOLD_MM_PER_S * 4 / 180
+
+
+class Watched(Window):
+    """Whenever a key is awaited, `decide` is told the words and the fringes that were shown."""
+
+    def start(self, decide):
+        self.decide, self.fringes_px, self.pages = decide, [], []
+
+    def show(self, texts=(), panes=(), **options):
+        self.words = "\n".join(text.words for text in texts)
+        for pane in panes:
+            red, _, blue = pane.drive.lc[0].sum(axis=0).T
+            centres = [np.average(np.arange(len(red)), weights=each) for each in (red, blue)]
+            self.fringes_px.append((centres[0] - centres[1]) / 2)
+        return super().show(texts, panes, **options)
+
+    def key(self, names, since_s, during=None):
+        self.pages.append(self.words)
+        name = "space" if "Space" in names else self.decide(self.words, self.fringes_px)
+        subprocess.run(["xdotool", "key", name], check=True)
+        return super().key(names, since_s, during)
+
+
+@pytest.fixture(scope="module")
+def window(qapp):
+    if not shutil.which("xdotool") or "DISPLAY" not in os.environ:
+        pytest.skip("xdotool or Xvfb is not installed")
+    with Watched() as window:
+        yield window
+
+
+@pytest.fixture
+def sit(window, tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "_THANKS_S", 0)
+
+    def run(text, decide, observer="simulated", booth=Booth, window=window):
+        run = run_of(text, tmp_path, observer)
+        window.start(decide)
+        rig = set_up(run.study, Path(), window.screen, None)
+        session.sit(run, booth(window, run.study, rig), lambda line: None)
+        return [row for row in rows_in(tmp_path) if row["phase"] == "main"]
+
+    return run
+
+
+def rows_in(folder):
+    lines = [path.read_text("utf-8-sig").splitlines() for path in folder.glob("*.csv")]
+    return list(csv.DictReader(lines[0])) if lines else []
+
+
+def rate(words, fringes_px):
+    return str(min(5, 1 + int(fringes_px[-1] / THRESHOLD_PX)))
+
+
+def test_rating(sit, window):
+    rows = sit(RATED, rate, "<b>觀察者甲</b>")
+    assert {row["speed_mm_per_s"]: row["rating"] for row in rows} == {
+        "45": "1",
+        "225": "2",
+        "450": "4",
+    }
+    assert all(float(row["response_time_s"]) > 0 and float(row["refresh_hz"]) > 0 for row in rows)
+    opening = ["<b>觀察者甲</b>", "Photosensitivity", "57 cm", "An example", "Practice"]
+    assert all(words in page for words, page in zip(opening, window.pages, strict=False))
+    assert window.fringes_px[0] == pytest.approx(10)  # the anchor
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "adjustment = { speed_mm_per_s = [50, 400] }",
+        "conditions.speed_mm_per_s = 400\nadjustment = {vary='distance', distance_mm=[573, 4000]}",
+    ],
+)
+def test_adjustment(sit, lines):
+    def adjust(words, fringes_px):
+        return "Down" if fringes_px[-1] > THRESHOLD_PX else "Return"
+
+    (row,) = sit(f"{QUICK}method = 'adjustment'\n{lines}", adjust)
+    angle_deg = math.degrees(THRESHOLD_MM_PER_S / 180 / 573)
+    assert angle_deg / 1.11 < float(row["breakup_angle_deg"]) <= angle_deg
+
+
+def test_a_walked_distance_is_typed_and_must_be_in_range(sit):
+    keys = iter(["Return", "9", "Return", "2", "5", "7", "BackSpace", "0", "Return"] * 2)
+    lines = "conditions.speed_mm_per_s = 400\nadjustment.vary = 'walked-distance'"
+    (row,) = sit(f"{QUICK}method = 'adjustment'\n{lines}", lambda *_: next(keys))
+    assert (row["threshold"], row["distance_mm"]) == ("2500", "2500")
+
+
+def test_forced_choice(sit):
+    random = Random(1)
+
+    def choose(words, fringes_px):
+        seen = [fringe > THRESHOLD_PX for fringe in fringes_px[-2:]]
+        return str(1 + seen.index(True)) if any(seen) else random.choice("12")
+
+    lines = "staircase = { trials = 20, speed_mm_per_s = [60, 300] }"
+    rows = sit(f"{QUICK}method = 'forced-choice'\n{lines}", choose)
+    assert float(rows[-1]["threshold"]) == pytest.approx(THRESHOLD_MM_PER_S, rel=0.25)
+
+
+def test_after_the_guard_cuts_in_the_observer_is_asked_and_then_the_run_ends(sit, window, tmp_path):
+    class Tripping(Booth):
+        def ask(self, trial, progress):
+            return Answer(MISSED)
+
+    with pytest.raises(HardwareError, match="to resume"):
+        sit(RATED, rate, booth=Tripping)
+    assert sum("Flashing was stopped" in page for page in window.pages) == 2
+    assert [row["status"] for row in rows_in(tmp_path)] == ["stopped"] * 3
+
+
+def test_escape_keeps_the_finished_trials(sit, tmp_path):
+    keys = iter(["1", "2", "Escape"])
+    with pytest.raises(ClosedByUser), Watched() as own:
+        sit(RATED, lambda *_: next(keys), window=own)
+    assert [row["rating"] for row in rows_in(tmp_path)] == ["1", "2"]
+
+
+def test_the_command_resumes_after_sigkill_and_will_not_run_twice(tmp_path):
+    (tmp_path / "s.toml").write_text(RATED)
+    command = ("study", "run", tmp_path / "s.toml", "--observer", "=1+1")
+    results = tmp_path / "results"
+
+    def press_until(done):
+        """One answer at a time, so that the study cannot finish between two looks."""
+        keys = ["wtype", "-s", "200", "-k", "space", "-k", "4", "-s", "100"]
+        wait_for(lambda: subprocess.run(keys, env=desk.env, check=True) and done())
+
+    with monitors("640x480@60") as desk:
+        with desk.running(*command):
+            press_until(lambda: len(rows_in(results)) >= 2)
+        before = rows_in(results)
+        with desk.running(*command) as process:
+            press_until(lambda: process.poll() is not None)
+            assert (process.returncode, process.stderr.read()) == (0, "")
+            assert "synthesised" in process.stdout.read()
+        assert "already finished" in desk.run(*command).stdout
+    rows = rows_in(results)
+    assert rows[: len(before)] == before
+    assert [row["trial"] for row in rows] == ["1", "1", "2", "3"]

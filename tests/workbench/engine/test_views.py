@@ -1,0 +1,154 @@
+"""What the engine computes, against closed forms."""
+
+import threading
+from typing import get_args
+
+import av
+import colour
+import numpy as np
+import pytest
+from PIL import Image
+
+import fscview
+from fscview.schemes.recipe import DimmingName
+from fscview.workbench.engine.exports import export
+from fscview.workbench.engine.renderer import Renderer
+from fscview.workbench.model import controls
+from fscview.workbench.model.events import Diagrams, Measured, Reading, Rendered
+from fscview.workbench.model.locus import LOCUS_XY
+from fscview.workbench.model.requests import Export, Probe, Render
+from fscview.workbench.model.state import Setup, Viewing, Workspace
+
+SIZE = (96, 64)
+RED, GREEN, BLUE, WHITE = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 255)
+# 720 px/s, which is 4 px a field at 180 Hz.
+FAST = Viewing(speed_widths_per_s=7.5)
+
+
+def block(viewing=FAST, view="eye", **setup):
+    return Workspace(
+        "pattern:block", view=view, viewing=viewing, panes=(Setup(size=SIZE, **setup),)
+    )
+
+
+def computed(workspace, room_px=(4000, 4000), probe=None):
+    events = []
+    renderer = Renderer(events.append)
+    renderer.analyse(renderer.render(Render(1, workspace, room_px)), threading.Event())
+    if probe:
+        renderer.probe(probe)
+    return {type(event): event for event in events}
+
+
+def pixels(workspace, room_px=(4000, 4000)):
+    events = []
+    Renderer(events.append).render(Render(1, workspace, room_px))
+    return events[0].panes[0].tiles[0].pixels
+
+
+def runs(row):
+    """The colours along a row, with repeats dropped."""
+    return [tuple(b) for a, b in zip([None, *row.tolist()], row.tolist(), strict=False) if a != b]
+
+
+def test_pursuit_splits_a_white_block_into_the_known_fringes():
+    row = pixels(block())[32]
+    assert runs(row) == [(0, 0, 0), BLUE, (0, 255, 255), WHITE, (255, 255, 0), RED, (0, 0, 0)]
+    assert (row == RED).all(axis=1).sum() == 4
+
+
+@pytest.mark.parametrize(
+    "cured", [block(view="still"), block(compensate=True), block(scheme="rgbw-min")]
+)
+def test_no_colour_is_left(cured):
+    shown = pixels(cured).astype(int)
+    assert (shown.max(), np.ptp(shown, axis=2).max()) == (255, 0)
+
+
+def test_a_small_view_averages_light_and_not_codes(tmp_path):
+    Image.fromarray(np.tile(np.uint8([0, 255]), (8, 4))).save(tmp_path / "lines.png")
+    shown = pixels(Workspace(str(tmp_path / "lines.png"), view="still"), (4, 4))
+    assert shown.shape == (4, 4, 3)
+    assert (shown == 188).all()
+
+
+def test_the_strip_follows_the_order():
+    tiles = computed(block(view="strip", order="BRG"))[Rendered].panes[0].tiles
+    assert [tile.title for tile in tiles[:3]] == ["Field 1 (B)", "Field 2 (R)", "Field 3 (G)"]
+    middles = [tuple(t.pixels[t.pixels.shape[0] // 2, t.pixels.shape[1] // 2]) for t in tiles]
+    assert middles == [BLUE, RED, GREEN] * 2 + [WHITE] * 3 + [BLUE, RED, GREEN]
+
+
+def test_the_metrics_are_those_of_the_public_interface():
+    panel = fscview.Panel.ideal(SIZE, (6, 4))
+    target = fscview.load_picture("sample:coffee", panel)
+    wanted = fscview.measure(fscview.solve(target, panel, "stencil-240"), target, panel)
+    workspace = Workspace(panes=(Setup("stencil-240", size=SIZE, zones=(6, 4)),))
+    assert computed(workspace)[Measured].figures == pytest.approx(vars(wanted))
+
+
+def test_the_probe_reads_the_published_example(tmp_path):
+    Image.new("RGB", (64, 48), (186, 70, 73)).save(tmp_path / "flat.png")
+    workspace = Workspace(str(tmp_path / "flat.png"), panes=(Setup("rgbw-min"),))
+    reading = computed(workspace, probe=Probe(0, 0.999, 0.25))[Reading]
+    red, green, blue = colour.cctf_decoding(np.array([186, 70, 73]) / 255)
+    assert (reading.pixel, reading.zone, reading.still) == ((63, 12), (31, 6), (186, 70, 73))
+    assert reading.lc[:, 0] == pytest.approx([red - green, 0, blue - green, green], abs=1e-5)
+    assert reading.lit_fields[3][0] == pytest.approx((0.1978, 0.4683), abs=1e-3)
+
+
+def test_the_diagrams_have_the_panels_times_and_the_eyes_speed():
+    diagrams = computed(Workspace("pattern:block", panes=(Setup(panel="ocb-5.6"),)))[Diagrams]
+    flashes = [band for band in diagrams.timing.bands if band.colour]
+    assert [int(np.argmax(band.colour)) for band in flashes] == [0, 1, 2]
+    assert flashes[0].corners[1][0] - flashes[0].corners[0][0] == pytest.approx(0.65)
+    edge = computed(block())[Diagrams].space_time
+    assert np.polyfit(edge.eye_ms, edge.eye_px, 1)[0] == pytest.approx(0.72)
+    assert runs(edge.retina[0]) == [WHITE, (255, 255, 0), RED, (0, 0, 0)]
+
+
+def test_one_bad_pane_leaves_the_others_on_show(tmp_path):
+    (tmp_path / "mine.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w').close()")
+    panes = Setup(size=SIZE), Setup(f"{tmp_path / 'mine.py'}:f"), Setup(order="RRR")
+    good, plugin, order = computed(Workspace(panes=panes))[Rendered].panes
+    assert good.tiles
+    assert "Unknown scheme" in plugin.problem
+    assert "does not fit" in order.problem
+    assert not (tmp_path / "ran").exists()
+
+
+def test_only_the_controls_that_apply_are_offered():
+    def offered(workspace):
+        facts = computed(workspace)[Rendered].panes[0].facts
+        listed = (*controls.SCHEME, *controls.PANEL, *controls.EYE)
+        return {control.name for control in listed if control.applies(workspace, facts)}
+
+    plain = offered(block())
+    zoned = {"dimming", "blur_mask", "zones", "lsf", "lsf_width_pitches"}
+    assert offered(block(scheme="stencil-240")) - plain == zoned
+    assert offered(block(Viewing("saccade"))) - plain == {"saccade_deg"}
+    dimming = next(control for control in controls.SCHEME if control.name == "dimming")
+    assert {value for value, _ in dimming.choices} == set(get_args(DimmingName))
+
+
+def test_exports_hold_what_is_on_show(tmp_path):
+    def written(kind, name, workspace=None, cancel=False):
+        cancelled = threading.Event()
+        if cancel:
+            cancelled.set()
+        export(Export(workspace or block(), kind, tmp_path / name), lambda _: None, cancelled)
+        return tmp_path / name
+
+    assert np.array_equal(Image.open(written("still", "a.png")), pixels(block()))
+    assert len(np.array(Image.open(written("still", "b.png", block(view="strip"))))) > 4 * SIZE[1]
+    saved = Workspace(viewing=FAST).with_setting("picture", str(written("drive", "a.npz")))
+    assert np.array_equal(pixels(saved), pixels(block()))
+    with av.open(written("video", "a.mp4")) as video:
+        assert sum(1 for _ in video.decode()) == 120
+    assert not written("video", "b.mp4", cancel=True).exists()
+
+
+def test_the_locus_is_the_cies():
+    for wavelength_nm, xy in LOCUS_XY.items():
+        xyz = colour.MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][wavelength_nm]
+        assert xy == pytest.approx(xyz[:2] / xyz.sum(), abs=1e-4)
