@@ -1,5 +1,6 @@
 """Failures that a user can act on. Each message is one line: what happened, and what to do."""
 
+import logging
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -28,3 +29,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     if nearest := get_close_matches(name.lower(), names, n=1, cutoff=0.5):
         return InputError(f"Unknown {kind} {name!r}. Did you mean {nearest[0]!r}?")
     return InputError(f"Unknown {kind} {name!r}. Choose from: {', '.join(names)}.")
+
+
+def warn(message: str) -> None:
+    """Say what was assumed or left undone. It goes to stderr, unless a front listens for it."""
+    logging.getLogger("fscview").warning("fscview: warning: %s", message)

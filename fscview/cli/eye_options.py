@@ -26,14 +26,3 @@ Compensate = Annotated[bool, typer.Option("--compensate", help="Move the picture
 Distance = Annotated[
     float, typer.Option(metavar="DIAGONALS", help="The viewing distance, in panel diagonals.")
 ]
-
-
-def scheme_specs(typed: list[str] | None) -> list[str]:
-    """Split lists such as `rgb,cfa4`, and spell out `all`. Load any plugins first."""
-    from fscview.schemes.table import all_schemes
-
-    specs: list[str] = []
-    for text in typed or ():
-        for spec in [text] if ":" in text else map(str.strip, text.split(",")):
-            specs += all_schemes() if spec == "all" else [spec]
-    return list(dict.fromkeys(specs))

@@ -1,5 +1,6 @@
 """Finds the commands, and turns failures into one line and an exit status."""
 
+import logging
 import os
 import pkgutil
 import sys
@@ -17,8 +18,19 @@ _DEFAULT_COMMAND = "workbench"
 _INTERRUPTED = 130
 
 
+class _ToStderr(logging.Handler):
+    """Warnings are printed even where a plugin has set logging up for itself."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
+_WARNINGS = _ToStderr()
+
+
 def run(arguments: list[str]) -> int:
     """Run a command line, and return its exit status."""
+    logging.getLogger("fscview").addHandler(_WARNINGS)
     names = [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
     try:
         arguments = _with_command(arguments, names)

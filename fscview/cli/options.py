@@ -2,15 +2,13 @@
 
 import functools
 import inspect
-import math
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Collection
 from typing import Annotated, Any
 
 import typer
 
-from fscview.errors import InputError
+from fscview.jobs.options import DisplayOptions
+from fscview.schemes.settings import SETTINGS, Setting, flag_of
 
 PICTURE_HELP = "A picture, a video, a saved Drive, sample:NAME or pattern:NAME."
 
@@ -31,59 +29,56 @@ def _option(name: str, metavar: str, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, show_default=False)
 
 
-@dataclass(frozen=True)
-class DisplayOptions:
-    """The options that choose the display, as typed. `cli.display` makes sense of them."""
+def _flag(name: str, setting: Setting) -> Any:
+    if setting.kind == "switch":
+        return Annotated[bool, typer.Option(flag_of(name), help=setting.hint)]
+    text = setting.hint
+    if setting.choices:
+        text += f" One of {', '.join(setting.choices)}."
+    if setting.usual is not None:
+        usual = setting.usual if setting.kind == "numbers" else [setting.usual]
+        text += f" Default: {','.join(map(str, usual))}."
+    option = _option(flag_of(name), setting.metavar or "NAME", text)
+    return Annotated[float | None, option] if setting.kind == "number" else _text(option)
 
-    scheme: Annotated[
-        str | None,
-        _option("--scheme", "NAME", "See `fscview schemes`; or FILE.py:FUNCTION. Default: rgb."),
-    ] = None
-    panel: Annotated[
-        str | None,
-        _option("--panel", "PRESET|FILE.toml", "See `fscview panels`. Default: ideal."),
-    ] = None
-    size: Annotated[str | None, _option("--size", "WxH", "The panel's size in pixels.")] = None
-    zones: Annotated[
-        str | None, _option("--zones", "CxR", "Backlight zones. The ideal panel has 32x24.")
-    ] = None
-    dimming: Annotated[
-        str | None, _option("--dimming", "NAME", "average, root, max (default), imf, dca or scc.")
-    ] = None
-    field_rate: Annotated[
-        float | None,
-        _option("--field-rate", "HZ", "Default: the panel's own, or 60 frames a second."),
-    ] = None
-    order: Annotated[
-        str | None, _option("--order", "ORDER", "The order of the fields, such as GRB or 2,1,3.")
-    ] = None
-    blur_mask: Annotated[
-        bool, typer.Option("--blur-mask", help="Solve with the blur-mask backlight estimate.")
-    ] = False
-    breakup_weight: Annotated[
-        float | None,
-        _option("--breakup-weight", "W", "Fitted schemes: more is less breakup. Default: 0.2."),
-    ] = None
-    plugin: Annotated[
+
+def _text(option: Any) -> Any:
+    return Annotated[str | None, option]
+
+
+_FLAGS = {
+    "scheme": _text(
+        _option("--scheme", "NAME", "See `fscview schemes`; or FILE.py:FUNCTION. Default: rgb.")
+    ),
+    "panel": _text(_option("--panel", "PRESET|FILE.toml", "See `fscview panels`. Default: ideal.")),
+    "size": _text(_option("--size", "WxH", "The panel's size in pixels.")),
+    "zones": _text(_option("--zones", "CxR", "Backlight zones. The ideal panel has 32x24.")),
+    **{name: _flag(name, setting) for name, setting in SETTINGS.items()},
+    "plugin": Annotated[
         list[str] | None,
         _option("--plugin", "FILE.py", "Run this file or module, to add its schemes."),
-    ] = None
+    ],
+}
 
 
-def display_options(*without: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def display_options(
+    *without: str, only: Collection[str] = _FLAGS
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command the display options but those named, gathered into its `display`."""
-    shared = [field for field in fields(DisplayOptions) if field.name not in without]
+    shared = {name: _FLAGS[name] for name in only if name not in without}
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def gathered(**given: Any) -> None:
-            display = DisplayOptions(**{field.name: given.pop(field.name) for field in shared})
+            display = DisplayOptions(**{name: given.pop(name) for name in shared})
             command(display=display, **given)
 
         by_keyword = inspect.Parameter.KEYWORD_ONLY
         parameters = [
-            inspect.Parameter(field.name, by_keyword, default=field.default, annotation=field.type)
-            for field in shared
+            inspect.Parameter(
+                name, by_keyword, default=getattr(DisplayOptions, name), annotation=flag
+            )
+            for name, flag in shared.items()
         ] + [
             parameter.replace(kind=by_keyword)
             for parameter in inspect.signature(command).parameters.values()
@@ -94,19 +89,3 @@ def display_options(*without: str) -> Callable[[Callable[..., None]], Callable[.
         return gathered
 
     return decorate
-
-
-def parse_pair(text: str | None, option: str) -> tuple[int, int] | None:
-    """Read `--size` or `--zones`."""
-    if text is None:
-        return None
-    found = re.fullmatch(r"\s*(\d{1,12})\s*[xX×]\s*(\d{1,12})\s*", text)
-    if not found:
-        example = "32x24" if option == "--zones" else "1920x1080"
-        raise InputError(f"{option} must be two whole numbers, such as {example}, not {text!r}.")
-    return int(found[1]), int(found[2])
-
-
-def check_positive(value: float | None, option: str) -> None:
-    if value is not None and not (math.isfinite(value) and value > 0):
-        raise InputError(f"{option} must be a number above 0, not {value:g}.")

@@ -5,10 +5,6 @@ import sys
 from collections.abc import Iterable, Sequence
 
 
-def warn(message: str) -> None:
-    print(f"fscview: warning: {message}", file=sys.stderr)
-
-
 def print_json(value: object) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
 

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fscview.cli.output import warn
-from fscview.errors import InputError
+from fscview.errors import InputError, warn
 from fscview.files.atomic import check_writable
 from fscview.panel.colour_model import IDEAL_COLOUR
 from fscview.panel.model import Panel

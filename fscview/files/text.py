@@ -2,13 +2,12 @@
 
 import codecs
 import locale
-import logging
 import os
 import re
 from contextlib import suppress
 
 from fscview import limits
-from fscview.errors import InputError
+from fscview.errors import InputError, warn
 from fscview.files.binary import read_bytes
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -59,10 +58,9 @@ def _decode(data: bytes, path: object) -> str:
                 f"{path}, line {line}: the text's encoding is damaged or unknown. Save it as UTF-8."
             ) from None
     # A code page leaves no mark, so the guess is always said aloud.
-    logging.getLogger("fscview").warning(
-        "fscview: warning: %s is not UTF-8 (line %d), so it was read as code page %s. "
-        "If its text looks wrong, save it as UTF-8.",
-        *(path, line, guess),
+    warn(
+        f"{path} is not UTF-8 (line {line}), so it was read as code page {guess}. "
+        "If its text looks wrong, save it as UTF-8."
     )
     return data.decode(guess)
 

@@ -3,32 +3,29 @@
 import glob
 import math
 import re
-import sys
-from collections.abc import Callable
-from contextlib import closing, redirect_stdout
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import asdict, dataclass, replace
 from itertools import count, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fscview import limits
-from fscview.cli.eye_options import scheme_specs
-from fscview.cli.options import DisplayOptions, parse_pair
-from fscview.cli.output import warn
-from fscview.cli.progress import progress_bar
-from fscview.cli.reports.measure import Row
 from fscview.colour.spaces import decode_srgb
 from fscview.compute.arrays import Size
 from fscview.compute.kernels import prepare_numba
 from fscview.drive import load_target
-from fscview.errors import InputError
+from fscview.errors import InputError, warn
 from fscview.eye.movement import Velocity, check_distance
-from fscview.jobs.subject import open_subject, panel_from, recipe_from
+from fscview.jobs.options import DisplayOptions, Progress, parse_pair
+from fscview.jobs.subject import open_subject, panel_from, recipe_from, scheme_specs
 from fscview.metrics.batch import Case, Tally, measure_frames
 from fscview.metrics.breakup import breakup_angle_deg, standard_velocity
 from fscview.metrics.panel_figures import gamut_share_of_ntsc, native_contrast_ratio
 from fscview.metrics.rcs import rcs
+from fscview.metrics.summary import Measurement
 from fscview.panel.model import budget_of
 from fscview.schemes.built_in import BUILT_IN
 from fscview.schemes.recipe import Recipe
@@ -79,6 +76,36 @@ class Viewing:
 
 
 @dataclass(frozen=True)
+class Row:
+    """`extras` holds the figures that do not depend on the picture."""
+
+    picture: str
+    scheme: str
+    panel: str
+    size: Size
+    zones: Size
+    field_rate_hz: float
+    frames: int
+    found: Measurement
+    extras: Mapping[str, float | None]
+    warning: str | None
+
+    def record(self) -> dict[str, Any]:
+        return {
+            # A file name that is not valid text would stop the whole report from being written.
+            "picture": self.picture.encode(errors="replace").decode(),
+            "scheme": self.scheme,
+            "panel": self.panel,
+            "size": "{}x{}".format(*self.size),
+            "zones": "{}x{}".format(*self.zones),
+            "field_rate_hz": self.field_rate_hz,
+            "frames": self.frames,
+            **asdict(self.found),
+            **self.extras,
+        }
+
+
+@dataclass(frozen=True)
 class _Plan:
     """`named` is whether --scheme was given. If not, a saved Drive is measured as it is."""
 
@@ -95,35 +122,28 @@ def measure_all(
     schemes: list[str] | None,
     zones: list[str] | None,
     viewing: Viewing,
-) -> tuple[list[Row], int]:
-    """The rows, and the number of failures. Each failure is reported, and the rest go on."""
+    show: Progress,
+    report: Callable[[str], None],
+) -> list[Row]:
+    """Each failure goes to `report`, and the rest go on."""
     rows: list[Row] = []
-    failures: set[str] = set()
     prepare_numba()
+    plan = _plan(display, schemes, zones, viewing)
+    pictures = [picture for spec in typed for picture in _expanded(spec, report)]
+    for index, picture in enumerate(pictures):
 
-    def report(message: str) -> None:
-        if message not in failures:
-            print("fscview:", *message.split(), file=sys.stderr)
-        failures.add(message)
+        def progress(share: float, index: int = index) -> None:
+            show((index + share) / len(pictures), Path(pictures[index]).name)
 
-    # A user's scheme may print, and stdout may be promised to JSON.
-    with progress_bar() as show, redirect_stdout(sys.stderr):
-        plan = _plan(display, schemes, zones, viewing)
-        pictures = [picture for spec in typed for picture in _expanded(spec, report)]
-        for index, picture in enumerate(pictures):
-
-            def progress(share: float, index: int = index) -> None:
-                show((index + share) / len(pictures), Path(pictures[index]).name)
-
-            try:
-                rows += _measure_one(picture, plan, progress, report)
-            except InputError as error:
-                report(str(error) if Path(picture).name in str(error) else f"{picture}: {error}")
-            except MemoryError:
-                report(f"{picture}: there is not enough memory for it. Try a smaller --size.")
+        try:
+            rows += _measure_one(picture, plan, progress, report)
+        except InputError as error:
+            report(str(error) if Path(picture).name in str(error) else f"{picture}: {error}")
+        except MemoryError:
+            report(f"{picture}: there is not enough memory for it. Try a smaller --size.")
     for message in dict.fromkeys(row.warning for row in rows if row.warning):
         warn(message)
-    return rows, len(failures)
+    return rows
 
 
 def _plan(

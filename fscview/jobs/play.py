@@ -5,10 +5,9 @@ import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fscview.cli.options import DisplayOptions
-from fscview.cli.output import warn
-from fscview.errors import HardwareError, InputError
+from fscview.errors import HardwareError, InputError, warn
 from fscview.files.atomic import check_writable, write_text
+from fscview.jobs.options import DisplayOptions
 from fscview.jobs.subject import Subject, open_subject, warn_of_negative_slack
 from fscview.live.guard import shortfall
 from fscview.live.layout import place

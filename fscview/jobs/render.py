@@ -7,9 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
-from fscview.cli.eye_options import scheme_specs
-from fscview.cli.options import DisplayOptions, check_positive
-from fscview.cli.progress import progress_bar
 from fscview.compute.arrays import Picture, Size
 from fscview.drive import Drive, save_drive
 from fscview.errors import InputError
@@ -19,7 +16,14 @@ from fscview.export.video import Clip, save_retinal_video
 from fscview.export.views import Backend, Look, View, view_codes
 from fscview.eye.movement import Camera, Movement, Pursuit, Saccade, Velocity
 from fscview.files.atomic import check_writable
-from fscview.jobs.subject import Subject, open_subject, recipe_from, warn_of_negative_slack
+from fscview.jobs.options import DisplayOptions, Progress, check_positive
+from fscview.jobs.subject import (
+    Subject,
+    open_subject,
+    recipe_from,
+    scheme_specs,
+    warn_of_negative_slack,
+)
 from fscview.metrics.breakup import standard_velocity
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
@@ -86,7 +90,12 @@ class Output:
 
 
 def render(
-    picture: str, display: DisplayOptions, typed: list[str] | None, eye: Eye, output: Output
+    picture: str,
+    display: DisplayOptions,
+    typed: list[str] | None,
+    eye: Eye,
+    output: Output,
+    show: Progress,
 ) -> None:
     recipe_from(display)  # loads the plugins, which `all` includes
     specs = scheme_specs(typed)
@@ -107,18 +116,22 @@ def render(
         view = cast(View, "retina" if output.view == "fields" else output.view)
         look = Look(eye.movement(size), view, eye.compensate, output.mark_gamut, _backend(output))
         if output.kind == ".mp4":
-            _write_video(subject, recipes[0], look, output)
+            _write_video(subject, recipes[0], look, output, show)
         else:
-            _write_still(subject, recipes, look, output)
+            _write_still(subject, recipes, look, output, show)
 
 
-def _write_still(subject: Subject, recipes: list[Recipe], look: Look, output: Output) -> None:
+def _write_still(
+    subject: Subject, recipes: list[Recipe], look: Look, output: Output, show: Progress
+) -> None:
     source, panel = subject.source, subject.panel
     if not 0 <= output.at_s < (source.duration_s if source.is_video else math.inf):
         raise InputError(f"--at must be 0 to {source.duration_s:g} s, not {output.at_s:g}.")
     target = source.picture(panel.size, output.at_s)
     if len(recipes) > 1:
-        save_png(output.path, comparison_sheet(_entries(subject, recipes, target, look), look))
+        save_png(
+            output.path, comparison_sheet(_entries(subject, recipes, target, look, show), look)
+        )
         return
     drive = _drive(subject, recipes[0], target)
     if output.kind == ".npz":
@@ -130,13 +143,12 @@ def _write_still(subject: Subject, recipes: list[Recipe], look: Look, output: Ou
 
 
 def _entries(
-    subject: Subject, recipes: list[Recipe], target: Picture, look: Look
+    subject: Subject, recipes: list[Recipe], target: Picture, look: Look, show: Progress
 ) -> Iterator[Entry]:
-    with progress_bar() as show:
-        for index, recipe in enumerate(recipes):
-            show(index / len(recipes), recipe.scheme)
-            drive = _drive(subject, recipe, target)
-            yield Entry(recipe.scheme, drive, subject.panel, target, not look.compensated)
+    for index, recipe in enumerate(recipes):
+        show(index / len(recipes), recipe.scheme)
+        drive = _drive(subject, recipe, target)
+        yield Entry(recipe.scheme, drive, subject.panel, target, not look.compensated)
 
 
 def _drive(subject: Subject, recipe: Recipe, target: Picture) -> Drive:
@@ -145,12 +157,13 @@ def _drive(subject: Subject, recipe: Recipe, target: Picture) -> Drive:
     return drive
 
 
-def _write_video(subject: Subject, recipe: Recipe, look: Look, output: Output) -> None:
+def _write_video(
+    subject: Subject, recipe: Recipe, look: Look, output: Output, show: Progress
+) -> None:
     timing = subject.saved or Solver(subject.panel, recipe).cycle(subject.target())
     warn_of_negative_slack(subject.panel, timing.field_rate_hz)
     clip = Clip(subject.source, subject.panel, recipe, look, output.seconds, subject.saved)
-    with progress_bar() as show:
-        save_retinal_video(output.path, clip, lambda share: show(share, output.path.name))
+    save_retinal_video(output.path, clip, lambda share: show(share, output.path.name))
 
 
 def _backend(output: Output) -> Backend:

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fscview.cli.options import DisplayOptions, parse_pair
-from fscview.cli.output import warn
 from fscview.compute.arrays import Picture, Size
 from fscview.drive import Drive
+from fscview.errors import warn
+from fscview.jobs.options import DisplayOptions, parse_pair
 from fscview.optics.model import check_fit
 from fscview.panel.file import load_panel, preset_names
 from fscview.panel.model import Panel, budget_of
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
-from fscview.schemes.table import find_scheme
+from fscview.schemes.table import all_schemes, find_scheme
 from fscview.schemes.user import load_plugin, scheme_name
 from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
 
@@ -54,7 +54,7 @@ def open_subject(picture: str, display: DisplayOptions, screen: Size | None = No
     size = parse_pair(display.size, "--size") or saved.size
     panel = load_panel(name, size=size, zones=parse_pair(display.zones, "--zones") or saved.zones)
     check_fit(saved, panel)
-    saved = replace(saved, field_rate_hz=display.field_rate or saved.field_rate_hz)
+    saved = replace(saved, field_rate_hz=display.field_rate_hz or saved.field_rate_hz)
     return Subject(source, panel, recipe, saved)
 
 
@@ -67,16 +67,18 @@ def panel_from(display: DisplayOptions, ideal_size: Size | None = None) -> Panel
 def recipe_from(display: DisplayOptions) -> Recipe:
     for plugin in display.plugin or ():
         load_plugin(plugin)
-    return Recipe(
-        find_scheme(scheme_name(display.scheme or "rgb")).name,
-        dimming=display.dimming,
-        field_rate_hz=display.field_rate,
-        order=display.order,
-        blur_mask=display.blur_mask,
-        breakup_weight=display.breakup_weight,
-    )
+    return Recipe(find_scheme(scheme_name(display.scheme or "rgb")).name, **display.settings())
 
 
 def warn_of_negative_slack(panel: Panel, field_rate_hz: float) -> None:
     if message := budget_of(panel, field_rate_hz).warning():
         warn(f"{panel.name}: {message}")
+
+
+def scheme_specs(typed: list[str] | None) -> list[str]:
+    """Split lists such as `rgb,cfa4`, and spell out `all`. Load any plugins first."""
+    specs: list[str] = []
+    for text in typed or ():
+        for spec in [text] if ":" in text else map(str.strip, text.split(",")):
+            specs += all_schemes() if spec == "all" else [spec]
+    return list(dict.fromkeys(specs))

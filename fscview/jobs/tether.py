@@ -2,21 +2,20 @@
 
 import math
 import time
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
-from fscview.cli.options import DisplayOptions
-from fscview.cli.output import warn
-from fscview.cli.reports.tether import Reporter
 from fscview.compute.arrays import Size
 from fscview.drive import Drive
-from fscview.errors import HardwareError
+from fscview.errors import HardwareError, warn
+from fscview.jobs.options import DisplayOptions
 from fscview.system.signals import on_stop
 from fscview.tether.messages import State
 from fscview.tether.outputs import plan_for
-from fscview.tether.plan import Job
-from fscview.tether.session import Tether
+from fscview.tether.plan import Job, Plan
+from fscview.tether.session import Status, Tether
 from fscview.tether.settings import Settings
 
 if TYPE_CHECKING:
@@ -39,8 +38,21 @@ class Request:
     dry_run: bool
 
 
-def run_tether(request: Request, port: str, settings: Settings, as_json: bool) -> None:
-    reporter = Reporter(port, as_json)
+class Reporter(Protocol):
+    """Is told how the run goes."""
+
+    def say(self, line: str) -> None: ...
+
+    def planned(self, job: Job, plan: Plan) -> None: ...
+
+    def progress(self, total: int, /) -> AbstractContextManager[Callable[[float], None]]: ...
+
+    def follow(self, status: Status) -> None: ...
+
+    def finish(self, status: Status) -> None: ...
+
+
+def run_tether(request: Request, port: str, settings: Settings, reporter: Reporter) -> None:
     with Tether(port, settings) as tether, on_stop(_interrupt):
         try:
             # The solver loads while the device starts up and answers.

@@ -29,30 +29,15 @@ def _two_filters(name: str, letters: str, filters: str, summary: str) -> Scheme:
     return Scheme(name, function, letters, summary, family="filter", exact=True)
 
 
-def _zoned(
-    name: str,
-    function: Callable[[Job], Drive],
-    letters: str,
-    summary: str,
-    settings: tuple[str, ...] = ("blur_mask",),
-) -> Scheme:
-    return Scheme(name, function, letters, summary, family="zoned", settings=settings, zoned=True)
+def _zoned(name: str, function: Callable[[Job], Drive], letters: str, summary: str) -> Scheme:
+    return Scheme(name, function, letters, summary, family="zoned", zoned=True)
 
 
 def _fitted(fields: int, summary: str) -> Scheme:
-    function, settings = partial(fitted.fitted, fields), ("breakup_weight", "blur_mask")
-    return Scheme(
-        f"fitted-{fields}",
-        function,
-        "ABC"[:fields],
-        summary,
-        family="fitted",
-        settings=settings,
-        zoned=True,
-    )
+    name, function = f"fitted-{fields}", partial(fitted.fitted, fields)
+    return Scheme(name, function, "ABC"[:fields], summary, family="fitted", zoned=True)
 
 
-_DIMMED = ("dimming", "blur_mask")
 _ROWS = (
     _fixed("rgb", "RGB", "Red, green and blue in turn: the baseline."),
     _fixed("rgbrgb", "RGB", "RGB twice a picture, like a six-segment colour wheel.", repeats=2),
@@ -78,7 +63,6 @@ _ROWS = (
         "W",
         "The ordinary LCD: one field, RGB sub-pixels and a dimmed backlight.",
         family="filter",
-        settings=_DIMMED,
         zoned=True,
         colour_filter=True,
     ),
@@ -94,14 +78,12 @@ _ROWS = (
         stencil.stencil_240,
         "SRGB",
         "A locally coloured stencil field, then what is left of R, G and B.",
-        _DIMMED,
     ),
     _zoned(
         "stencil-180",
         stencil.stencil_180,
         "SRB",
         "A stencil field with all the green, then what is left of R and B.",
-        _DIMMED,
     ),
     _zoned(
         "lpd",
@@ -114,21 +96,18 @@ _ROWS = (
         partial(two_field.two_field, "blue"),
         "RG",
         "A red field and a green field share the blue.",
-        _DIMMED,
     ),
     _zoned(
         "two-field-global",
         partial(two_field.two_field, "global"),
         "AB",
         "Two fields share the picture's weakest primary.",
-        _DIMMED,
     ),
     _zoned(
         "two-field-local",
         partial(two_field.two_field, "local"),
         "AB",
         "Two fields share each zone's weakest primary.",
-        _DIMMED,
     ),
     _zoned(
         "stencil-lpd",

@@ -2,46 +2,28 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, get_args
+from typing import Any
 
 from fscview import limits
 from fscview.compute.arrays import Floats, Planes
-from fscview.errors import InputError, unknown_name
 from fscview.panel.model import Panel
 from fscview.panel.spread import Spread
-
-DimmingName = Literal["average", "root", "max", "imf", "dca", "scc"]
-DEFAULT_BREAKUP_WEIGHT = 0.2
+from fscview.schemes.settings import Settings
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """A scheme and its settings. A scheme ignores the settings that do not apply to it.
+class Recipe(Settings):
+    """A scheme and its settings.
 
-    dimming: None is the scheme's own default.
-    field_rate_hz: None is the panel's own rate, or else 60 frames a second.
-    order: the fields' letters in the order wanted ("GRB"), or their numbers from 1 ("2,1,3").
     compensate_px_per_s: the picture's velocity, right and down, for motion compensation.
-    blur_mask: solve with the blur-mask estimate of the backlight, not the true spread.
-    breakup_weight: how much the fitted schemes mind breakup, beside colour error.
     """
 
     scheme: str = "rgb"
-    dimming: str | None = None
-    field_rate_hz: float | None = None
-    order: str | None = None
-    compensate_px_per_s: tuple[float, float] = (0.0, 0.0)
-    blur_mask: bool = False
-    breakup_weight: float | None = None
+    compensate_px_per_s: tuple[float, float] = field(default=(0.0, 0.0), kw_only=True)
 
     def __post_init__(self) -> None:
-        if self.dimming not in (None, *get_args(DimmingName)):
-            raise unknown_name("dimming rule", str(self.dimming), get_args(DimmingName))
-        if self.field_rate_hz is not None:
-            limits.check_field_rate(self.field_rate_hz)
+        super().__post_init__()
         limits.check_speed(math.hypot(*self.compensate_px_per_s))
-        if self.breakup_weight is not None and not 0 <= self.breakup_weight <= 10:
-            raise InputError(f"The breakup weight must be 0 to 10, not {self.breakup_weight:g}.")
 
 
 @dataclass(frozen=True, eq=False)

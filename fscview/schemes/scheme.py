@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from fscview.drive import Drive
 from fscview.schemes.recipe import Job
+from fscview.schemes.settings import SETTINGS
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,6 @@ class Scheme:
 
     letters: one for each distinct field. Empty for a user's scheme, whose fields are not known.
     fields_per_frame: where the picture advances sooner than the end of the cycle.
-    settings: the Recipe settings that apply, beyond field rate, order and compensation.
     zoned: whether the LEDs differ between zones, so that the zone count matters.
     exact: whether a still eye sees the target itself on the ideal panel.
     colour_filter: whether it drives red, green and blue sub-pixels.
@@ -27,7 +27,12 @@ class Scheme:
     family: str
     repeats: int = 1
     fields_per_frame: int | None = None
-    settings: tuple[str, ...] = ()
     zoned: bool = False
     exact: bool = False
     colour_filter: bool = False
+
+    @property
+    def settings(self) -> tuple[str, ...]:
+        """Those that apply to it, beyond those that apply to every scheme."""
+        known_as = {self.family} if self.family == "user" else {self.family, self.name}
+        return tuple(name for name, each in SETTINGS.items() if known_as & set(each.schemes))

@@ -14,33 +14,24 @@ from fscview.panel.model import Panel, checked_target, spread_of
 from fscview.schemes.for_panel import in_panel_primaries, to_panel_levels
 from fscview.schemes.maths.blur_mask import blur_mask_spread
 from fscview.schemes.recipe import Job, Recipe
+from fscview.schemes.settings import takes_settings
 from fscview.schemes.table import find_scheme
 
 
+@takes_settings
 def solve(
     target: Picture,
     panel: Panel,
     scheme: str = "rgb",
     *,
-    dimming: str | None = None,
-    field_rate_hz: float | None = None,
-    order: str | None = None,
     compensate_px_per_s: tuple[float, float] = (0.0, 0.0),
-    blur_mask: bool = False,
-    breakup_weight: float | None = None,
+    **settings: Any,
 ) -> Drive:
     """The Drive that shows `target`, (height, width, 3) in linear sRGB, on `panel`.
 
-    dimming: the rule that sets the LEDs of a zoned scheme; `max` by default.
-    field_rate_hz: by default the panel's own rate, or else 60 frames a second.
-    order: the fields' letters in the order wanted ("GRB"), or their numbers from 1 ("2,1,3").
     compensate_px_per_s: the picture's velocity, right and down, for motion compensation.
-    blur_mask: solve with the blur-mask estimate of the backlight, not the true spread.
-    breakup_weight: how much the fitted schemes mind breakup, beside colour error.
     """
-    recipe = Recipe(
-        scheme, dimming, field_rate_hz, order, compensate_px_per_s, blur_mask, breakup_weight
-    )
+    recipe = Recipe(scheme, compensate_px_per_s=compensate_px_per_s, **settings)
     return Solver(panel, recipe).solve(target)
 
 

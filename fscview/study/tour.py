@@ -1,14 +1,16 @@
 """The tour file: its keys, and what each accepts."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from fscview.errors import InputError
 from fscview.files.assets import ASSETS
 from fscview.files.toml import read_toml
 from fscview.schemes.recipe import Recipe
+from fscview.schemes.settings import Settings
 from fscview.schemes.table import find_scheme
 from fscview.stimuli.source import open_source
 from fscview.study.values import FieldRate, Folded, Several, Table, Zones, picture_in
@@ -19,19 +21,22 @@ SHORTEST_STEP_S = 1.0
 """Steps that changed faster would be a way to flash the screen."""
 
 
-class Exhibit(Table):
-    """One of the displays that a step shows side by side."""
+_DECLARED: dict[str, Any] = {each.name: (each.type, each.default) for each in fields(Settings)}
+_WithSettings: Any = create_model("Settings", __base__=Table, **_DECLARED)
+
+
+class Exhibit(_WithSettings):  # type: ignore[misc]
+    """One of the displays that a step shows side by side. Every setting of a solve is a key."""
 
     scheme: str
     label: str | None = None
     field_rate_hz: FieldRate | None = None
-    dimming: str | None = None
     compensate: bool = False
     eye_gain: Annotated[float, Field(ge=-2, le=2)] = 1
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe(self.scheme, self.dimming, self.field_rate_hz)
+        return Recipe(self.scheme, **{name: getattr(self, name) for name in _DECLARED})
 
 
 def _named(value: Any) -> Any:

@@ -51,7 +51,7 @@ def assert_in_range(drive):
 )
 def test_any_values_at_any_size_give_a_drive_in_range(name, size, zones, dimming, blur_mask, seed):
     rng = np.random.default_rng(seed)
-    solver = Solver(Panel.ideal(size, zones), Recipe(name, dimming, blur_mask=blur_mask))
+    solver = Solver(Panel.ideal(size, zones), Recipe(name, dimming=dimming, blur_mask=blur_mask))
     for _ in range(2):
         target = rng.random((size[1], size[0], 3), np.float32)
         wild = rng.choice([np.nan, np.inf, -np.inf, -1, 7, 0, 1e-30], target.shape)

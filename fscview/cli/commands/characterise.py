@@ -4,8 +4,8 @@ from typing import Annotated
 import typer
 
 from fscview.cli.options import JsonFlag
-from fscview.cli.output import print_json, warn
-from fscview.errors import InputError
+from fscview.cli.output import print_json
+from fscview.errors import InputError, warn
 
 _POOR_FIT_DE00 = 3.0
 

@@ -1,12 +1,16 @@
 """`fscview measure`."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fscview.cli.eye_options import Compensate, Direction, Distance, Schemes, Speed
-from fscview.cli.options import DisplayOptions, JsonFlag, display_options
+from fscview.cli.options import JsonFlag, display_options
+from fscview.cli.progress import progress_bar
+from fscview.jobs.options import DisplayOptions
 
 
 @display_options("scheme", "zones")
@@ -59,7 +63,16 @@ def command(
     report = Report(as_json, as_csv, output, plot)
     report.check(pictures)
     viewing = Viewing(speed, direction, compensate, distance, target_width, rcs, rcs_speed, frames)
-    rows, failures = measure_all(pictures, display, scheme, zones, viewing)
+    failures: set[str] = set()
+
+    def failed(message: str) -> None:
+        if message not in failures:
+            print("fscview:", *message.split(), file=sys.stderr)
+        failures.add(message)
+
+    # A user's scheme may print, and stdout may be promised to JSON.
+    with progress_bar() as show, redirect_stdout(sys.stderr):
+        rows = measure_all(pictures, display, scheme, zones, viewing, show, failed)
     if rows:
         report.write(rows)
     if failures:

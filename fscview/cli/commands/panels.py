@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fscview.cli.options import DisplayOptions, JsonFlag, display_options, parse_pair
+from fscview.cli.options import JsonFlag, display_options
 from fscview.cli.output import print_json, print_table
 from fscview.errors import InputError
+from fscview.jobs.options import DisplayOptions, parse_pair
 
 if TYPE_CHECKING:
     from fscview.panel.model import Panel
@@ -19,9 +20,7 @@ _LSF_FIGURES = {
 }
 
 
-@display_options(
-    "scheme", "dimming", "field_rate", "order", "blur_mask", "breakup_weight", "plugin"
-)
+@display_options(only=("panel", "size", "zones"))
 def command(
     display: DisplayOptions,
     name: Annotated[

@@ -7,14 +7,8 @@ from typing import Annotated
 import typer
 
 from fscview.cli.eye_options import Compensate, Direction
-from fscview.cli.options import (
-    AcceptFlicker,
-    DisplayOptions,
-    PictureArgument,
-    Seconds,
-    check_positive,
-    display_options,
-)
+from fscview.cli.options import AcceptFlicker, PictureArgument, Seconds, display_options
+from fscview.jobs.options import DisplayOptions, check_positive
 
 
 class MarkChoice(StrEnum):

@@ -7,7 +7,9 @@ from typing import Annotated
 import typer
 
 from fscview.cli.eye_options import Compensate, Direction, Distance, Schemes, Speed
-from fscview.cli.options import DisplayOptions, PictureArgument, display_options
+from fscview.cli.options import PictureArgument, display_options
+from fscview.cli.progress import progress_bar
+from fscview.jobs.options import DisplayOptions
 
 
 class ViewChoice(StrEnum):
@@ -80,4 +82,5 @@ def command(
 
     eye = Eye(speed, direction, gain, saccade, distance, exposure, pan, compensate)
     wanted = Output(output, view.value, backend.value, mark_gamut, seconds, at)
-    render(picture, display, scheme, eye, wanted)
+    with progress_bar() as show:
+        render(picture, display, scheme, eye, wanted, show)

@@ -6,6 +6,7 @@ import typer
 
 from fscview.cli.options import JsonFlag
 from fscview.cli.output import print_json, print_table
+from fscview.schemes.settings import flag_of
 
 if TYPE_CHECKING:
     from fscview.schemes.scheme import Scheme
@@ -52,5 +53,5 @@ def _row(scheme: "Scheme") -> dict[str, Any]:
         "field_rate_hz": round(per_frame * FRAME_RATE_HZ) or None,
         "zoned": scheme.zoned,
         "exact": scheme.exact,
-        "options": [f"--{setting.replace('_', '-')}" for setting in scheme.settings],
+        "options": [flag_of(setting) for setting in scheme.settings],
     }

@@ -81,8 +81,8 @@ def analyse(
     plugin: Plugins = None,
 ) -> None:
     """Mean opinion scores and thresholds across observers, compared with the metrics."""
-    from fscview.cli.output import print_json, print_table, warn
-    from fscview.errors import InputError
+    from fscview.cli.output import print_json, print_table
+    from fscview.errors import InputError, warn
     from fscview.files.atomic import check_writable, write_text
     from fscview.study.analysis import analysis_of
     from fscview.study.observations import read_observations

@@ -5,16 +5,9 @@ from typing import Annotated
 
 import typer
 
-from fscview.cli.options import (
-    PICTURE_HELP,
-    AcceptFlicker,
-    DisplayOptions,
-    JsonFlag,
-    Seconds,
-    check_positive,
-    display_options,
-)
+from fscview.cli.options import PICTURE_HELP, AcceptFlicker, JsonFlag, Seconds, display_options
 from fscview.errors import InputError
+from fscview.jobs.options import DisplayOptions, check_positive
 
 
 class ModeChoice(StrEnum):
@@ -74,7 +67,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Drive a prototype panel over serial. Ctrl-C ends it, and blanks the LEDs."""
-    from fscview.cli.reports.tether import print_ports
+    from fscview.cli.reports.tether import Reporter, print_ports
     from fscview.jobs.tether import Request, run_tether
     from fscview.tether.settings import Settings
 
@@ -102,4 +95,4 @@ def command(
         raise InputError("--screen is for --mode video.")
     video_screen = (screen or 0) if by_video else None
     request = Request(picture, display, seconds, video_screen, skip_frames, dry_run)
-    run_tether(request, port, settings, as_json)
+    run_tether(request, port, settings, Reporter(port, as_json))

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from fscview.cli.options import DisplayOptions, JsonFlag, display_options
+from fscview.cli.options import JsonFlag, display_options
 from fscview.cli.output import print_json, print_table
+from fscview.jobs.options import DisplayOptions
 
 _PARTS = {
     "field_ms": "Field",
@@ -18,7 +19,7 @@ _PARTS = {
 }
 
 
-@display_options("order", "blur_mask", "breakup_weight")
+@display_options(only=("scheme", "panel", "size", "zones", "dimming", "field_rate_hz", "plugin"))
 def command(
     display: DisplayOptions,
     output: Annotated[

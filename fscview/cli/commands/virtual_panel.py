@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from fscview.cli.options import Seconds, check_positive, parse_pair
+from fscview.cli.options import Seconds
+from fscview.jobs.options import check_positive, parse_pair
 
 
 def command(

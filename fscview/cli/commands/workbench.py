@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fscview.cli.options import DisplayOptions, display_options, parse_pair
+from fscview.cli.options import display_options
+from fscview.jobs.options import DisplayOptions, parse_pair
 from fscview.system.display import has_display
 
 if TYPE_CHECKING:
@@ -75,11 +76,7 @@ def _workspace(
         "panel": panel,
         "size": parse_pair(display.size, "--size"),
         "zones": parse_pair(display.zones, "--zones"),
-        "dimming": display.dimming,
-        "field_rate_hz": display.field_rate,
-        "order": display.order,
-        "blur_mask": display.blur_mask or None,
-        "breakup_weight": display.breakup_weight,
+        **display.settings(),
     }
     for name, value in chosen.items():
         if value is not None:

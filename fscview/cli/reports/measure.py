@@ -2,10 +2,8 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from fscview.cli.output import print_json, print_table
 from fscview.compute.arrays import Size
@@ -13,6 +11,7 @@ from fscview.errors import InputError
 from fscview.export.zones_plot import check_plot_path, save_zones_plot
 from fscview.files.atomic import check_writable, write_text
 from fscview.files.table import format_rows, write_table
+from fscview.jobs.measure import Row
 from fscview.metrics.batch import Mean
 from fscview.metrics.summary import Measurement
 
@@ -31,36 +30,6 @@ _REAL_PANEL = (
     ("watts", "Watts", ".1f"),
 )
 _RCS = (("rcs", "RCS", ".2f"),)
-
-
-@dataclass(frozen=True)
-class Row:
-    """`extras` holds the figures that do not depend on the picture."""
-
-    picture: str
-    scheme: str
-    panel: str
-    size: Size
-    zones: Size
-    field_rate_hz: float
-    frames: int
-    found: Measurement
-    extras: Mapping[str, float | None]
-    warning: str | None
-
-    def record(self) -> dict[str, Any]:
-        return {
-            # A file name that is not valid text would stop the whole report from being written.
-            "picture": self.picture.encode(errors="replace").decode(),
-            "scheme": self.scheme,
-            "panel": self.panel,
-            "size": "{}x{}".format(*self.size),
-            "zones": "{}x{}".format(*self.zones),
-            "field_rate_hz": self.field_rate_hz,
-            "frames": self.frames,
-            **asdict(self.found),
-            **self.extras,
-        }
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 
-from fscview.cli.output import print_json, print_table, warn
+from fscview.cli.output import print_json, print_table
+from fscview.errors import warn
 from fscview.tether.plan import Job, Plan
 from fscview.tether.ports import list_ports
 from fscview.tether.session import Status

@@ -16,7 +16,7 @@ from fscview.schemes.for_panel import round_led
 from fscview.schemes.maths.fit_loss import POINTS, Loss, Sample, loss_of, main_field, ridge_of
 from fscview.schemes.maths.least_squares import nearest_in_de00
 from fscview.schemes.maths.zones import neighbourhood, zone_mean_and_peak
-from fscview.schemes.recipe import DEFAULT_BREAKUP_WEIGHT, Job
+from fscview.schemes.recipe import Job
 
 _STILL_STEPS, _FRAME_STEPS = 200, 10
 # A still's first steps blur the LEDs. Otherwise two regions may give one colour to different
@@ -57,8 +57,7 @@ class _Fit:
 
 
 def fitted(fields: int, job: Job) -> Drive:
-    weight = job.recipe.breakup_weight
-    weight = DEFAULT_BREAKUP_WEIGHT if weight is None else weight
+    weight = job.recipe.in_force("breakup_weight")
     mean, peak = zone_mean_and_peak(job.planes, job.panel.zones)
     level = _level(peak)
     # The peak counts for less, since one noisy pixel sets it.

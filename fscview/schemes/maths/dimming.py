@@ -40,7 +40,7 @@ def dim(job: Job, white: bool = False) -> Floats:
 
     `dca` and `scc` are rules for a coloured backlight, whatever `white` says.
     """
-    rule = job.recipe.dimming or "max"
+    rule = job.recipe.in_force("dimming")
     peak = zone_max(job.planes, job.panel.zones)
     peak = np.dstack([peak, peak.max(axis=2)])
     # The maximum needs no codes, and so keeps the precision of a deeper picture.

@@ -18,7 +18,8 @@ from fscview.optics.model import colours_of
 from fscview.panel.file import load_panel, panel_path, preset_names
 from fscview.panel.lsf import Gaussian, SuperGaussian
 from fscview.panel.model import Panel, budget_of
-from fscview.schemes.recipe import DEFAULT_BREAKUP_WEIGHT, Recipe
+from fscview.schemes.recipe import Recipe
+from fscview.schemes.settings import SETTINGS
 from fscview.schemes.solver import Solver
 from fscview.schemes.table import find_scheme
 from fscview.stimuli.motion import velocity
@@ -141,14 +142,7 @@ def panel_of(setup: Setup, ideal_size: Size, saved: Drive | None = None) -> Pane
 
 
 def recipe_of(setup: Setup) -> Recipe:
-    return Recipe(
-        setup.scheme,
-        dimming=setup.dimming,
-        field_rate_hz=setup.field_rate_hz,
-        order=setup.order,
-        blur_mask=setup.blur_mask,
-        breakup_weight=setup.breakup_weight,
-    )
+    return Recipe(setup.scheme, **setup.settings())
 
 
 def velocity_of(viewing: Viewing, panel: Panel) -> Velocity:
@@ -175,14 +169,14 @@ def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
     panel, drive = simulation.panel, simulation.drive
     budget = budget_of(panel, drive.field_rate_hz)
     diagonal_in = panel.diagonal_in or USUAL_DIAGONAL_IN
-    summary, settings = "The fields exactly as the file holds them.", set()
+    summary, settings = "The fields exactly as the file holds them.", {"field_rate_hz"}
     if setup.scheme != SAVED:
         scheme = find_scheme(setup.scheme)
-        summary, settings = scheme.summary, {"size", *scheme.settings}
+        summary, settings = scheme.summary, {"field_rate_hz", "size", *scheme.settings}
         if scheme.zoned:
             settings |= {"zones", "lsf"}
         if drive.fields > 1:
-            settings |= {"order", "compensate"}
+            settings |= {"compensate", *(name for name in SETTINGS if not SETTINGS[name].schemes)}
     warning = budget.warning()
     return Facts(
         scheme=f"{drive.scheme or 'Drive'} (saved)" if setup.scheme == SAVED else setup.scheme,
@@ -192,8 +186,6 @@ def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
         size=panel.size,
         zones=panel.zones,
         order="".join(simulation.letters()),
-        dimming=setup.dimming or "max",
-        breakup_weight=DEFAULT_BREAKUP_WEIGHT,
         period=simulation.period,
         field_rate_hz=drive.field_rate_hz,
         frame_rate_hz=drive.frame_rate_hz,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
+from fscview.schemes.settings import SETTINGS, Setting
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.state import Workspace
 
@@ -52,49 +53,24 @@ def _plain(*values: str) -> tuple[tuple[str, str], ...]:
     return tuple((value, value) for value in values)
 
 
+def _control_of(name: str, setting: Setting) -> Control:
+    return Control(
+        name,
+        "text" if setting.kind == "numbers" else setting.kind,
+        setting.label,
+        setting.hint,
+        applies=_of_scheme(name),
+        slider=setting.slider or setting.span,
+        step=setting.step,
+        unit=setting.unit,
+        choices=_plain(*setting.choices),
+    )
+
+
 _HAS_LSF = _of_backlight("lsf", "lsf", "lsf_width_pitches")
 
 SCHEME = (
-    Control(
-        "field_rate_hz",
-        "number",
-        "Field rate",
-        "Faster fields land closer together, but leave the LC less time.",
-        slider=(60, 960),
-        step=10,
-        unit=" Hz",
-    ),
-    Control(
-        "order",
-        "text",
-        "Field order",
-        "The fields' letters or numbers, in the order wanted.",
-        applies=_of_scheme("order"),
-    ),
-    Control(
-        "dimming",
-        "choice",
-        "Dimming rule",
-        "How a zone's pixels set its LEDs. Dimmer saves power, but clips highlights.",
-        applies=_of_scheme("dimming"),
-        choices=_plain("max", "average", "root", "imf", "dca", "scc"),
-    ),
-    Control(
-        "breakup_weight",
-        "number",
-        "Breakup weight",
-        "More gives up colour accuracy for less breakup.",
-        applies=_of_scheme("breakup_weight"),
-        slider=(0, 2),
-        step=0.05,
-    ),
-    Control(
-        "blur_mask",
-        "switch",
-        "Blur-mask estimate",
-        "Solve with a controller's cheap guess at the backlight.",
-        applies=_of_scheme("blur_mask"),
-    ),
+    *(_control_of(name, setting) for name, setting in SETTINGS.items()),
     Control(
         "compensate",
         "switch",

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fscview.errors import FscviewError
+from fscview.schemes.settings import SETTINGS
 from fscview.workbench.model.requests import Open
 from fscview.workbench.model.state import Workspace
 
@@ -61,8 +62,6 @@ class Facts:
     size: tuple[int, int]
     zones: tuple[int, int]
     order: str
-    dimming: str
-    breakup_weight: float
     period: int
     field_rate_hz: float
     frame_rate_hz: float
@@ -75,6 +74,10 @@ class Facts:
     diagonal_in: float
     distance_mm: float
     warning: str | None
+
+    def in_force(self, name: str) -> Any:
+        """The value of a setting that the user has left alone."""
+        return getattr(self, name) if hasattr(self, name) else SETTINGS[name].usual
 
 
 @dataclass(frozen=True, eq=False)

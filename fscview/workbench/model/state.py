@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from fscview import limits
 from fscview.errors import InputError
+from fscview.schemes.settings import SETTINGS, Settings
 
 WORKSPACE_SUFFIX = ".fscview"
 PANE_LETTERS = "ABCD"
@@ -26,8 +27,7 @@ PART_NAMES: dict[Part, str] = {
     "light": "Light",
 }
 RANGES: dict[str, tuple[float, float]] = {
-    "field_rate_hz": limits.FIELD_RATES_HZ,
-    "breakup_weight": (0, 10),
+    **{name: setting.span for name, setting in SETTINGS.items() if setting.kind == "number"},
     "lsf_width_pitches": (0.1, 5),
     "response_ms": (0, 50),
     "overdrive": (0, 2),
@@ -45,15 +45,10 @@ RANGES: dict[str, tuple[float, float]] = {
 
 
 @dataclass(frozen=True)
-class Setup:
+class Setup(Settings):
     """One pane: a scheme on a panel. None leaves a value to the panel or to the scheme."""
 
     scheme: str = "rgb"
-    field_rate_hz: float | None = None
-    order: str | None = None
-    dimming: str | None = None
-    blur_mask: bool = False
-    breakup_weight: float | None = None
     compensate: bool = False
     panel: str = "ideal"
     size: tuple[int, int] | None = None
@@ -67,6 +62,7 @@ class Setup:
 
     def __post_init__(self) -> None:
         _check_ranges(self)
+        super().__post_init__()
         if self.size is not None:
             limits.check_size(*self.size, "The panel")
         if self.zones is not None:

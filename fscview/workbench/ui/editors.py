@@ -55,7 +55,7 @@ class Row(QWidget):
         self.setVisible(self.control.applies(workspace, facts))
         self.reset.setVisible(self._has_own_default and value is not None)
         with QSignalBlocker(self.editor):
-            self._show(getattr(facts, self.control.name) if value is None else value, facts)
+            self._show(facts.in_force(self.control.name) if value is None else value, facts)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """The wheel scrolls the page, unless the editor under it has been clicked."""

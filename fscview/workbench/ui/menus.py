@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSizePolicy, QToolBar, QWidget
 
-from fscview.workbench.model.session import Changed
+from fscview.workbench.model.session import Changed, Session
 from fscview.workbench.model.state import PANE_LETTERS, View
 from fscview.workbench.ui import help_dialogs
+from fscview.workbench.ui.documents import Documents
+from fscview.workbench.ui.launcher import Launcher
+from fscview.workbench.ui.live_page import LivePage
+from fscview.workbench.ui.stage import Stage
 from fscview.workbench.ui.theme import THEME_NAMES
-
-if TYPE_CHECKING:
-    from fscview.workbench.ui.window import Workbench
 
 _Keys = QKeySequence.StandardKey
 _VIEWS: dict[View, str] = {
@@ -27,11 +28,29 @@ _VIEWS: dict[View, str] = {
 }
 
 
+class Parts(Protocol):
+    """What the menus act on."""
+
+    session: Session
+    documents: Documents
+    stage: Stage
+    live: LivePage
+    launcher: Launcher
+    docks: dict[str, QDockWidget]
+    theme_name: str
+
+    def set_theme(self, name: str) -> None: ...
+
+    def toggle_dock(self, dock: QDockWidget) -> None: ...
+
+    def reset_layout(self) -> None: ...
+
+
 class Menus:
     """`actions` are by their text, with no ampersand or ellipsis."""
 
-    def __init__(self, window: "Workbench") -> None:
-        self._window, self._session = window, window.session
+    def __init__(self, window: QMainWindow, parts: Parts) -> None:
+        self._window, self._parts, self._session = window, parts, parts.session
         self.actions: dict[str, QAction] = {}
         self._views: dict[View, QAction] = {}
         bar = window.menuBar()
@@ -71,7 +90,7 @@ class Menus:
         self._add(menu, text, toggle, *keys).setCheckable(True)
 
     def _file(self, menu: QMenu) -> None:
-        documents = self._window.documents
+        documents = self._parts.documents
         self._add(menu, "&Open…", documents.choose_and_open, _Keys.Open).setIconText("Open…")
         menu.addMenu(documents.recent_menu)
         menu.addSeparator()
@@ -90,7 +109,7 @@ class Menus:
 
     def _edit(self, menu: QMenu) -> None:
         def copy_metrics() -> None:
-            QGuiApplication.clipboard().setText(self._window.stage.metrics.as_text())
+            QGuiApplication.clipboard().setText(self._parts.stage.metrics.as_text())
 
         self._add(menu, "&Undo", self._session.undo, _Keys.Undo)
         self._add(menu, "&Redo", self._session.redo, "Ctrl+Shift+Z", "Ctrl+Y")
@@ -98,7 +117,7 @@ class Menus:
         self._add(menu, "&Copy metrics", copy_metrics, "Ctrl+Shift+C")
 
     def _view(self, menu: QMenu) -> None:
-        session, stage, group = self._session, self._window.stage, QActionGroup(menu)
+        session, stage, group = self._session, self._parts.stage, QActionGroup(menu)
         for number, (view, text) in enumerate(_VIEWS.items(), 1):
             action = self._add(menu, text, partial(session.set, "view", view), f"Ctrl+{number}")
             action.setCheckable(True)
@@ -134,26 +153,26 @@ class Menus:
         self._switch(menu, "&Wipe", "wipe", "Ctrl+D")
 
     def _run(self, menu: QMenu) -> None:
-        window = self._window
-        self._place(menu, window.live.go, "F5")
-        self._add(menu, "&Stop live", window.live.stop, "Esc")
+        parts = self._parts
+        self._place(menu, parts.live.go, "F5")
+        self._add(menu, "&Stop live", parts.live.stop, "Esc")
         menu.addSeparator()
-        self._add(menu, "Guided &demonstration", window.launcher.demonstrate)
-        self._add(menu, "&Observer study…", window.launcher.ask_for_study)
+        self._add(menu, "Guided &demonstration", parts.launcher.demonstrate)
+        self._add(menu, "&Observer study…", parts.launcher.ask_for_study)
 
     def _docks(self, menu: QMenu) -> None:
-        window, themes = self._window, QActionGroup(menu)
-        for number, (name, dock) in enumerate(window.docks.items(), 1):
-            action = self._add(menu, name, partial(window.toggle_dock, dock), f"Alt+{number}")
+        parts, themes = self._parts, QActionGroup(menu)
+        for number, (name, dock) in enumerate(parts.docks.items(), 1):
+            action = self._add(menu, name, partial(parts.toggle_dock, dock), f"Alt+{number}")
             action.setCheckable(True)
             dock.visibilityChanged.connect(action.setChecked)
-        self._add(menu, "Go to the &pictures", window.stage.canvas.setFocus, "Alt+0")
-        self._add(menu, "&Reset layout", window.reset_layout)
+        self._add(menu, "Go to the &pictures", parts.stage.canvas.setFocus, "Alt+0")
+        self._add(menu, "&Reset layout", parts.reset_layout)
         menu.addSeparator()
         for name in THEME_NAMES:
-            action = self._add(menu, f"&{name.title()} theme", partial(window.set_theme, name))
+            action = self._add(menu, f"&{name.title()} theme", partial(parts.set_theme, name))
             action.setCheckable(True)
-            action.setChecked(name == window.theme_name)
+            action.setChecked(name == parts.theme_name)
             themes.addAction(action)
 
     def _tool_bar(self) -> None:
@@ -170,9 +189,9 @@ class Menus:
         bar.addWidget(gap)
         bar.addActions([self.actions[name] for name in ("Plots", "Live", "Tether")])
         bar.addSeparator()
-        bar.addWidget(self._window.live.screens)
-        bar.addAction(self._window.live.go)
-        if go := bar.widgetForAction(self._window.live.go):
+        bar.addWidget(self._parts.live.screens)
+        bar.addAction(self._parts.live.go)
+        if go := bar.widgetForAction(self._parts.live.go):
             go.setProperty("role", "primary")
         self._window.addToolBar(Qt.ToolBarArea.TopToolBarArea, bar)
 

@@ -51,7 +51,7 @@ class Workbench(QMainWindow):
             "Live": self._dock("Live", self.live),
             "Tether": self._dock("Tether", self.tether),
         }
-        self.menus = Menus(self)
+        self.menus = Menus(self, self)
         self.resize(self.screen().availableSize().boundedTo(_LARGEST_AT_FIRST))
         self.reset_layout()
         self._restore_layout()

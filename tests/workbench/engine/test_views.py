@@ -1,7 +1,6 @@
 """What the engine computes, against closed forms."""
 
 import threading
-from typing import get_args
 
 import av
 import colour
@@ -10,7 +9,6 @@ import pytest
 from PIL import Image
 
 import fscview
-from fscview.schemes.recipe import DimmingName
 from fscview.workbench.engine.exports import export
 from fscview.workbench.engine.renderer import Renderer
 from fscview.workbench.model import controls
@@ -128,7 +126,14 @@ def test_only_the_controls_that_apply_are_offered():
     assert offered(block(scheme="stencil-240")) - plain == zoned
     assert offered(block(Viewing("saccade"))) - plain == {"saccade_deg"}
     dimming = next(control for control in controls.SCHEME if control.name == "dimming")
-    assert {value for value, _ in dimming.choices} == set(get_args(DimmingName))
+    assert {value for value, _ in dimming.choices} >= {
+        "average",
+        "root",
+        "max",
+        "imf",
+        "dca",
+        "scc",
+    }
 
 
 def test_exports_hold_what_is_on_show(tmp_path):

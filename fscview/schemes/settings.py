@@ -1,0 +1,158 @@
+"""The settings of a solve, each declared once. This loads no NumPy.
+
+A setting's flag, its workbench control, its key in stored files and its keyword all follow from
+its field in `Settings`. A field's name is public, so it can never change.
+"""
+
+import inspect
+import math
+import re
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field, fields
+from typing import Any, Literal, TypeVar
+
+from fscview import limits
+from fscview.errors import InputError, unknown_name
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a setting is called, what it accepts and where it applies.
+
+    kind: "numbers" is a tuple, which is typed as `1,3,2`.
+    usual: the value in force when none is given, unless the panel or the scheme decides.
+    span: the lowest and highest number accepted. `slider` is the part worth dragging over.
+    check: raises InputError for a value that `span` and `choices` cannot rule out.
+    schemes: the families and built-in schemes that it applies to. Empty is every scheme.
+    flag: where it is not the field's name.
+    """
+
+    kind: Literal["number", "numbers", "choice", "switch", "text"]
+    label: str
+    hint: str
+    _: KW_ONLY
+    usual: Any = None
+    span: tuple[float, float] = (0, math.inf)
+    slider: tuple[float, float] | None = None
+    step: float = 1
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    check: Callable[[Any], None] = lambda value: None
+    schemes: tuple[str, ...] = ()
+    flag: str = ""
+    metavar: str = ""
+
+    def checked(self, value: Any) -> Any:
+        """`value` in its stored form, or an error that names the setting."""
+        noun = self.label if self.label[1].isupper() else self.label.lower()
+        if self.kind == "choice" and value not in self.choices:
+            raise unknown_name(noun, str(value), self.choices)
+        if self.kind == "numbers":
+            value = _numbers(value, noun)
+        low, high = self.span
+        for number in {"number": (value,), "numbers": value}.get(self.kind, ()):
+            if not (low <= number <= high and number < math.inf):
+                span = f"{low:g} or more" if high == math.inf else f"{low:g} to {high:g}"
+                raise InputError(f"The {noun} must be {span}{self.unit}, not {number:g}.")
+        self.check(value)
+        return value
+
+
+def _numbers(value: Any, noun: str) -> tuple[float, ...]:
+    try:
+        parts = re.split(r"[\s,;:]+", value.strip()) if isinstance(value, str) else value
+        return tuple(float(part) for part in parts)
+    except (TypeError, ValueError):
+        raise InputError(f"The {noun} must be numbers, such as 1,3,2, not {value!r}.") from None
+
+
+def _declare(*what: Any, **details: Any) -> Any:
+    setting = Setting(*what, **details)
+    return field(default=False if setting.kind == "switch" else None, metadata={Setting: setting})
+
+
+_DIMMED = (
+    *("colour-filter", "stencil-240", "stencil-180"),
+    *("two-field", "two-field-global", "two-field-local"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """None leaves a value to its default. A scheme ignores the settings that do not apply to it."""
+
+    field_rate_hz: float | None = _declare(
+        "number",
+        "Field rate",
+        "Faster fields land closer together, but leave the LC less time.",
+        span=limits.FIELD_RATES_HZ,
+        slider=(60, 960),
+        step=10,
+        unit=" Hz",
+        flag="--field-rate",
+        metavar="HZ",
+    )
+    order: str | None = _declare(
+        "text",
+        "Field order",
+        "The fields' letters or numbers in the order wanted, such as GRB or 2,1,3.",
+        metavar="ORDER",
+    )
+    dimming: str | None = _declare(
+        "choice",
+        "Dimming rule",
+        "How a zone's pixels set its LEDs. Dimmer saves power, but clips highlights.",
+        usual="max",
+        choices=("max", "average", "root", "imf", "dca", "scc"),
+        schemes=_DIMMED,
+    )
+    breakup_weight: float | None = _declare(
+        "number",
+        "Breakup weight",
+        "More gives up a fitted scheme's colour accuracy for less breakup.",
+        usual=0.2,
+        span=(0, 10),
+        slider=(0, 2),
+        step=0.05,
+        schemes=("fitted",),
+        metavar="W",
+    )
+    blur_mask: bool = _declare(
+        "switch",
+        "Blur-mask estimate",
+        "Solve with a controller's cheap guess at the backlight.",
+        schemes=("colour-filter", "zoned", "fitted"),
+    )
+
+    def __post_init__(self) -> None:
+        for name, value in self.settings().items():
+            object.__setattr__(self, name, SETTINGS[name].checked(value))
+
+    def settings(self) -> dict[str, Any]:
+        """Those that were given, as keywords."""
+        values = {name: getattr(self, name) for name in SETTINGS}
+        return {name: v for name, v in values.items() if v is not None and v is not False}
+
+    def in_force(self, name: str) -> Any:
+        value = getattr(self, name)
+        return SETTINGS[name].usual if value is None else value
+
+
+SETTINGS: dict[str, Setting] = {each.name: each.metadata[Setting] for each in fields(Settings)}
+
+
+def flag_of(name: str) -> str:
+    return SETTINGS[name].flag or "--" + name.replace("_", "-")
+
+
+def takes_settings(function: _Function) -> _Function:
+    """Spell out a public function's `**settings`, for `help` and for editors."""
+    signature = inspect.signature(function)
+    own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    added = list(inspect.signature(Settings).parameters.values())
+    function.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
+    hints = "".join(f"\n    {name}: {setting.hint}" for name, setting in SETTINGS.items())
+    function.__doc__ = (function.__doc__ or "").rstrip() + hints
+    return function
