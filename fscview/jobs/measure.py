@@ -23,6 +23,7 @@ from fscview.jobs.options import DisplayOptions, Progress, parse_pair
 from fscview.jobs.subject import open_subject, panel_from, recipe_from, scheme_specs
 from fscview.metrics.batch import Case, Tally, measure_frames
 from fscview.metrics.breakup import breakup_angle_deg, standard_velocity
+from fscview.metrics.flicker import check_luminance, white_of
 from fscview.metrics.panel_figures import gamut_share_of_ntsc, native_contrast_ratio
 from fscview.metrics.rcs import rcs
 from fscview.metrics.summary import Measurement
@@ -50,10 +51,12 @@ class Viewing:
     rcs: str | None
     rcs_speed: float
     frames: int | None
+    luminance: float | None = None
 
     def __post_init__(self) -> None:
         self.velocity((1, 1))
         check_distance(self.distance)
+        check_luminance(self.luminance)
         if not 0 <= self.target_width <= limits.MAX_SIDE_PX:
             raise InputError(
                 f"--target-width must be 0 to {limits.MAX_SIDE_PX} px, not {self.target_width:g}."
@@ -193,7 +196,7 @@ def _measure_one(
     scheme = plan.recipes[0].scheme if plan.named else None
     subject = open_subject(picture, replace(plan.display, scheme=scheme))
     with closing(subject.source) as source:
-        panel = subject.panel
+        panel = replace(subject.panel, white_cd_per_m2=white_of(subject.panel, viewing.luminance))
         eye = viewing.velocity(panel.size)
         if subject.saved is None:
             moved = eye if viewing.compensate else (0.0, 0.0)

@@ -10,13 +10,13 @@ from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.movement import Velocity
 from fscview.eye.retina import distinct_light
-from fscview.metrics.breakup import Baseline, baseline_of, cbu_against, field_luminances
+from fscview.metrics.breakup import Baseline, baseline_of, cbu_against
 from fscview.metrics.fidelity import distorted_share, resolved_lab
-from fscview.metrics.flicker import flicker
+from fscview.metrics.flicker import block_luminances, flicker, screen_sensitivity, white_of
 from fscview.metrics.panel_figures import contrast_ratio
 from fscview.metrics.power import relative_power, watts
 from fscview.optics.model import check_fit
-from fscview.panel.model import Panel, budget_of, checked_target
+from fscview.panel.model import Panel, checked_target
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +31,9 @@ class Measurement:
     relative_power: LED drive over that of `rgb`, at equal brightness.
     watts: the same in watts, where the panel gives them.
     flicker, flicker_hz: luminance amplitude over the mean, at the cycle's lowest frequency.
+    local_flicker: the same over 4×4 blocks, so that opposite phases far apart do not cancel.
+    flicker_visibility: that times the eye's sensitivity, so 1 is the threshold. White is the
+        panel's, or else 100 cd/m², and is seen from one diagonal.
     contrast_ratio: the brightest pixel over the darkest. None where that gives no light.
     """
 
@@ -42,6 +45,8 @@ class Measurement:
     watts: float | None
     flicker: float
     flicker_hz: float
+    local_flicker: float
+    flicker_visibility: float
     contrast_ratio: float | None
 
 
@@ -77,7 +82,7 @@ def measure_against(
 ) -> Measurement:
     """`compensated`, solved for the reference's velocity, is then the Drive that is pursued."""
     fields = distinct_light(drive, panel)
-    luminances = field_luminances(fields)
+    luminances = block_luminances(fields)
     seen = _fused(fields, drive)
     if compensated is not None:
         fields = distinct_light(compensated, panel)
@@ -86,6 +91,8 @@ def measure_against(
     del fields
     de00 = delta_e00(picture_to_lab(seen), reference.baseline.target_lab)
     s_de00 = delta_e00(resolved_lab(seen, reference.distance_diagonals), reference.resolved_lab)
+    local, rate_hz = flicker(luminances, drive, panel), drive.field_rate_hz / len(luminances)
+    viewed = white_of(panel), reference.distance_diagonals
     return Measurement(
         mean_de00=float(de00.mean(dtype=np.float64)),
         pdr=distorted_share(de00),
@@ -93,8 +100,10 @@ def measure_against(
         relative_cbu=cbu,
         relative_power=relative_power(drive, panel),
         watts=watts(drive, panel),
-        flicker=flicker(luminances, budget_of(panel, drive.field_rate_hz)),
-        flicker_hz=drive.field_rate_hz / len(luminances),
+        flicker=flicker(luminances.sum(axis=1), drive, panel),
+        flicker_hz=rate_hz,
+        local_flicker=local,
+        flicker_visibility=local * screen_sensitivity(seen, rate_hz, *viewed),
         contrast_ratio=contrast_ratio(seen),
     )
 

@@ -35,6 +35,14 @@ def command(
     target_width: Annotated[
         float, typer.Option(metavar="PX", help="The target's width, for the breakup angle.")
     ] = 0.0,
+    luminance: Annotated[
+        float | None,
+        typer.Option(
+            metavar="CD_PER_M2",
+            help="White's luminance, for flicker's visibility. Default: the panel's, or 100.",
+            show_default=False,
+        ),
+    ] = None,
     rcs: Annotated[
         str | None,
         typer.Option(metavar="R,G,B", help="Add the RCS of a block of these 8-bit sRGB codes."),
@@ -62,7 +70,9 @@ def command(
 
     report = Report(as_json, as_csv, output, plot)
     report.check(pictures)
-    viewing = Viewing(speed, direction, compensate, distance, target_width, rcs, rcs_speed, frames)
+    viewing = Viewing(
+        speed, direction, compensate, distance, target_width, rcs, rcs_speed, frames, luminance
+    )
     failures: set[str] = set()
 
     def failed(message: str) -> None:

@@ -23,6 +23,8 @@ _ALWAYS = (
     ("relative_cbu", "CBU", ".0%"),
     ("relative_power", "Power", ".0%"),
     ("flicker", "Flicker", ".0%"),
+    ("local_flicker", "Local", ".0%"),
+    ("flicker_visibility", "Visibility", ".1f"),
 )
 _REAL_PANEL = (
     ("contrast_ratio", "Contrast", ",.0f"),
