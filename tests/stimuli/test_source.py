@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import colour
 import numpy as np
 import pytest
 import skimage.data
@@ -33,6 +34,14 @@ def test_a_block_has_its_size_and_colour():
     picture = block_on_black((40, 20), (6, 4), (1, 0.5, 0))
     assert (picture[8:12, 17:23] == (1, 0.5, 0)).all()
     assert picture.sum() == 6 * 4 * 1.5
+
+
+def test_the_checker_has_the_published_colours():
+    chart = colour.CCS_COLOURCHECKERS["ColorChecker 2005"]
+    xyz = colour.xyY_to_XYZ(list(chart.data.values()))
+    expected = colour.XYZ_to_sRGB(xyz, chart.illuminant, "Bradford").clip(0, 1)
+    patches = load_picture("pattern:checker", Panel.ideal((43, 29)))[4::7, 4::7].reshape(24, 3)
+    assert np.abs(colour.models.eotf_inverse_sRGB(patches) - expected).max() * 255 < 0.51
 
 
 def test_a_misspelt_name_gets_the_nearest():
