@@ -17,6 +17,7 @@ class Scheme:
     zoned: whether the LEDs differ between zones, so that the zone count matters.
     exact: whether a still eye sees the target itself on the ideal panel.
     colour_filter: whether it drives red, green and blue sub-pixels.
+    shares: the distinct fields' relative durations, where the scheme makes them unequal.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Scheme:
     zoned: bool = False
     exact: bool = False
     colour_filter: bool = False
+    shares: tuple[float, ...] | None = None
 
     @property
     def settings(self) -> tuple[str, ...]:
