@@ -2,20 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from fscview.compute.arrays import Bytes
+from fscview.export.fonts import width_px, write
 
 _PAPER, _INK, _FAINT_INK = (38, 38, 38), (240, 240, 240), (175, 175, 175)
 _NARROWEST_CELL_PX = 320
-
-_Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
 
 
 class Tile(NamedTuple):
@@ -36,14 +32,14 @@ def lay_out(tiles: Sequence[Tile], title: str = "", columns: int | None = None) 
     rows = math.ceil(len(tiles) / columns)
     sheet = Image.new("RGB", (gap + columns * cell[0], top + rows * cell[1]), _PAPER)
     draw = ImageDraw.Draw(sheet)
-    large, small = _font(text_px), _font(text_px * 6 // 7)
-    draw.text((gap, gap), _fitted(title, large, sheet.width - 2 * gap), _INK, large)
+    large, small = text_px, text_px * 6 // 7
+    write(draw, (gap, gap), _fitted(title, large, sheet.width - 2 * gap), _INK, large)
     for index, tile in enumerate(tiles):
         x, y = gap + index % columns * cell[0], top + index // columns * cell[1]
         sheet.paste(Image.fromarray(tile.codes), (x, y))
         y += height + gap // 2
-        draw.text((x, y), _fitted(tile.label, large, width), _INK, large)
-        draw.text((x, y + line), _fitted(tile.note, small, width), _FAINT_INK, small)
+        write(draw, (x, y), _fitted(tile.label, large, width), _INK, large)
+        write(draw, (x, y + line), _fitted(tile.note, small, width), _FAINT_INK, small)
     return np.array(sheet)
 
 
@@ -55,19 +51,8 @@ def shrunk(codes: Bytes, widest_px: int) -> Bytes:
     return np.array(Image.fromarray(codes).resize(size, Image.Resampling.LANCZOS))
 
 
-def _fitted(text: str, font: _Font, width_px: int) -> str:
+def _fitted(text: str, size_px: int, room_px: int) -> str:
     text = " ".join(text[:300].split())
-    while font.getlength(text) > width_px:
+    while width_px(text, size_px) > room_px:
         text = text[:-2] + "…"
     return text
-
-
-@lru_cache(maxsize=8)
-def _font(size_px: int) -> _Font:
-    """Pillow's own font has no Greek. Matplotlib's is found without the cost of importing it."""
-    spec = find_spec("matplotlib")
-    if spec and spec.origin:
-        path = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
-        if path.is_file():
-            return ImageFont.truetype(path, size_px)
-    return ImageFont.load_default(size_px)
