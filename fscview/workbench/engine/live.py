@@ -5,9 +5,10 @@ import threading
 from functools import lru_cache
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from fscview.colour.monitor import Monitor
+from fscview.export.fonts import width_px, write
 from fscview.live.guard import shortfall
 from fscview.live.layout import pane_size
 from fscview.live.messages import Closed, Ended, Event, Overlay, Progress, Screen, Style
@@ -163,12 +164,12 @@ def live_panes(count: int, selected: int, split: bool) -> list[int]:
 
 
 def _labels(names: list[str], room: tuple[int, int]) -> tuple[Overlay, ...]:
-    font = ImageFont.load_default(max(11, room[1] // 45))
+    size_px = max(11, room[1] // 45)
     overlays = []
     for place, name in enumerate(names):
-        _, _, width, height = font.getbbox(f" {name} |")
-        label = Image.new("RGBA", (min(int(width), room[0]), int(height) + 4), (0, 0, 0, 255))
-        ImageDraw.Draw(label).text((0, 1), f" {name}", (150, 150, 150, 255), font)
+        box = min(int(width_px(f" {name} ", size_px)), room[0]), size_px + 6
+        label = Image.new("RGBA", box, (0, 0, 0, 255))
+        write(ImageDraw.Draw(label), (0, 1), f" {name}", (150, 150, 150, 255), size_px)
         left = place * room[0] + (room[0] - label.width) // 2
         overlays.append(Overlay(np.array(label), left, max(0, room[1] - label.height)))
     return tuple(overlays)

@@ -8,7 +8,6 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDoubleSpinBox,
     QFileDialog,
     QHBoxLayout,
     QLineEdit,
@@ -22,6 +21,7 @@ from fscview.workbench.model.events import Facts
 from fscview.workbench.model.session import Notice, Session
 from fscview.workbench.model.state import RANGES, SpeedUnit, Workspace, is_panel_file
 from fscview.workbench.model.units import panel_width
+from fscview.workbench.ui.number_box import NumberBox
 from fscview.workbench.ui.widgets import button, label, spaced
 
 _EDITOR_DIGITS = 15
@@ -80,10 +80,8 @@ class Row(QWidget):
 
 class NumberRow(Row):
     def __init__(self, control: Control, session: Session) -> None:
-        self.box = QDoubleSpinBox(suffix=control.unit)
-        self.box.setKeyboardTracking(False)
+        self.box = NumberBox(control.unit, 2 if control.step < 0.1 else int(control.step < 1))
         super().__init__(control, session, self.box)
-        self.box.setDecimals(2 if control.step < 0.1 else 1 if control.step < 1 else 0)
         self.box.setSingleStep(control.step)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self._scale, self._step = control.scale, control.step
@@ -125,7 +123,7 @@ class SpeedRow(NumberRow):
         if (scale := panel_width(facts, unit)) != self._scale:
             fastest = self.control.slider[1] * scale
             self._scale, self._step = scale, fastest / _SPEED_STEPS
-            self.box.setDecimals(1 if unit == "°/s" else 0)
+            self.box.places = int(unit == "°/s")
             self.box.setSingleStep(1 if unit == "°/s" else 10)
             with QSignalBlocker(self.slider):
                 self._set_ranges((0, fastest))
@@ -192,9 +190,11 @@ class TextRow(Row):
             self.box.setModified(False)
             self._set(self.box.text().strip() or None)
 
-    def _show(self, value: str, facts: Facts) -> None:
+    def _show(self, value: str | tuple[float, ...] | None, facts: Facts) -> None:
+        if isinstance(value, tuple):
+            value = ", ".join(f"{number:g}" for number in value)
         if not self.box.isModified():
-            self.box.setText(value)
+            self.box.setText(value or "")
 
 
 class PairRow(Row):

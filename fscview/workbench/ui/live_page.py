@@ -51,8 +51,8 @@ class LivePage(QWidget):
         self._run = 0
         self._asked: ShowLive | None = None
         self._sent: ShowLive | None = None
-        self._resting = QTimer(self, singleShot=True, interval=_BETWEEN_CHANGES_MS)
-        self._resting.timeout.connect(self._send)
+        self._throttle = QTimer(self, singleShot=True, interval=_BETWEEN_CHANGES_MS)
+        self._throttle.timeout.connect(self._send)
         self._is_live = self._has_read_notice = self._accepts_flicker = False
         self._intervals_s: deque[float] = deque(maxlen=_SWAPS_PLOTTED)
         self._lay_out()
@@ -85,7 +85,7 @@ class LivePage(QWidget):
         if self._is_live:
             self._run, self._asked, self._accepts_flicker = self._run + 1, None, accept_flicker
             self._intervals_s.clear()
-            self._resting.stop()
+            self._throttle.stop()
             self.counts.setText("Measuring the screen…")
             self.state.clear()
             self.override.hide()
@@ -159,13 +159,13 @@ class LivePage(QWidget):
         request = ShowLive(self._run, workspace.as_live(), options, self._accepts_flicker)
         if request != self._asked:
             self._asked = request
-            if not self._resting.isActive():
+            if not self._throttle.isActive():
                 self._send()
 
     def _send(self) -> None:
         if self._is_live and self._asked is not None and self._asked is not self._sent:
             self._sent = self._asked
-            self._resting.start()
+            self._throttle.start()
             self._session.ask(self._asked)
 
     def _set_live(self, is_live: bool) -> None:

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QProgressBar,
-    QSpinBox,
     QVBoxLayout,
     QWidget,
 )
@@ -17,6 +16,7 @@ from fscview.workbench.model.events import EngineLost, Failed, Ports, TetherStat
 from fscview.workbench.model.requests import VIRTUAL_PORT, Connect, ListPorts, Mirror
 from fscview.workbench.model.session import Session
 from fscview.workbench.ui import consent
+from fscview.workbench.ui.number_box import NumberBox
 from fscview.workbench.ui.widgets import button, label, named, pixmap_of, scrolled, spaced, tip
 
 _BAUDS = (115_200, 230_400, 500_000, 921_600, 2_000_000, 3_000_000)
@@ -34,7 +34,9 @@ class TetherPage(QWidget):
         self.protocol.addItems(["fsc", "adalight", "tpm2"])
         self.baud.addItems([str(baud) for baud in _BAUDS])
         self.baud.setValidator(QIntValidator(0, 999_999_999, self))
-        self.max_led = QSpinBox(suffix="%", maximum=100, value=100)
+        self.max_led = NumberBox("%")
+        self.max_led.setRange(0, 100)
+        self.max_led.setValue(100)
         self.max_led.setToolTip("No LED is driven above this share of full.")
         self.mirror = QCheckBox("Mirror the selected pane")
         self.mirror.setChecked(True)
