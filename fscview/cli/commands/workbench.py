@@ -13,7 +13,7 @@ from fscview.system.display import has_display
 if TYPE_CHECKING:
     from fscview.workbench.model.state import Workspace
 
-_ON_THE_SHEET = ("rgb", "rgbw-min", "stencil-240", "stencil-lpd")
+_ON_THE_SHEET = ("rgb", "rgbw-min", "stencil-240", "fitted-3")
 
 
 @display_options()

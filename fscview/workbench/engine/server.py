@@ -17,7 +17,7 @@ from fscview.workbench.engine.channel import Channel
 from fscview.workbench.engine.lane import Job, Lane
 from fscview.workbench.engine.renderer import Renderer
 from fscview.workbench.model import requests
-from fscview.workbench.model.events import Compiling, LiveEnded, Ports, Send
+from fscview.workbench.model.events import Compiling, CureFound, LiveEnded, Ports, Send
 from fscview.workbench.model.session import Notice
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ _Result = TypeVar("_Result")
 
 _LAST_WORDS_S = 3.0
 # Pictures give way to the interface and to a live run, and metrics give way to pictures.
-_NICENESS = {"render": 8, "analyse": 12, "export": 12, "thumbnails": 12}
+_NICENESS = {"render": 8, "cure": 8, "analyse": 12, "export": 12, "thumbnails": 12}
 
 
 def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
@@ -97,6 +97,8 @@ class _Server:
                 submit("open", lambda _: self._renderer.check(request))
             case requests.Probe():
                 submit("probe", lambda _: self._renderer.probe(request))
+            case requests.FindCure():
+                submit("cure", lambda _: self._find_cure(request))
             case requests.Export():
                 submit("export", lambda cancelled: self._export(request, cancelled))
             case requests.CancelExport():
@@ -149,6 +151,12 @@ class _Server:
         self._lane("mirror").submit(None, lambda _: self._mirror())
         if not outdated.is_set():
             self._lane("analyse").submit(None, analyse)
+
+    def _find_cure(self, request: requests.FindCure) -> None:
+        from fscview.workbench.engine.cure import best_cure
+
+        scheme = self._sparingly(lambda: best_cure(request.workspace))
+        self._send(CureFound(request.workspace, scheme))
 
     def _export(self, request: requests.Export, cancelled: threading.Event) -> None:
         from fscview.workbench.engine.exports import export

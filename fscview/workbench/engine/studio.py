@@ -16,6 +16,14 @@ LARGEST_OWN_SIZE = (3840, 2160)
 _SAME_SHOT_S = 1.0
 
 
+def own_size(source: Source) -> Size:
+    """What the ideal panel takes."""
+    size = source.size or PATTERN_SIZE
+    long, short = LARGEST_OWN_SIZE
+    scale = min(1.0, long / max(size), short / min(size))
+    return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
+
+
 class Studio:
     """For one thread at a time."""
 
@@ -28,14 +36,6 @@ class Studio:
         self._kept: dict[object, Simulation] = {}
         self._before: dict[object, Simulation] = {}
         self._solvers: dict[object, Solver] = {}
-
-    @property
-    def own_size(self) -> Size:
-        """What the ideal panel takes."""
-        size = self.source.size or PATTERN_SIZE
-        long, short = LARGEST_OWN_SIZE
-        scale = min(1.0, long / max(size), short / min(size))
-        return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
 
     def begin(self, time_s: float) -> None:
         """Start on a new view. Whatever it does not ask for again is dropped at the next."""
@@ -57,7 +57,7 @@ class Studio:
 
     def simulate(self, setup: Setup) -> Simulation:
         saved = self.saved_drive(setup)
-        panel, recipe = panel_of(setup, self.own_size, saved), recipe_of(setup)
+        panel, recipe = panel_of(setup, own_size(self.source), saved), recipe_of(setup)
         key = panel, recipe
         simulation = self._kept.get(key) or self._before.get(key)
         if simulation is None:

@@ -179,6 +179,14 @@ class Opened:
 
 
 @dataclass(frozen=True)
+class CureFound:
+    """The scheme that best cures the fringes of this workspace's picture."""
+
+    workspace: Workspace
+    scheme: str
+
+
+@dataclass(frozen=True)
 class Exporting:
     """`done` runs from 0 to 1. The last of an export has its `outcome`."""
 

@@ -38,6 +38,11 @@ class Probe:
 
 
 @dataclass(frozen=True)
+class FindCure:
+    workspace: Workspace
+
+
+@dataclass(frozen=True)
 class Export:
     workspace: Workspace
     kind: ExportKind
@@ -101,6 +106,7 @@ Request = (
     Render
     | Open
     | Probe
+    | FindCure
     | Export
     | CancelExport
     | ShowLive

@@ -143,13 +143,15 @@ class Workspace:
         panes[self.selected] = replace(self.setup, **changes)
         return replace(self, panes=tuple(panes))
 
-    def with_pane_added(self) -> "Workspace":
-        """A copy of the selected pane, with a scheme that is not yet on show."""
+    def with_pane_added(self, scheme: str | None = None) -> "Workspace":
+        """A copy of the selected pane, with this scheme or one that is not yet on show."""
         if len(self.panes) == len(PANE_LETTERS):
             return self
         used = {pane.scheme for pane in self.panes}
         copied = replace(self, panes=(*self.panes, self.setup), selected=len(self.panes))
-        return copied.with_setting("scheme", next(s for s in _TO_COMPARE if s not in used))
+        return copied.with_setting(
+            "scheme", scheme or next(s for s in _TO_COMPARE if s not in used)
+        )
 
     def without_pane(self, index: int) -> "Workspace":
         panes = self.panes[:index] + self.panes[index + 1 :]

@@ -5,12 +5,15 @@ from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from fscview.workbench.model.captions import caption
-from fscview.workbench.model.events import Opened, Rendered
+from fscview.workbench.model.events import CureFound, EngineLost, Failed, Opened, Rendered
+from fscview.workbench.model.requests import FindCure
 from fscview.workbench.model.session import Notice, Session
 from fscview.workbench.ui.canvas import Canvas
 from fscview.workbench.ui.metrics_table import MetricsTable
 from fscview.workbench.ui.transport import FieldBar, VideoBar
 from fscview.workbench.ui.widgets import Line, button, label, spaced
+
+_CURE = "Cure the fringes"
 
 
 class Stage(QWidget):
@@ -29,8 +32,8 @@ class Stage(QWidget):
 
         self.caption, self._legend = Line(), _Legend(session)
         self.field_bar, self.video_bar = FieldBar(session), VideoBar(session)
-        self.cure = button("Cure the fringes", self._compare, "primary")
-        self.cure.setToolTip("Compare with stencil-240, side by side")
+        self.cure = button(_CURE, self._seek_cure, "primary")
+        self.cure.setToolTip("Try several schemes on this picture, and set the best beside it")
         self.cure.hide()
         heading = QHBoxLayout()
         heading.setContentsMargins(10, 4, 8, 4)
@@ -49,10 +52,25 @@ class Stage(QWidget):
         session.on(Rendered, self._show)
         session.on(Notice, self._notify)
         session.on(Opened, lambda _: self.notice_bar.hide())
+        session.on(CureFound, self._compare)
+        session.on(Failed, self._offer_cure)
+        session.on(EngineLost, self._offer_cure)
 
-    def _compare(self) -> None:
-        self._session.change(self._session.workspace.with_pane_added())
+    def _seek_cure(self) -> None:
         self.canvas.setFocus()
+        self.cure.setEnabled(False)
+        self.cure.setText("Trying schemes…")
+        self._session.ask(FindCure(self._session.workspace))
+
+    def _offer_cure(self, _event: object) -> None:
+        self.cure.setEnabled(True)
+        self.cure.setText(_CURE)
+
+    def _compare(self, found: CureFound) -> None:
+        self._offer_cure(found)
+        now, then = self._session.workspace, found.workspace
+        if (now.picture, now.panes) == (then.picture, then.panes):
+            self._session.change(now.with_pane_added(found.scheme))
 
     def _notify(self, notice: Notice) -> None:
         if notice.is_problem:

@@ -45,6 +45,7 @@ def drop(bench, path):
 def test_one_click_sets_a_cure_beside_the_breakup(bench):
     bench.pick(bench.window.library.pictures, "bars")
     bench.click(bench.stage.cure)
+    until(lambda: len(bench.session.rendered.panes) == 2)
     colourfulness = [np.ptp(bench.shown(pane), axis=2).mean() for pane in (0, 1)]
     assert colourfulness[0] > 30 > 1 > colourfulness[1]
     until(lambda: len(bench.session.figures) == 2)
@@ -69,7 +70,7 @@ def test_speed_keeps_its_meaning_in_every_unit(bench):
     row = bench.window.settings.rows["speed_widths_per_s"]
     bench.type_into(row.editor, "240")
     bench.session.set("speed_unit", "mm/s")
-    assert row.editor.value() == round(2 * 24 * 25.4 * 3 / 13**0.5)
+    assert row.editor.value() == pytest.approx(2 * 24 * 25.4 * 3 / 13**0.5)
 
 
 def test_bad_values_are_named_and_can_be_mended(bench):
