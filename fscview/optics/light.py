@@ -8,6 +8,7 @@ from fscview.drive import Drive, lc_planes
 from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.optics.liquid_crystal import effective_lc
 from fscview.optics.model import optics_of
+from fscview.optics.tone import look_up
 from fscview.panel.model import Panel
 
 _NO_TONE = np.zeros((3, 1, 0), np.float32)
@@ -71,7 +72,7 @@ def _emit_rows(
             for subpixel in range(subpixels):
                 row = lc[field, subpixel, y]
                 if tone.shape[2]:
-                    _apply_tone(row, tone[primary, subpixel], passed)
+                    look_up(row, tone[primary, subpixel], passed)
                     row = passed
                 for x in range(width):
                     passed[x] = row[x] * given[x]
@@ -85,12 +86,3 @@ def _add(amount: Floats, colour: Floats, planes: Floats, y: int) -> None:
         if share != 0:
             for x in range(len(row)):
                 row[x] += share * amount[x]
-
-
-@kernel
-def _apply_tone(lc: Floats, curve: Floats, out: Floats) -> None:
-    last = len(curve) - 1
-    for x in range(len(lc)):
-        place = np.sqrt(min(max(lc[x], 0.0), 1.0)) * last
-        below = min(int(place), last - 1)
-        out[x] = curve[below] + (place - below) * (curve[below + 1] - curve[below])

@@ -45,11 +45,11 @@ class Lattice:
         return Lattice(Spread(some(spread.across, xs), some(spread.down, ys), spread.mix))
 
     def backlight(self, led: Floats) -> Floats:
-        """(rows, channels, columns), for (fields, zone rows, zone columns, 3) LEDs."""
+        """(rows, channels, columns), for (fields, zone rows, zone columns, primaries) LEDs."""
         lines, down = lines_of(led, self.spread), self.spread.down
         light = np.empty((len(down.first), lines.shape[1]), np.float32)
         _down(lines, down.first, down.weights, light)
-        return light.reshape(len(light), 3 * len(led), -1)
+        return light.reshape(len(light), len(led) * led.shape[3], -1)
 
     def gather(self, light: Floats, like: Floats) -> Floats:
         """The transpose of `backlight`, in the shape of the LEDs `like`."""
@@ -59,8 +59,8 @@ class Lattice:
         by_pixel = np.ascontiguousarray(lines.reshape(-1, light.shape[2]).T)
         by_column = np.zeros((across.inputs, by_pixel.shape[1]), np.float32)
         _scatter(by_pixel, across.first, across.weights, by_column)
-        grid = by_column.reshape(across.inputs, down.inputs, len(like), 3).transpose(2, 1, 0, 3)
-        grid = np.ascontiguousarray(grid)
+        grid = by_column.reshape(across.inputs, down.inputs, len(like), like.shape[3])
+        grid = np.ascontiguousarray(grid.transpose(2, 1, 0, 3))
         if mix is None:
             return grid
         led = np.zeros(like.shape, np.float32)
