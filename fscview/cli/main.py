@@ -19,10 +19,16 @@ _INTERRUPTED = 130
 
 
 class _ToStderr(logging.Handler):
-    """Warnings are printed even where a plugin has set logging up for itself."""
+    """Prints each warning once, even where a plugin has set logging up for itself."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)
+        if (message := record.getMessage()) not in self.said:
+            self.said.add(message)
+            print(message, file=sys.stderr)
 
 
 _WARNINGS = _ToStderr()
@@ -30,6 +36,7 @@ _WARNINGS = _ToStderr()
 
 def run(arguments: list[str]) -> int:
     """Run a command line, and return its exit status."""
+    _WARNINGS.said.clear()
     logging.getLogger("fscview").addHandler(_WARNINGS)
     names = [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
     try:

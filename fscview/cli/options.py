@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
+from fscview.errors import warn
 from fscview.jobs.options import DisplayOptions
-from fscview.schemes.settings import SETTINGS, Setting, flag_of
+from fscview.schemes.settings import SETTINGS, Setting, as_typed, flag_of
 
 PICTURE_HELP = "A picture, a video, a saved Drive, sample:NAME or pattern:NAME."
 
@@ -36,8 +37,7 @@ def _flag(name: str, setting: Setting) -> Any:
     if setting.choices:
         text += f" One of {', '.join(setting.choices)}."
     if setting.usual is not None:
-        usual = setting.usual if setting.kind == "numbers" else [setting.usual]
-        text += f" Default: {','.join(map(str, usual))}."
+        text += f" Default: {as_typed(setting.usual)}."
     option = _option(flag_of(name), setting.metavar or "NAME", text)
     return Annotated[float | None, option] if setting.kind == "number" else _text(option)
 
@@ -71,6 +71,9 @@ def display_options(
         @functools.wraps(command)
         def gathered(**given: Any) -> None:
             display = DisplayOptions(**{name: given.pop(name) for name in shared})
+            for name in filter(display.is_idle, display.settings()):
+                other, value = SETTINGS[name].when or ("", "")
+                warn(f"{flag_of(name)} has no effect without {flag_of(other)} {value}.")
             command(display=display, **given)
 
         by_keyword = inspect.Parameter.KEYWORD_ONLY

@@ -26,6 +26,7 @@ class Setting:
     span: the lowest and highest number accepted. `slider` is the part worth dragging over.
     check: raises InputError for a value that `span` and `choices` cannot rule out.
     schemes: the families and built-in schemes that it applies to. Empty is every scheme.
+    when: another setting and its value, without which this one does nothing.
     flag: where it is not the field's name.
     """
 
@@ -37,10 +38,12 @@ class Setting:
     span: tuple[float, float] = (0, math.inf)
     slider: tuple[float, float] | None = None
     step: float = 1
+    whole: bool = False
     unit: str = ""
     choices: tuple[str, ...] = ()
     check: Callable[[Any], None] = lambda value: None
     schemes: tuple[str, ...] = ()
+    when: tuple[str, str] | None = None
     flag: str = ""
     metavar: str = ""
 
@@ -56,8 +59,16 @@ class Setting:
             if not (low <= number <= high and number < math.inf):
                 span = f"{low:g} or more" if high == math.inf else f"{low:g} to {high:g}"
                 raise InputError(f"The {noun} must be {span}{self.unit}, not {number:g}.")
+            if self.whole and number % 1:
+                raise InputError(f"The {noun} must be whole, not {number:g}.")
         self.check(value)
-        return value
+        return int(value) if self.whole and self.kind == "number" else value
+
+
+def as_typed(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(as_typed, value))
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _numbers(value: Any, noun: str) -> tuple[float, ...]:
@@ -71,6 +82,14 @@ def _numbers(value: Any, noun: str) -> tuple[float, ...]:
 def _declare(*what: Any, **details: Any) -> Any:
     setting = Setting(*what, **details)
     return field(default=False if setting.kind == "switch" else None, metadata={Setting: setting})
+
+
+def _check_segments(counts: tuple[float, ...]) -> None:
+    if len(counts) != 3 or sum(counts) != 8:
+        raise InputError(
+            "The SCC segments must be three whole numbers that add up to 8, such as 1,2,5, "
+            f"not {as_typed(counts)}."
+        )
 
 
 _DIMMED = (
@@ -105,8 +124,60 @@ class Settings:
         "Dimming rule",
         "How a zone's pixels set its LEDs. Dimmer saves power, but clips highlights.",
         usual="max",
-        choices=("max", "average", "root", "imf", "dca", "scc"),
+        choices=("max", "fit", "average", "root", "imf", "dca", "scc"),
         schemes=_DIMMED,
+    )
+    zone_code: str | None = _declare(
+        "choice",
+        "Zone code",
+        "Whether a dimming rule's code drives the LEDs through the gamma curve, or directly.",
+        usual="gamma",
+        choices=("gamma", "direct"),
+        schemes=_DIMMED,
+    )
+    dca_rule: str | None = _declare(
+        "choice",
+        "DCA white rule",
+        "The rule that sets all three LEDs before dca lowers the absent colours.",
+        usual="imf",
+        choices=("imf", "max", "average", "root"),
+        schemes=_DIMMED,
+        when=("dimming", "dca"),
+    )
+    dca_bins: int | None = _declare(
+        "number",
+        "DCA bins",
+        "How many bins dca cuts the codes into: M.",
+        usual=16,
+        span=(2, 256),
+        slider=(2, 32),
+        whole=True,
+        schemes=_DIMMED,
+        when=("dimming", "dca"),
+        metavar="M",
+    )
+    dca_slack: int | None = _declare(
+        "number",
+        "DCA slack",
+        "How many bins a primary's mean may lie below the white value before dca lowers it: N.",
+        usual=6,
+        span=(0, 255),
+        slider=(0, 31),
+        whole=True,
+        schemes=_DIMMED,
+        when=("dimming", "dca"),
+        metavar="N",
+    )
+    scc_segments: tuple[float, ...] | None = _declare(
+        "numbers",
+        "SCC segments",
+        "How many of scc's 8 segments use average, root and max, from the darkest.",
+        usual=(1, 2, 5),
+        whole=True,
+        check=_check_segments,
+        schemes=_DIMMED,
+        when=("dimming", "scc"),
+        metavar="A,R,M",
     )
     breakup_weight: float | None = _declare(
         "number",
@@ -134,6 +205,11 @@ class Settings:
         """Those that were given, as keywords."""
         values = {name: getattr(self, name) for name in SETTINGS}
         return {name: v for name, v in values.items() if v is not None and v is not False}
+
+    def is_idle(self, name: str) -> bool:
+        """Whether this setting waits on a value that another does not have."""
+        when = SETTINGS[name].when
+        return when is not None and self.in_force(when[0]) != when[1]
 
     def in_force(self, name: str) -> Any:
         value = getattr(self, name)

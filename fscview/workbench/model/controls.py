@@ -59,7 +59,7 @@ def _control_of(name: str, setting: Setting) -> Control:
         "text" if setting.kind == "numbers" else setting.kind,
         setting.label,
         setting.hint,
-        applies=_of_scheme(name),
+        applies=lambda w, facts: name in facts.settings and not w.setup.is_idle(name),
         slider=setting.slider or setting.span,
         step=setting.step,
         unit=setting.unit,

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fscview.schemes.settings import as_typed
 from fscview.workbench.model.controls import Control
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.session import Notice, Session
@@ -191,10 +192,8 @@ class TextRow(Row):
             self._set(self.box.text().strip() or None)
 
     def _show(self, value: str | tuple[float, ...] | None, facts: Facts) -> None:
-        if isinstance(value, tuple):
-            value = ", ".join(f"{number:g}" for number in value)
         if not self.box.isModified():
-            self.box.setText(value or "")
+            self.box.setText("" if value is None else as_typed(value))
 
 
 class PairRow(Row):

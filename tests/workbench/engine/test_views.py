@@ -122,7 +122,7 @@ def test_only_the_controls_that_apply_are_offered():
         return {control.name for control in listed if control.applies(workspace, facts)}
 
     plain = offered(block())
-    zoned = {"dimming", "blur_mask", "zones", "lsf", "lsf_width_pitches"}
+    zoned = {"dimming", "zone_code", "blur_mask", "zones", "lsf", "lsf_width_pitches"}
     assert offered(block(scheme="stencil-240")) - plain == zoned
     assert offered(block(Viewing("saccade"))) - plain == {"saccade_deg"}
     dimming = next(control for control in controls.SCHEME if control.name == "dimming")
