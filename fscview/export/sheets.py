@@ -68,4 +68,7 @@ def _figures(drive: Drive, panel: Panel, target: Picture, look: Look) -> str:
     pursued = look.movement.velocity_px_per_s if isinstance(look.movement, Pursuit) else None
     found = measure_against(reference_of(target, pursued), drive, panel)
     cbu = "" if found.relative_cbu is None else f"CBU {found.relative_cbu:.0%}, "
-    return f"{cbu}ΔE00 {found.mean_de00:.2f}, power {found.relative_power:.0%}"
+    return (
+        f"{cbu}ΔE00 {found.mean_de00:.2f}, power {found.relative_power:.0%}\n"
+        f"Local flicker {found.local_flicker:.0%}, visibility {found.flicker_visibility:.1f}"
+    )

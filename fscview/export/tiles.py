@@ -28,7 +28,8 @@ def lay_out(tiles: Sequence[Tile], title: str = "", columns: int | None = None) 
     text_px = max(14, width // 36)
     gap, line = text_px * 2 // 3, text_px * 4 // 3
     top = gap + (line + gap // 2 if title else 0)
-    cell = width + gap, height + gap * 3 // 2 + line * (1 + any(tile.note for tile in tiles))
+    note_lines = max(len(tile.note.splitlines()) for tile in tiles)
+    cell = width + gap, height + gap * 3 // 2 + line * (1 + note_lines)
     rows = math.ceil(len(tiles) / columns)
     sheet = Image.new("RGB", (gap + columns * cell[0], top + rows * cell[1]), _PAPER)
     draw = ImageDraw.Draw(sheet)
@@ -39,7 +40,8 @@ def lay_out(tiles: Sequence[Tile], title: str = "", columns: int | None = None) 
         sheet.paste(Image.fromarray(tile.codes), (x, y))
         y += height + gap // 2
         write(draw, (x, y), _fitted(tile.label, large, width), _INK, large)
-        write(draw, (x, y + line), _fitted(tile.note, small, width), _FAINT_INK, small)
+        for row, note in enumerate(tile.note.splitlines(), 1):
+            write(draw, (x, y + row * line), _fitted(note, small, width), _FAINT_INK, small)
     return np.array(sheet)
 
 

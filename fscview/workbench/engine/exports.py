@@ -25,7 +25,10 @@ from fscview.workbench.model.requests import Export
 from fscview.workbench.model.state import PART_NAMES, Workspace
 
 _WIDEST_TILE_PX = 960
-_ON_A_SHEET = ("relative_cbu", "mean_de00", "relative_power")
+_ON_A_SHEET = (
+    ("relative_cbu", "mean_de00", "relative_power"),
+    ("local_flicker", "flicker_visibility"),
+)
 
 
 def export(request: Export, send: Send, cancelled: threading.Event) -> None:
@@ -73,7 +76,10 @@ def _sheet(studio: Studio, workspace: Workspace) -> Bytes:
         facts = facts_of(simulation, setup, workspace.viewing)
         distance = distance_diagonals(workspace.viewing, simulation.panel)
         figures = figures_of(simulation, distance, setup.compensate, references)
-        note = " · ".join(f"{m.heading} {m.text(figures)}" for m in METRICS if m.key in _ON_A_SHEET)
+        note = "\n".join(
+            " · ".join(f"{m.heading} {m.text(figures)}" for m in METRICS if m.key in line)
+            for line in _ON_A_SHEET
+        )
         (tile,) = tiles_of(simulation, workspace, index, None)
         pixels = tiles.shrunk(_covering(tile.pixels, facts.size), _WIDEST_TILE_PX)
         label = " · ".join(filter(None, [pane_title(facts), tile.title]))

@@ -31,7 +31,18 @@ METRICS = (
     Metric("pdr", "Distorted", "{:.1%}", "The share of pixels whose ΔE00 is above 3 (PDR)."),
     Metric("mean_s_de00", "S-ΔE00", "{:.2f}", "ΔE00 after the eye's blur at the viewing distance."),
     Metric("relative_power", "Power", "{:.0%}", "LED drive over rgb's, at equal brightness."),
-    Metric("flicker", "Flicker", "{:.0%}", "Luminance modulation at the cycle's lowest frequency."),
+    Metric(
+        "local_flicker",
+        "Flicker",
+        "{:.0%}",
+        "Local flicker: luminance modulation at the rate that the colours repeat, in 4×4 blocks.",
+    ),
+    Metric(
+        "flicker_visibility",
+        "Visibility",
+        "{:.1f}",
+        "Of the flicker: its modulation times the eye's sensitivity. 1 is just seen.",
+    ),
 )
 
 
