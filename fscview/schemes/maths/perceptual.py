@@ -32,7 +32,7 @@ def to_white_ratios(panel: Panel) -> Matrix:
 def lab_with_slopes(colour: Triple, to_ratios: Matrix) -> tuple[Triple, Triple]:
     """L* + 16, a* and b*, and the slope of CIELAB's curve at X, Y and Z."""
     ratios = times(to_ratios, colour)
-    x, y, z = _curve(ratios[0]), _curve(ratios[1]), _curve(ratios[2])
+    x, y, z = lab_curve(ratios[0]), lab_curve(ratios[1]), lab_curve(ratios[2])
     return (_F(116) * y[0], _F(500) * (x[0] - y[0]), _F(200) * (y[0] - z[0])), (x[1], y[1], z[1])
 
 
@@ -71,7 +71,7 @@ def de00_weights(colour: Triple, to_ratios: Matrix) -> Matrix:
 
 
 @formula
-def _curve(ratio: Any) -> tuple[Any, Any]:
+def lab_curve(ratio: Any) -> tuple[Any, Any]:
     """CIELAB's curve and its slope. Below the knee it is the cube root's tangent there."""
     above = _F(max(ratio, _KNEE))
     third = np.int32(_F(above.view(np.int32)) * _F(1 / 3))
