@@ -7,9 +7,10 @@ import numpy as np
 
 from fscview.colour.spaces import LUMINANCE
 from fscview.compute.arrays import Floats, Planes, as_picture, as_planes
-from fscview.compute.kernels import in_bands, kernel, unit
+from fscview.compute.kernels import in_bands, kernel
 from fscview.drive import Drive, lc_planes
 from fscview.optics.model import TONE_STEPS, Colours, colours_of
+from fscview.optics.tone import look_up
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.model import Panel, spread_of
 from fscview.schemes.scheme import Scheme
@@ -52,7 +53,7 @@ def to_panel_levels(drive: Drive, panel: Panel) -> Drive:
             if panel.lc_bits is not None:
                 table = model.code(table, subpixel) * (len(levels) - 1)
             planes = wanted[field, subpixel], lc[field, subpixel]
-            in_bands(_look_up, height, width, *planes, table.astype(np.float32), levels)
+            in_bands(_to_levels, height, width, *planes, table.astype(np.float32), levels)
     return replace(drive, led=led, lc=lc[:, 0] if drive.lc.ndim == 3 else as_picture(lc))
 
 
@@ -100,20 +101,12 @@ def _convert(start: int, stop: int, planes: Planes, matrix: Floats, out: Planes)
 
 
 @kernel
-def _look_up(
+def _to_levels(
     start: int, stop: int, wanted: Floats, out: Floats, table: Floats, levels: Floats
 ) -> None:
-    last = np.float32(len(table) - 1)
-    below, rest = np.empty(wanted.shape[1], np.uint32), np.empty(wanted.shape[1], np.float32)
     for y in range(start, stop):
-        # The first loop vectorises. Unsigned indices spare the others a test for a negative one.
-        for x in range(len(below)):
-            place = np.sqrt(unit(wanted[y, x])) * last
-            whole = min(np.floor(place), last - _ONE)
-            below[x], rest[x] = np.int32(whole), place - whole
-        for x in range(len(below)):
-            low, high = table[below[x]], table[below[x] + np.uint32(1)]
-            out[y, x] = low + rest[x] * (high - low)
+        row = out[y]
+        look_up(wanted[y], table, row)
         if len(levels):
-            for x in range(len(below)):
-                out[y, x] = levels[np.uint32(out[y, x] + np.float32(0.5))]
+            for x in range(len(row)):
+                row[x] = levels[np.uint32(row[x] + np.float32(0.5))]
