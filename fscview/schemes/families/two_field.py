@@ -5,59 +5,60 @@ from typing import Literal
 import numpy as np
 
 from fscview.compute.arrays import Floats, Ints, Planes
-from fscview.compute.kernels import in_bands, kernel
+from fscview.compute.kernels import in_bands, kernel, unit
 from fscview.drive import Drive
 from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.optics.spreading import Lattice
-from fscview.panel.spread import Spread
 from fscview.schemes.for_panel import round_led
+from fscview.schemes.maths.descent import Cells, cells_of, descend
 from fscview.schemes.maths.dimming import dim
 from fscview.schemes.maths.forward import blank_lc, passing
+from fscview.schemes.maths.perceptual import lab_curve
 from fscview.schemes.maths.triples import column, dot, minus, pixel, scaled
-from fscview.schemes.maths.zones import fold_mean, spans, zone_mean_and_peak
+from fscview.schemes.maths.zones import fold_mean, zone_mean_and_peak
 from fscview.schemes.recipe import Job
 
 _BLUE = 2
 # What each field carries in full, by the shared primary. Red and green keep to their own fields.
 _OWN = np.array([[2, 0, 0], [1, 2, 1]])
-_CELLS_A_ZONE = 3
-_STEPS = 16
+_CELLS_A_ZONE = 2
+_STEPS = 60
+# Light below this is weighted as if it were this bright.
+_FLOOR = np.float32(0.02)
 # The shared primary takes the error, which shows least in blue. So a near tie goes to blue.
 _BLUE_LEAD = 1.5
 _MARGIN = 1.15
 
 
 def two_field(choice: Literal["blue", "global", "local"], job: Job) -> Drive:
-    """For each field: its own primary by the forward path, then the shared one by the backward."""
+    """Each field's own primary by the forward path, then the shared one by the backward path.
+
+    Both fields' shared LEDs are fitted at once. One after the other, the first takes nearly all.
+    """
     shared = _shared_primary(choice, job)
     primaries = np.eye(3, dtype=np.float32)
     led, lc = dim(job) * primaries[_OWN[:, shared]], blank_lc(job, 2)
-    across, down = (
-        spans(pixels, min(pixels, _CELLS_A_ZONE * zones))
-        for pixels, zones in zip(job.panel.size, job.panel.zones, strict=True)
-    )
-    lattice = Lattice.at(job.spread, across.sum(axis=1) // 2, down.sum(axis=1) // 2)
-    for field in range(2):
-        cells = _forward(job.planes, job.spread, led, field, across, down, lc)
-        more = backward(lattice, cells[:, :1], cells[:, 1:], primaries[shared][None])
-        led[field] = round_led(led[field] + more[0], job.panel)
-    return Drive(led, lc)
+    # A measured spread differs by primary, so it is always given all three.
+    fitted = np.flatnonzero(np.bincount(shared.ravel())) if job.spread.mix is None else np.arange(3)
+    cells = cells_of(job, _CELLS_A_ZONE)
+    sums = _forward(job, led, fitted, cells, lc)
+    most = np.stack([primaries[shared][..., fitted]] * 2)
+    led[..., fitted] += _backward(cells.lattice, sums, most)
+    return Drive(round_led(led, job.panel), lc)
 
 
-def backward(lattice: Lattice, opening: Floats, owed: Floats, most: Floats) -> Floats:
-    """The LEDs from 0 to `most` that minimise Σ (lc·B − light)², by accelerated projected descent.
+def _backward(lattice: Lattice, sums: Floats, most: Floats) -> Floats:
+    """The LEDs from 0 to `most` that minimise Σ w·(T₁·B₁ + T₂·B₂ − owed)²."""
 
-    `opening` and `owed` are the means of lc² and lc·light around each point of the lattice.
-    """
+    def given(led: Floats) -> Floats:
+        light = lattice.backlight(led)
+        _through_both(sums, light)
+        return lattice.gather(light, most)
+
     # The sums of the normal matrix's rows bound it, so they are safe steps.
-    step = 1 / (lattice.gather(opening * lattice.backlight(most), most) + 1e-12)
-    wanted = lattice.gather(owed, most)
-    led = ahead = np.clip(step * wanted, 0, most)
-    for count in range(_STEPS):
-        given = lattice.gather(opening * lattice.backlight(ahead), most)
-        led, last = np.clip(ahead + step * (wanted - given), 0, most), led
-        ahead = led + (count + 1) / (count + 4) * (led - last)
-    return led
+    step = 1 / (given(most) + 1e-12)
+    wanted = lattice.gather(sums[:, 3:].reshape(len(sums), -1, sums.shape[3]), most)
+    return descend(lambda led: step * (wanted - given(led)), step * wanted, most, _STEPS)
 
 
 def _shared_primary(choice: str, job: Job) -> Ints:
@@ -73,16 +74,15 @@ def _shared_primary(choice: str, job: Job) -> Ints:
     return np.broadcast_to(job.memory["shared"], zones[::-1])
 
 
-def _forward(
-    target: Planes, spread: Spread, led: Floats, field: int, across: Ints, down: Ints, lc: Floats
-) -> Floats:
-    """Fill one field's LC. Gives each cell's lc², and lc·light still owed."""
-    cells = np.empty((len(down), 4, len(across)), np.float32)
-    earlier = led[0] if field else np.zeros_like(led[0])
-    backlight = backlight_of(np.stack([led[field], earlier]), spread)
-    cost = target[0].size // len(down)
-    in_bands(_forward_rows, len(down), cost, target, backlight, field, across, down, lc, cells)
-    return cells
+def _forward(job: Job, led: Floats, fitted: Ints, cells: Cells, lc: Floats) -> Floats:
+    """Fill the LC. Gives (rows, 5, fitted primaries, columns): the cells' weighted means of T₁²,
+    T₁·T₂, T₂², T₁·owed and T₂·owed.
+    """
+    across, down = cells.across, cells.down
+    sums = np.empty((len(down), 5, len(fitted), len(across)), np.float32)
+    inputs = job.planes, backlight_of(led, job.spread), fitted, across, down
+    in_bands(_forward_rows, len(down), job.planes[0].size // len(down), *inputs, lc, sums)
+    return sums
 
 
 @kernel
@@ -91,7 +91,7 @@ def _forward_rows(
     stop: int,
     target: Planes,
     backlight: Backlight,
-    field: int,
+    fitted: Ints,
     across: Ints,
     down: Ints,
     lc: Floats,
@@ -99,23 +99,54 @@ def _forward_rows(
 ) -> None:
     width = target.shape[2]
     held = held_rows(backlight)
-    sums = np.empty((4, width), np.float32)
-    unlit = np.zeros(width, np.float32)
+    sums = np.empty((len(fitted), 5, width), np.float32)
     for cell_row in range(start, stop):
         sums.fill(0)
         for y in range(down[cell_row, 0], down[cell_row, 1]):
             light = backlight_row(backlight, y, held, y == down[start, 0])
-            earlier, opened = lc[0, y] if field else unlit, lc[field, y]
+            one, two = lc[0, y], lc[1, y]
             for x in range(width):
-                own = column(light, 0, x)
-                owed = minus(pixel(target, y, x), scaled(column(light, 3, x), earlier[x]))
+                wanted, first, second = (
+                    pixel(target, y, x),
+                    column(light, 0, x),
+                    column(light, 3, x),
+                )
                 # Where zones with different primaries meet, this passes smoothly between them.
-                passed = passing(dot(own, owed), dot(own, own))
-                left = scaled(minus(owed, scaled(own, passed)), passed)
-                opened[x] = passed
-                sums[0, x] += passed * passed
-                sums[1, x] += left[0]
-                sums[2, x] += left[1]
-                sums[3, x] += left[2]
-        for value in range(4):
-            fold_mean(sums[value], across, 1, cells[cell_row, value])
+                passed = passing(dot(first, wanted), dot(first, first))
+                rest = minus(wanted, scaled(first, passed))
+                one[x], two[x] = passed, passing(dot(second, rest), dot(second, second))
+            for index, primary in enumerate(fitted):
+                _add_row(
+                    target[primary, y], light[primary], light[3 + primary], one, two, sums[index]
+                )
+        for index in range(len(fitted)):
+            for value in range(5):
+                fold_mean(sums[index, value], across, 1, cells[cell_row, value, index])
+
+
+@kernel
+def _add_row(
+    target: Floats, first: Floats, second: Floats, one: Floats, two: Floats, sums: Floats
+) -> None:
+    """The weight is the square of CIELAB's slope, so that an error counts as it is seen."""
+    a, b, c, d, e = sums[0], sums[1], sums[2], sums[3], sums[4]
+    for x in range(len(target)):
+        wanted = unit(target[x])
+        slope = lab_curve(wanted + _FLOOR)[1]
+        owed = slope * (wanted - one[x] * first[x] - two[x] * second[x])
+        early, late = slope * one[x], slope * two[x]
+        a[x], b[x], c[x] = a[x] + early * early, b[x] + early * late, c[x] + late * late
+        d[x], e[x] = d[x] + early * owed, e[x] + late * owed
+
+
+@kernel
+def _through_both(sums: Floats, light: Floats) -> None:
+    """Multiply the two fields' backlights by each cell's 2×2 normal matrix, in place."""
+    count = sums.shape[2]
+    for y in range(len(light)):
+        for index in range(count):
+            first, second = light[y, index], light[y, count + index]
+            a, b, c = sums[y, 0, index], sums[y, 1, index], sums[y, 2, index]
+            for x in range(len(first)):
+                early, late = first[x], second[x]
+                first[x], second[x] = a[x] * early + b[x] * late, b[x] * early + c[x] * late

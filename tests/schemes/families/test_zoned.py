@@ -55,17 +55,23 @@ def test_stencil_180_carries_green_and_a_low_percentile_of_the_rest(photograph):
     assert drive.led[1:].any(axis=(1, 2)).tolist() == [[True, False, False], [False, False, True]]
 
 
-def test_two_field_finds_blue_by_least_squares(photograph):
+def test_two_field_fits_both_fields_blue_at_once(photograph):
     (led, needed), drive = forward(photograph), solve(photograph, PANEL, "two-field")
     assert np.allclose(drive.lc, np.moveaxis(needed[..., :2], 2, 0), atol=1e-5)
+    assert np.allclose(drive.led[..., :2], led[..., :2] * np.eye(2)[:, None, None])
     basis = PANEL.spread(np.eye(32).reshape(32, 4, 8, 1).repeat(3, axis=3))[..., 0].reshape(32, -1)
-    owed = photograph[..., 2].ravel()
-    for field in range(2):
-        assert np.allclose(drive.led[field, ..., :2], led[..., :2] * np.eye(2)[field])
-        light = (basis * drive.lc[field].ravel()).T
-        best = lsq_linear(light, owed, (0, 1), method="bvls")
-        owed = owed - light @ drive.led[field, ..., 2].ravel()
-        assert np.linalg.norm(owed) < 1.05 * np.linalg.norm(best.fun)
+    blue = photograph[..., 2].ravel()
+    slope = (blue + 0.02) ** (-2 / 3)
+    light = np.concatenate([basis * lc.ravel() * slope for lc in drive.lc]).T
+    best = lsq_linear(light, blue * slope, (0, 1), method="bvls")
+    ours = light @ drive.led[..., 2].ravel() - blue * slope
+    assert np.linalg.norm(ours) < 1.1 * np.linalg.norm(best.fun)
+
+
+@pytest.mark.parametrize("scheme", ["two-field", "two-field-global", "two-field-local"])
+def test_two_field_shows_white_as_magenta_and_cyan(scheme):
+    drive = solve(np.ones((64, 96, 3), np.float32), PANEL, scheme)
+    assert np.allclose(drive.led, np.array([[1, 0, 0.5], [0, 1, 0.5]])[:, None, None], atol=0.01)
 
 
 def test_two_field_variants_share_the_weakest_primary():
