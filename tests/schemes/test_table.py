@@ -45,7 +45,7 @@ def assert_in_range(drive):
 @given(
     size=st.tuples(st.integers(1, 40), st.integers(1, 40)),
     zones=st.tuples(st.integers(1, 12), st.integers(1, 12)),
-    dimming=st.sampled_from([None, "average", "root", "imf", "dca", "scc"]),
+    dimming=st.sampled_from([None, "fit", "average", "root", "imf", "dca", "scc"]),
     blur_mask=st.booleans(),
     seed=st.integers(0, 99),
 )

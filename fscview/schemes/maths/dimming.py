@@ -1,6 +1,7 @@
 """Dimming rules: what each zone's LEDs are set to.
 
-The rules work on 8-bit sRGB codes, and an LED is driven to the light of the code that they give.
+The rules work on 8-bit sRGB codes. The code that they give drives an LED through the gamma curve,
+or directly.
 """
 
 from collections.abc import Callable
@@ -11,12 +12,17 @@ import numpy as np
 from fscview.colour.spaces import decode_srgb, encode_srgb
 from fscview.compute.arrays import Bytes, Floats, Ints, Planes
 from fscview.compute.kernels import kernel, unit
+from fscview.errors import InputError, warn
 from fscview.schemes.for_panel import round_led
+from fscview.schemes.maths.dimming_fit import fitted_leds
 from fscview.schemes.maths.zones import by_zone, fold_mean, zone_max
 from fscview.schemes.recipe import Job
+from fscview.schemes.settings import Settings
 
 _TOP = 255
 _WHITE = 3
+_SEGMENT = 32
+_BRIGHT, _LOST = 0.05, 0.05
 _ROOT_STEPS = 16383
 _CODE_AT_ROOT = np.rint(_TOP * encode_srgb(np.linspace(0, 1, _ROOT_STEPS + 1) ** 2)).astype(
     np.uint8
@@ -40,44 +46,66 @@ def dim(job: Job, white: bool = False) -> Floats:
 
     `dca` and `scc` are rules for a coloured backlight, whatever `white` says.
     """
-    rule = job.recipe.in_force("dimming")
+    rule, direct = job.recipe.in_force("dimming"), job.recipe.in_force("zone_code") == "direct"
+    channels = [_WHITE] * 3 if white and rule not in ("dca", "scc") else [0, 1, 2]
     peak = zone_max(job.planes, job.panel.zones)
     peak = np.dstack([peak, peak.max(axis=2)])
-    # The maximum needs no codes, and so keeps the precision of a deeper picture.
-    led = peak if rule == "max" else decode_srgb(_RULES[rule](_codes(job, peak)) / _TOP)
-    channels = [_WHITE] * 3 if white and rule not in ("dca", "scc") else [0, 1, 2]
-    return round_led(np.ascontiguousarray(led[..., channels], np.float32), job.panel)
+    if rule in ("max", "fit"):
+        # These need no codes, and so keep the precision of a deeper picture.
+        led = encode_srgb(peak[..., channels]) if direct else peak[..., channels]
+        led = fitted_leds(job, led, white, direct) if rule == "fit" else led
+    else:
+        led = _by_code(_codes(job, peak), rule, job.recipe)[..., channels] / _TOP
+        led = led if direct else decode_srgb(led)
+    if rule in ("imf", "dca"):
+        _warn_of_lost_zones(job, rule, led, peak[..., channels])
+    return round_led(np.ascontiguousarray(led, np.float32), job.panel)
 
 
-def lower_absent_colours(white: Floats, mean: Floats, bins: int = 16, slack: int = 6) -> Floats:
+def lower_absent_colours(white: Floats, mean: Floats, bins: int, slack: int) -> Floats:
     """`dca`: a primary whose mean is over `slack` bins below the white value drops by the rest."""
+    if slack >= bins:
+        raise InputError(f"The DCA slack, {slack}, must be less than the {bins} DCA bins.")
     width = (_TOP + 1) / bins
     return white - width * np.maximum(white // width - mean // width - slack, 0)
 
 
-def _root(codes: _Codes) -> Floats:
-    return _TOP * np.sqrt(codes.mean / _TOP)
+def _by_code(codes: _Codes, rule: str, settings: Settings) -> Floats:
+    if rule == "dca":
+        white = _SIMPLE[settings.in_force("dca_rule")](codes)[..., _WHITE:]
+        bins, slack = settings.in_force("dca_bins"), settings.in_force("dca_slack")
+        return lower_absent_colours(white, codes.mean, bins, slack)
+    if rule == "scc":
+        ends = np.cumsum(settings.in_force("scc_segments")) * _SEGMENT
+        rules = [_SIMPLE[name](codes) for name in ("average", "root", "max")]
+        return np.select([codes.mean < end for end in ends], rules)
+    return _SIMPLE[rule](codes)
 
 
 def _imf(codes: _Codes) -> Floats:
-    cumulative = codes.histogram.cumsum(axis=1)
+    """Black is left out of the histogram, or a black ground would switch off all that is on it."""
+    cumulative = codes.histogram.cumsum(axis=1) - codes.histogram[:, :1]
     shares = codes.peak / _TOP
-    inverse = [np.searchsorted(c / c[-1], shares[..., i]) for i, c in enumerate(cumulative)]
+    inverse = [np.searchsorted(c, shares[..., i] * c[-1]) for i, c in enumerate(cumulative)]
     return np.dstack(inverse).astype(np.float64)
 
 
-def _scc(codes: _Codes) -> Floats:
-    segment = codes.mean // 32
-    return np.select([segment < 1, segment < 3], [codes.mean, _root(codes)], codes.peak)
-
-
-_RULES: dict[str, Callable[[_Codes], Floats]] = {
+_SIMPLE: dict[str, Callable[[_Codes], Floats]] = {
     "average": lambda codes: codes.mean,
-    "root": _root,
+    "root": lambda codes: _TOP * np.sqrt(codes.mean / _TOP),
+    "max": lambda codes: codes.peak,
     "imf": _imf,
-    "dca": lambda codes: lower_absent_colours(_imf(codes)[..., _WHITE:], codes.mean),
-    "scc": _scc,
 }
+
+
+def _warn_of_lost_zones(job: Job, rule: str, led: Floats, peak: Floats) -> None:
+    """A ground that is only nearly black still fills the histogram. Once is enough for a video."""
+    if "lost zones" not in job.memory and ((peak > _BRIGHT) & (led < _LOST * peak)).any():
+        job.memory["lost zones"] = True
+        warn(
+            f"the dimming rule {rule} gives some bright details under {_LOST:.0%} of their light, "
+            "so they look nearly black. The rules max and fit keep them."
+        )
 
 
 def _codes(job: Job, peak: Floats) -> _Codes:

@@ -61,3 +61,9 @@ def test_the_other_schemes_keep_their_bounds(means, scheme, bounds):
 def test_two_field_reaches_its_published_figures(means):
     de00, pdr, cbu, s_de00, _ = means("two-field", (80, 45))
     assert (np.array([de00, pdr, cbu, s_de00]) < (3, 0.41, 0.9, 1)).all()
+
+
+def test_fit_is_truer_than_max_for_a_little_more_power(means):
+    ratios = means("stencil-240", dimming="fit") / means("stencil-240")
+    assert ratios[0] < 1
+    assert ratios[4] <= 1.15
