@@ -22,6 +22,8 @@ _TASKS = {
     "(imperceptible) to 5 (very annoying) with the number keys.",
     "forced-choice": "You will see it twice, and only once will its edges have coloured fringes. "
     "Press 1 if that was the first time, or 2 if it was the second. When you cannot tell, guess.",
+    "paired-comparison": "You will see it twice, on two kinds of display. Press 1 if it looked "
+    "better the first time, or 2 if it looked better the second. When you cannot tell, guess.",
     "speed": "Its edges have coloured fringes. The Down key weakens them, and the Up key brings "
     "them back. Find the setting at which they just vanish, then press Enter.",
     "distance": "Its edges have coloured fringes. The Down key takes it farther away, and the Up "

@@ -26,7 +26,7 @@ _PIXELS_PER_MM = (0.2, 40.0)
 _MOST_PASSES_PER_S = 3
 _LARGE_DEG = 4.5
 
-_Timing = tuple[str, float | None]
+_Timing = tuple[str, float | None, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +159,7 @@ def _obstacle(tracks: dict[_Timing, Track], screen: Screen) -> str | None:
     hz = screen.refresh.hz
     if not screen.refresh.vsync:
         return "this screen has no vsync."
-    for (scheme, asked_hz), track in tracks.items():
+    for (scheme, asked_hz, _), track in tracks.items():
         if refusal([track], screen.refresh):
             return (
                 f"{scheme} would repeat its colours at {hz / track.refreshes_per_cycle:.0f} Hz on "
@@ -185,7 +185,7 @@ def _flashing_target(study: Study, shown: list[Condition], geometry: Geometry) -
 
 
 def _live_note(tracks: dict[_Timing, Track], screen: Screen) -> str:
-    rates = (f"{name} {screen.refresh.hz / track.hold:.0f}" for (name, _), track in tracks.items())
+    rates = (f"{name} {screen.refresh.hz / track.hold:.0f}" for (name, *_), track in tracks.items())
     return f"Stimuli are live. Fields a second: {', '.join(dict.fromkeys(rates))}."
 
 
@@ -195,7 +195,7 @@ def _moving(stimulus: Stimulus) -> Solved:
 
 
 def _timing(condition: Condition) -> _Timing:
-    return condition.scheme, condition.field_rate_hz
+    return condition.scheme, condition.field_rate_hz, condition.settings
 
 
 def _located(condition: Condition, folder: Path) -> Condition:

@@ -31,6 +31,9 @@ class Booth:
             return self._rate(trial.condition, progress)
         if self.study.method == "forced-choice":
             return self._choose(trial, progress)
+        if trial.second:
+            shown = (trial.condition, True), (trial.second, True)
+            return self._pick(shown, 1, "Which looked better?", progress)
         if self.study.adjustment.vary == "walked-distance":
             return self._walk(trial.condition, progress)
         return self._adjust(trial.condition, progress)
@@ -54,18 +57,25 @@ class Booth:
         return Answer(showing, *self._number(pages.rating_question(progress), "12345"))
 
     def _choose(self, trial: Trial, progress: str) -> Answer:
-        reports = []
-        for interval in (1, 2):
-            fringes = interval == trial.fringe_interval
-            ended = self.present(trial.condition, [pages.hint(str(interval))], fringes)
+        shown = [(trial.condition, interval == trial.fringe_interval) for interval in (1, 2)]
+        question = "Which had coloured fringes?"
+        return self._pick(shown, trial.fringe_interval or 1, question, progress)
+
+    def _pick(
+        self, shown: Sequence[tuple[Condition, bool]], stored: int, question: str, progress: str
+    ) -> Answer:
+        """Show two stimuli, with or without fringes. The rates of interval `stored` are kept."""
+        reports, condition = [], shown[stored - 1][0]
+        for interval, (each, fringes) in enumerate(shown, 1):
+            ended = self.present(each, [pages.hint(str(interval))], fringes)
             reports.append(ended.report)
             if ended.cause == "flicker":
-                return Answer(self.rig.showing(trial.condition, ended.report))
-        if trial.fringe_interval == 2:
+                return Answer(self.rig.showing(condition, ended.report))
+        if stored == 2:
             reports.reverse()
-        words = "Which had coloured fringes?\n\n1: the first      2: the second"
+        words = f"{question}\n\n1: the first      2: the second"
         response = self._number(pages.question(words, progress), "12")
-        return Answer(self.rig.showing(trial.condition, *reports), *response)
+        return Answer(self.rig.showing(condition, *reports), *response)
 
     def _adjust(self, condition: Condition, progress: str) -> Answer:
         """Only the refreshes of the setting that is accepted count: the others are not judged."""

@@ -1,14 +1,21 @@
 """A study's conditions, in millimetres on the screen."""
 
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import combinations, product
+from typing import Any
 
 from PIL import ImageColor
 
 from fscview.errors import InputError
-from fscview.study.file import Study
+from fscview.schemes.recipe import Recipe
+from fscview.schemes.settings import SETTINGS, Settings, as_typed
+from fscview.schemes.table import find_scheme
+from fscview.study.file import Study, check_count
+
+_READERS: dict[str, Callable[[str], Any]] = {"number": float, "switch": lambda text: text == "yes"}
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,7 @@ class Condition:
     size_deg: its width, from the study's viewing distance.
     distance_mm: where it is seen from. Only an adjustment takes this from the study's own.
     luminance_cd_per_m2: that of the emulated display's white.
+    settings: the other settings of the solve, as in "dimming=root; blur_mask=yes".
     """
 
     scheme: str
@@ -30,6 +38,25 @@ class Condition:
     luminance_cd_per_m2: float | None = None
     field_rate_hz: float | None = None
     compensate: bool = False
+    settings: str = ""
+
+    @property
+    def recipe(self) -> Recipe:
+        given: dict[str, Any] = {"field_rate_hz": self.field_rate_hz}
+        for part in filter(None, self.settings.split("; ")):
+            name, _, text = part.partition("=")
+            try:
+                given[name] = _READERS.get(SETTINGS[name].kind, str)(text)
+            except (KeyError, ValueError):
+                raise InputError(f"{part!r} is not a setting.") from None
+        return Recipe(self.scheme, **given)
+
+    @property
+    def display(self) -> str:
+        """The scheme, and whatever else a paired comparison tells apart."""
+        rate = f"{self.field_rate_hz:g} Hz" if self.field_rate_hz else ""
+        details = "; ".join(filter(None, (rate, self.settings, "compensated" * self.compensate)))
+        return f"{self.scheme} ({details})" if details else self.scheme
 
 
 def width_mm(size_deg: float, distance_mm: float) -> float:
@@ -56,7 +83,9 @@ def conditions_of(study: Study) -> list[Condition]:
     looks = [(colour, _srgb(study, colour), "") for colour in colours]
     looks += [("", "", picture) for picture in table.picture or ()]
     return [
-        Condition(scheme, *look, size, study.viewing.distance_mm, speed, luminance, rate, moved)
+        Condition(
+            scheme, *look, size, study.viewing.distance_mm, speed, luminance, rate, moved, settings
+        )
         for scheme, look, size, speed, luminance, rate, moved in product(
             table.scheme,
             looks,
@@ -66,7 +95,37 @@ def conditions_of(study: Study) -> list[Condition]:
             table.field_rate_hz or [None],
             table.compensate,
         )
+        for settings in _settings(study, scheme)
     ]
+
+
+def _settings(study: Study, scheme: str) -> list[str]:
+    """Every combination, but those that would show this scheme the same way twice."""
+    listed = {name: getattr(study.conditions, name) for name in SETTINGS if name != "field_rate_hz"}
+    listed = {name: values for name, values in listed.items() if values}
+    own = find_scheme(scheme).settings if listed else ()
+    names = [name for name in listed if name in own or not SETTINGS[name].schemes]
+    texts = []
+    for values in product(*(listed[name] for name in names)):
+        chosen = Settings(**dict(zip(names, values, strict=True)))
+        given = {name: v for name, v in chosen.settings().items() if not chosen.is_idle(name)}
+        texts.append(
+            "; ".join(f"{n}={'yes' if v is True else as_typed(v)}" for n, v in given.items())
+        )
+    return list(dict.fromkeys(texts))
+
+
+def pairs_of(study: Study) -> list[tuple[Condition, Condition]]:
+    """Every two displays, on each target at each size, speed and luminance."""
+    alike = defaultdict(list)
+    for each in dict.fromkeys(conditions_of(study)):
+        scene = replace(each, scheme="", field_rate_hz=None, compensate=False, settings="")
+        alike[scene].append(each)
+    check_count(study.repeats * sum(math.comb(len(group), 2) for group in alike.values()))
+    pairs = [pair for group in alike.values() for pair in combinations(group, 2)]
+    if not pairs:
+        raise InputError("a paired comparison needs two schemes, or two values of a setting")
+    return pairs
 
 
 def anchor_of(study: Study) -> Condition:
@@ -75,7 +134,8 @@ def anchor_of(study: Study) -> Condition:
     base = max(
         conditions_of(study), key=lambda each: (each.speed_mm_per_s, each.luminance_cd_per_m2 or 0)
     )
-    base = replace(base, scheme=anchor.scheme, field_rate_hz=anchor.field_rate_hz, compensate=False)
+    base = replace(base, compensate=False, settings="")
+    base = replace(base, scheme=anchor.scheme, field_rate_hz=anchor.field_rate_hz)
     if anchor.colour:
         base = replace(base, colour=anchor.colour, srgb=_srgb(study, anchor.colour), picture="")
     if anchor.picture:

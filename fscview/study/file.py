@@ -9,10 +9,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fscview.errors import unknown_name
+from fscview.errors import InputError, unknown_name
 from fscview.files.assets import ASSETS
 from fscview.files.toml import read_toml
-from fscview.study.values import FieldRate, Folded, Several, Table, Zones
+from fscview.study.values import FieldRate, Folded, Several, Table, Zones, settings_table
 
 FORMAT_VERSION = 1
 MAX_TRIALS = 10_000
@@ -42,8 +42,8 @@ class Viewing(Table):
     white_cd_per_m2: _Luminance | None = None
 
 
-class Conditions(_Speeds):
-    """Every combination of these is a condition."""
+class Conditions(_Speeds, settings_table(several=True)):  # type: ignore[misc]
+    """Every combination of these, and of the settings of a solve, is a condition."""
 
     scheme: Several[str] = ("rgb",)
     colour: Several[str] | None = None
@@ -52,7 +52,6 @@ class Conditions(_Speeds):
     speed_mm_per_s: Several[_Speed] | None = None
     speed_deg_per_s: Several[_Speed] | None = None
     luminance_cd_per_m2: Several[_Luminance] | None = None
-    field_rate_hz: Several[FieldRate] | None = None
     compensate: Several[bool] = (False,)
 
 
@@ -85,12 +84,13 @@ class Adjustment(SpeedRange):
 
 
 class Staircase(SpeedRange):
+    rule: Annotated[Literal["up-down", "quest+"], Folded] = "up-down"
     trials: Annotated[int, Field(ge=10, le=1000)] = 50
 
 
 class Study(Table):
     title: str = ""
-    method: Annotated[Literal["rating", "adjustment", "forced-choice"], Folded]
+    method: Annotated[Literal["rating", "adjustment", "forced-choice", "paired-comparison"], Folded]
     stimulus: Annotated[Literal["auto", "live", "synthesised"], Folded] = "auto"
     instructions: Annotated[str, Field(max_length=2000)] | None = None
     seed: int = 1
@@ -110,7 +110,7 @@ class Study(Table):
     @property
     def varied(self) -> Literal["speed", "distance", ""]:
         """What a threshold is a value of."""
-        if self.method == "rating":
+        if self.method in ("rating", "paired-comparison"):
             return ""
         by_distance = self.method == "adjustment" and self.adjustment.vary != "speed"
         return "distance" if by_distance else "speed"
@@ -129,9 +129,13 @@ class Study(Table):
             raise ValueError("[conditions] needs speed_mm_per_s or speed_deg_per_s")
         count = math.prod(len(levels) for _, levels in self.conditions if levels) * self.repeats
         count *= self.staircase.trials if self.method == "forced-choice" else 1
-        if count > MAX_TRIALS:
-            raise ValueError(f"this is {count} trials, and the limit is {MAX_TRIALS}")
+        check_count(count)
         return self
+
+
+def check_count(trials: int) -> None:
+    if trials > MAX_TRIALS:
+        raise InputError(f"this is {trials} trials, and the limit is {MAX_TRIALS}")
 
 
 def shipped_names() -> list[str]:

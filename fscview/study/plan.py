@@ -1,18 +1,21 @@
 """Which trial comes next. It follows from the study, the observer's ID and the answers so far."""
 
 import hashlib
-from collections import defaultdict, deque
+from collections import Counter, deque
+from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from fscview.study import staircase
-from fscview.study.conditions import Condition, at_level, conditions_of, level_range
+from fscview.study.conditions import Condition, at_level, conditions_of, level_range, pairs_of
 from fscview.study.file import Study
+from fscview.study.quest import Quest
+from fscview.study.staircase import Estimate, UpDown
 
 Phase = Literal["practice", "main"]
 Status = Literal["ok", "repeated", "marked", "stopped"]
 """`repeated` and `marked` had missed refreshes, and `marked` was the last try that is allowed.
-`stopped` was ended by the flicker guard, and has no answer."""
+`stopped` was cut short, by the flicker guard or by losing the keyboard, and has no answer."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Trial:
 
     series: the same for all the trials of one staircase.
     fringe_interval: in a forced choice, 1 or 2.
+    second: in a paired comparison, what is shown after `condition`.
     """
 
     phase: Phase
@@ -29,6 +33,7 @@ class Trial:
     series: int = 0
     attempt: int = 1
     fringe_interval: int | None = None
+    second: Condition | None = None
 
 
 class Plan:
@@ -36,24 +41,34 @@ class Plan:
 
     def __init__(self, study: Study, observer: str) -> None:
         self._study, self._observer = study, observer
-        conditions = conditions_of(study)
+        shown: Sequence[tuple[Condition, Condition | None]]
+        if study.method == "paired-comparison":
+            shown = pairs_of(study)
+        else:
+            shown = [(condition, None) for condition in conditions_of(study)]
         rounds = study.staircase.trials if study.method == "forced-choice" else 1
-        practice = self._shuffled(len(conditions), "practice")
+
+        def trial(phase: Phase, number: int, repeat: int, index: int) -> Trial:
+            first, second = shown[index]
+            # Each pair takes both orders in turn, so that a liking for the second cancels.
+            if second and (repeat + (self._chance("order", index) < 0.5)) % 2:
+                first, second = second, first
+            return Trial(phase, number, first, repeat * len(shown) + index, second=second)
+
+        practice = self._shuffled(len(shown), "practice")
         self._waiting = deque(
-            Trial("practice", number + 1, conditions[practice[number % len(practice)]])
+            trial("practice", number + 1, 0, practice[number % len(practice)])
             for number in range(study.practice_trials)
         )
         order = [
             (repeat, index)
             for repeat in range(study.repeats)
             for turn in range(rounds)
-            for index in self._shuffled(len(conditions), repeat, turn)
+            for index in self._shuffled(len(shown), repeat, turn)
         ]
-        self._waiting += (
-            Trial("main", number, conditions[index], repeat * len(conditions) + index)
-            for number, (repeat, index) in enumerate(order, 1)
-        )
-        self._answers: dict[int, list[bool]] = defaultdict(list)
+        self._waiting += (trial("main", number, *each) for number, each in enumerate(order, 1))
+        self._tracks: dict[int, UpDown | Quest] = {}
+        self._answered = Counter[int]()
         self.total = len(order)
         self.finished = 0
 
@@ -61,7 +76,7 @@ class Plan:
         if not self._waiting:
             return None
         study, trial = self._study, self._waiting[0]
-        if study.method == "rating":
+        if not study.varied:
             return trial
         low, high = level_range(study)
         chance = self._chance(trial.phase, trial.number, trial.attempt)
@@ -72,8 +87,8 @@ class Plan:
             if study.adjustment.vary == "walked-distance":
                 return trial
             return replace(trial, condition=at_level(study, trial.condition, level))
-        answers = self._answers[trial.series] if trial.phase == "main" else []
-        condition = at_level(study, trial.condition, staircase.next_level(answers, low, high))
+        level = self._track(trial.series).next_level() if trial.phase == "main" else high
+        condition = at_level(study, trial.condition, level)
         return replace(trial, condition=condition, fringe_interval=1 + (chance < 0.5))
 
     def status_of(self, trial: Trial, flawed: bool) -> Status:
@@ -82,15 +97,16 @@ class Plan:
         may_repeat = trial.phase == "main" and trial.attempt <= self._study.retries
         return "repeated" if may_repeat else "marked"
 
-    def estimate_after(self, trial: Trial, correct: bool) -> staircase.Estimate | None:
+    def estimate_after(self, trial: Trial, correct: bool) -> Estimate | None:
         """The threshold, if this answer is the last of its staircase."""
-        answers = [*self._answers[trial.series], correct]
-        if trial.phase != "main" or len(answers) < self._study.staircase.trials:
+        if trial.phase != "main" or self._answered[trial.series] + 1 < self._study.staircase.trials:
             return None
-        return staircase.estimate(answers, *level_range(self._study))
+        track = deepcopy(self._track(trial.series))
+        track.note(trial.condition.speed_mm_per_s, correct)
+        return track.estimate()
 
-    def advance(self, status: Status, correct: bool | None = None) -> None:
-        """Note how the trial that `next_trial` gave went."""
+    def advance(self, status: Status, correct: bool | None = None, speed: float = 0.0) -> None:
+        """Note how the trial that `next_trial` gave went, and at what speed it was shown."""
         if status == "stopped":
             return
         trial = self._waiting.popleft()
@@ -100,7 +116,14 @@ class Plan:
         elif trial.phase == "main":
             self.finished += 1
             if correct is not None:
-                self._answers[trial.series].append(correct)
+                self._answered[trial.series] += 1
+                self._track(trial.series).note(speed, correct)
+
+    def _track(self, series: int) -> UpDown | Quest:
+        if series not in self._tracks:
+            rule = Quest if self._study.staircase.rule == "quest+" else UpDown
+            self._tracks[series] = rule(*level_range(self._study))
+        return self._tracks[series]
 
     def _shuffled(self, count: int, *labels: object) -> list[int]:
         return sorted(range(count), key=lambda index: self._chance(*labels, index))

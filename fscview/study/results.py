@@ -15,7 +15,7 @@ from fscview.files.binary import read_bytes
 from fscview.files.table import CSV_ENCODING, Row, format_rows, read_table
 from fscview.files.versions import check_format_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_ID_CHARACTERS = 100
 
 # `design` comes last and has a fixed length, so a row that has it is whole.
@@ -27,11 +27,16 @@ COLUMNS = (
     *("response", "response_time_s", "rating", "correct"),
     *("threshold", "breakup_angle_deg", "at_limit"),
     *("refresh_hz", "shown_field_rate_hz", "missed_refreshes", "late_frames"),
-    *("calibrated", "white_share", "pixels_per_mm", "design"),
+    *("calibrated", "white_share", "pixels_per_mm"),
+    *("settings", "first", "second", "preferred", "warnings", "design"),
 )
+# A run goes on in the version that it was begun in.
+_COLUMNS_OF = {2: COLUMNS, 1: (*COLUMNS[: COLUMNS.index("settings")], "design")}
 WHOLE_DESIGN = re.compile(r"d[0-9a-f]{11}")
 
-_HEADER = format_rows([COLUMNS]).encode(CSV_ENCODING)
+_HEADERS = {
+    version: format_rows([each]).encode(CSV_ENCODING) for version, each in _COLUMNS_OF.items()
+}
 _WHOLE_ROW = re.compile(rb".*,d[0-9a-f]{11}\r?")
 
 
@@ -69,15 +74,16 @@ class ResultsFile:
         check_writable(path)
         self.path = path
         self.rows: list[Row] = []
-        self._size = 0
+        self._size, self._version = 0, FORMAT_VERSION
         if path.exists() and path.stat().st_size:
             self._reopen()
 
     def append(self, cells: Mapping[str, object]) -> None:
-        cells = {"format_version": FORMAT_VERSION, **cells}
-        line = format_rows([[_cell(cells.get(column)) for column in COLUMNS]]).encode()
+        cells = {"format_version": self._version, **cells}
+        columns = _COLUMNS_OF[self._version]
+        line = format_rows([[_cell(cells.get(column)) for column in columns]]).encode()
         is_new = not self._size
-        self._write(_HEADER + line if is_new else line)
+        self._write(_HEADERS[self._version] + line if is_new else line)
         if is_new:
             with suppress(OSError):  # Windows cannot open a folder
                 folder = os.open(self.path.parent, os.O_RDONLY)
@@ -89,7 +95,11 @@ class ResultsFile:
     def _reopen(self) -> None:
         data = read_bytes(self.path, limits.MAX_TEXT_FILE_BYTES)
         self._size = len(data)
-        if not (data.startswith(_HEADER.rstrip()) or _HEADER.startswith(data)):
+        fitting = (
+            v for v, h in _HEADERS.items() if data.startswith(h.rstrip()) or h.startswith(data)
+        )
+        self._version = next(fitting, 0)
+        if not self._version:
             for row in read_table(self.path, ["format_version"])[:1]:
                 check_version(row, self.path)
             raise InputError(
@@ -103,7 +113,9 @@ class ResultsFile:
             self._size -= len(last_line)
             os.truncate(self.path, self._size)
         if self._size:
-            self.rows = read_table(self.path, COLUMNS)
+            self.rows = read_table(self.path, _COLUMNS_OF[self._version])
+        else:
+            self._version = FORMAT_VERSION
         for row in self.rows:
             check_version(row, self.path)
 

@@ -24,6 +24,7 @@ class Showing:
     shown_field_rate_hz: float
     missed_refreshes: int = 0
     late_frames: int = 0
+    warnings: str = ""
 
     @property
     def flawed(self) -> bool:
@@ -38,6 +39,14 @@ class Answer:
     showing: Showing
     response: float | None = None
     response_time_s: float | None = None
+
+
+def was_begun_with(study: Study, name: str, observer: str, folder: Path) -> bool:
+    """Whether this observer's results so far are of this design, and of a stimulus it allows."""
+    return any(
+        row.text("design") == design_of(study) and study.stimulus in ("auto", row.text("stimulus"))
+        for row in ResultsFile(results_path(folder, name, observer_id(observer))).rows[:1]
+    )
 
 
 class Run:
@@ -61,7 +70,7 @@ class Run:
                     "Put the original back, or choose another folder with --results."
                 )
             correct = {"yes": True, "no": False}.get(row.text("correct"))
-            self.plan.advance(cast(Status, status), correct)
+            self.plan.advance(cast(Status, status), correct, row.number("speed_mm_per_s"))
 
     @property
     def earlier_stimulus(self) -> str | None:
@@ -84,6 +93,8 @@ class Run:
             status = self.plan.status_of(trial, answer.showing.flawed)
             if study.method == "rating":
                 outcome = {"rating": response}
+            elif trial.second:
+                outcome = {"preferred": (condition if response == 1 else trial.second).display}
             elif study.method == "adjustment":
                 condition = at_level(study, condition, response)
                 outcome = self._threshold(condition, answer, response in level_range(study))
@@ -92,6 +103,8 @@ class Run:
                 if status != "repeated" and (found := self.plan.estimate_after(trial, correct)):
                     there = at_level(study, condition, found.threshold)
                     outcome = self._threshold(there, answer, found.at_limit)
+        if trial.second:
+            outcome |= {"first": condition.display, "second": trial.second.display}
         self._file.append(
             {
                 "study": self.name,
@@ -113,7 +126,7 @@ class Run:
                 **outcome,
             }
         )
-        self.plan.advance(status, correct)
+        self.plan.advance(status, correct, condition.speed_mm_per_s)
 
     def _threshold(self, condition: Condition, answer: Answer, at_limit: bool) -> dict[str, object]:
         from fscview.metrics.breakup import breakup_angle_deg  # it loads numba

@@ -19,6 +19,20 @@ class Estimate:
     at_limit: bool
 
 
+class UpDown:
+    def __init__(self, low: float, high: float) -> None:
+        self._range, self._answers = (low, high), list[bool]()
+
+    def next_level(self) -> float:
+        return next_level(self._answers, *self._range)
+
+    def note(self, level: float, right: bool) -> None:
+        self._answers.append(right)
+
+    def estimate(self) -> Estimate:
+        return estimate(self._answers, *self._range)
+
+
 def next_level(answers: Sequence[bool], low: float, high: float) -> float:
     """The level to show after these right and wrong answers. The first is `high`."""
     return _walk(answers, low, high)[-1][0]

@@ -72,9 +72,8 @@ def stimulus_of(condition: Condition, geometry: Geometry) -> Stimulus:
         target[top : top + height, left : left + width] = _read(condition.picture, (width, height))
     else:
         target = block_on_black(panel.size, (width, height), linear_colour(condition.srgb))
-    recipe = Recipe(condition.scheme, field_rate_hz=condition.field_rate_hz)
     velocity = condition.speed_mm_per_s * _scale(condition, geometry), 0.0
-    return Stimulus(target, panel, recipe, velocity, condition.compensate)
+    return Stimulus(target, panel, condition.recipe, velocity, condition.compensate)
 
 
 def drive_of(stimulus: Stimulus) -> Drive:

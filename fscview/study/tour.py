@@ -1,19 +1,18 @@
 """The tour file: its keys, and what each accepts."""
 
-from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, create_model, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from fscview.errors import InputError
 from fscview.files.assets import ASSETS
 from fscview.files.toml import read_toml
 from fscview.schemes.recipe import Recipe
-from fscview.schemes.settings import Settings
+from fscview.schemes.settings import SETTINGS
 from fscview.schemes.table import find_scheme
 from fscview.stimuli.source import open_source
-from fscview.study.values import FieldRate, Folded, Several, Table, Zones, picture_in
+from fscview.study.values import Folded, Several, Table, Zones, picture_in, settings_table
 
 FORMAT_VERSION = 1
 SHIPPED_TOUR = ASSETS / "tour.toml"
@@ -21,22 +20,17 @@ SHORTEST_STEP_S = 1.0
 """Steps that changed faster would be a way to flash the screen."""
 
 
-_DECLARED: dict[str, Any] = {each.name: (each.type, each.default) for each in fields(Settings)}
-_WithSettings: Any = create_model("Settings", __base__=Table, **_DECLARED)
-
-
-class Exhibit(_WithSettings):  # type: ignore[misc]
+class Exhibit(settings_table(several=False)):  # type: ignore[misc]
     """One of the displays that a step shows side by side. Every setting of a solve is a key."""
 
     scheme: str
     label: str | None = None
-    field_rate_hz: FieldRate | None = None
     compensate: bool = False
     eye_gain: Annotated[float, Field(ge=-2, le=2)] = 1
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe(self.scheme, **{name: getattr(self, name) for name in _DECLARED})
+        return Recipe(self.scheme, **self.model_dump(include=set(SETTINGS), exclude_none=True))
 
 
 def _named(value: Any) -> Any:

@@ -2,15 +2,17 @@
 
 import os
 import re
+from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from fscview import limits
 from fscview.errors import InputError
 from fscview.files.atomic import write_text
 from fscview.files.text import read_text
+from fscview.schemes.settings import SETTINGS, Settings
 
 _Item = TypeVar("_Item")
 
@@ -48,3 +50,25 @@ def copy_to_edit(shipped: Path, to: Path) -> None:
     if to.exists():
         raise InputError(f"{to} already exists. Choose another name, or remove it.")
     write_text(to, read_text(shipped))
+
+
+def _numbers_listed(value: Any) -> Any:
+    """`[1, 3, 2]` is one value of a setting that holds several numbers."""
+    is_one = isinstance(value, list) and all(isinstance(each, int | float) for each in value)
+    return [value] if is_one else value
+
+
+def settings_table(several: bool) -> Any:
+    """A base for a table that has every setting of a solve as a key, or a list of each."""
+    keys: dict[str, Any] = {}
+    for each in fields(Settings):
+        kind: Any = get_args(each.type)[0] if each.default is None else each.type
+        is_numbers = SETTINGS[each.name].kind == "numbers"
+        kind = Annotated[
+            kind | str if is_numbers else kind, AfterValidator(SETTINGS[each.name].checked)
+        ]
+        if several:
+            kind = Several[kind]
+            kind = Annotated[kind, BeforeValidator(_numbers_listed)] if is_numbers else kind
+        keys[each.name] = kind | None, None
+    return create_model("Settings", __base__=Table, **keys)

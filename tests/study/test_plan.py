@@ -27,7 +27,7 @@ def estimates(plan, choose):
         correct = choose(trial) == trial.fringe_interval
         if found := plan.estimate_after(trial, correct):
             yield found
-        plan.advance("ok", correct)
+        plan.advance("ok", correct, trial.condition.speed_mm_per_s)
 
 
 @pytest.mark.parametrize("slope", [2, 3.5, 40])

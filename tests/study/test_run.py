@@ -120,7 +120,7 @@ def test_results_are_never_overwritten_or_mixed(tmp_path):
     ("edit", "cause"),
     [
         (lambda data: data.replace(b",", b";"), "another program"),
-        (lambda data: data.replace(b"\n1,", b"\n2,"), "format_version 2"),
+        (lambda data: data.replace(b"\n2,", b"\n3,"), "format_version 3"),
         (lambda data: data.replace(b"practice,2", b"practice,1"), "has been edited"),
     ],
 )

@@ -1,15 +1,17 @@
 """`fscview study`."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from fscview.cli.observing import Plugins, ScreenNumber, load_plugins
+from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
 from fscview.cli.options import JsonFlag
+from fscview.files.assets import ASSETS
 
-_SHIPPED = "five-colours, white-blocks, breakup-angle or threshold-speed"
+_SHIPPED = "one of " + ", ".join(sorted(path.stem for path in ASSETS.glob("studies/*.toml")))
 _DEFAULT_REPORT = Path("study-report.html")
 
 command = typer.Typer(help="Run observer studies, and analyse their results.")
@@ -45,14 +47,15 @@ def run(
     plugin: Plugins = None,
 ) -> None:
     """Run a study full screen, or resume it. Escape stops it, and loses no finished trial."""
-    from fscview.cli.sitting import open_study, run_study
+    from fscview.observer.sitting import run_study
+    from fscview.observer.window import Window
     from fscview.study.file import study_path
 
     load_plugins(plugin)
     path = study_path(study)
     viewing = {"distance_mm": distance_mm, "screen_width_mm": screen_width_mm}
-    opened = open_study(path, stimulus.value if stimulus else None, viewing)
-    run_study(opened, path, observer, results, screen, monitor)
+    kind, open_window = stimulus.value if stimulus else None, partial(Window, screen)
+    run_study(path, observer, results, kind, viewing, open_window, monitor, tell)
 
 
 @command.command()
@@ -114,7 +117,7 @@ def analyse(
 
 @command.command()
 def copy(
-    name: Annotated[str, typer.Argument(metavar="NAME", help=f"{_SHIPPED}.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help=f"The study: {_SHIPPED}.")],
     to: Annotated[Path, typer.Argument(metavar="FILE.toml", help="It must not exist yet.")],
 ) -> None:
     """Write a shipped study to a file, to edit."""
