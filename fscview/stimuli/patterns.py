@@ -12,6 +12,7 @@ from fscview.stimuli.linear import srgb_table
 
 WHITE = (1.0, 1.0, 1.0)
 
+_CROSSING_FRAMES = 32
 _CORNERS = ((1, 1, 1), (1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 1, 1), (1, 0, 1), (1, 1, 0))
 
 # The ColorChecker Classic's 24 patches: X-Rite's 2005 values under D50, taken to D65 by Bradford's
@@ -76,6 +77,18 @@ def _checker(size: Size) -> Picture:
     return _tiles(size, np.pad(colours, ((0, 1), (0, 1), (0, 0))))
 
 
+def _crossing(size: Size, frame: int) -> Picture:
+    """Two blocks that go opposite ways, and wrap. Each moves 1/32 of the width a frame."""
+    width, height = size
+    side = max(1, min(size) // 5)
+    picture = _black(size)
+    for way, colour in ((1, WHITE), (-1, (1.0, 0.6, 0.3))):
+        left = round(width * (0.5 + way * (frame / _CROSSING_FRAMES - 0.25))) - side // 2
+        top = max(0, (height - side) // 2 - way * side * 3 // 8)
+        picture[top : top + side, np.arange(left, left + side) % width] = colour
+    return picture
+
+
 def _text(size: Size) -> Picture:
     mask = Image.new("L", size)
     font = ImageFont.load_default(max(4, min(size[0] // 10, size[1] // 4)))
@@ -128,3 +141,7 @@ PATTERNS: dict[str, Callable[[Size], Picture]] = {
     "fine-text": _fine_text,
     "slit": _slit,
 }
+MOVING_PATTERNS: dict[str, tuple[Callable[[Size, int], Picture], int]] = {
+    "crossing": (_crossing, _CROSSING_FRAMES),
+}
+"""How to draw each frame, and how many there are."""

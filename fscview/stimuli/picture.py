@@ -13,7 +13,7 @@ from fscview.stimuli.linear import look_up, mix_primaries, srgb_table
 _BAND_PIXELS = 2**19
 
 
-def read_picture(path: Path) -> Planes:
+def read_picture(path: Path, quiet: bool = False) -> Planes:
     """Upright, over black, and clipped to sRGB. With no profile, codes are taken to be sRGB."""
     stored = decode_picture(path)
     height, width, _ = stored.colour.shape

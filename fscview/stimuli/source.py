@@ -1,6 +1,7 @@
 """The one way in for a PICTURE: a picture, a video, a saved Drive, a sample or a pattern."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -10,19 +11,22 @@ import numpy as np
 
 from fscview import limits
 from fscview.compute.arrays import Picture, Planes, Size, as_picture, as_planes
-from fscview.drive import Drive, load_target
-from fscview.errors import unknown_name
+from fscview.drive import FRAME_RATE_HZ, Drive, load_target
+from fscview.errors import InputError, unknown_name
 from fscview.files.assets import ASSETS
 from fscview.files.binary import check_readable
 from fscview.panel.model import Panel
 from fscview.stimuli.fitting import fit_inside
-from fscview.stimuli.patterns import PATTERNS
+from fscview.stimuli.numbered import Numbered, is_numbered, open_numbered
+from fscview.stimuli.onward import Onward
+from fscview.stimuli.patterns import MOVING_PATTERNS, PATTERNS
 from fscview.stimuli.picture import read_picture
 
-PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif")
+PICTURE_SUFFIXES = (*(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif"),)
 VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg"),
     *(".ts", ".mts", ".m2ts", ".wmv", ".flv", ".ogv", ".y4m", ".3gp", ".mxf"),
+    *(".ivf", ".h264", ".264", ".h265", ".265", ".hevc", ".m1v", ".m2v"),
 )
 PATTERN_SIZE = (960, 540)
 """For a pattern, where nothing else gives a size."""
@@ -52,6 +56,9 @@ class Source(Protocol):
     def frames(self, size: Size) -> Iterator[tuple[float, Picture]]:
         """Every frame once, with its time. A still picture has one."""
 
+    def onward(self, size: Size, time_s: float = 0.0) -> Onward | None:
+        """How the objects in `picture(size, time_s)` move on. None for a still picture."""
+
     def close(self) -> None: ...
 
 
@@ -74,8 +81,22 @@ class Still:
     def frames(self, size: Size) -> Iterator[tuple[float, Picture]]:
         yield 0.0, self.picture(size)
 
+    def onward(self, size: Size, time_s: float = 0.0) -> None:
+        return None
+
     def close(self) -> None:
         self._last = None
+
+
+class Flowing:
+    """A source whose objects glide between its frames, so that any time has its own picture."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self.is_video = source, source.is_video
+
+    def picture(self, size: Size, time_s: float = 0.0) -> Picture:
+        onward = self._source.onward(size, time_s)
+        return onward(onward.late_s) if onward else self._source.picture(size, time_s)
 
 
 def sample_names() -> list[str]:
@@ -83,25 +104,31 @@ def sample_names() -> list[str]:
 
 
 def pattern_names() -> list[str]:
-    return list(PATTERNS)
+    return [*PATTERNS, *MOVING_PATTERNS]
 
 
 def open_source(spec: str | os.PathLike[str]) -> Source:
     kind, colon, name = os.fspath(spec).lower().partition(":")
     if colon and kind == "pattern":
+        if name in MOVING_PATTERNS:
+            return Numbered(f"pattern:{name}", None, *MOVING_PATTERNS[name], FRAME_RATE_HZ)
         if name not in PATTERNS:
-            raise unknown_name(kind, name, PATTERNS)
+            raise unknown_name(kind, name, pattern_names())
         return Still(f"pattern:{name}", None, PATTERNS[name])
     if colon and kind == "sample":
         if name not in _SAMPLES:
             raise unknown_name(kind, name, _SAMPLES)
         return _still(f"sample:{name}", read_picture(ASSETS / "samples" / _SAMPLES[name]))
-    path = Path(spec)
+    path, rate_hz = _with_rate(Path(spec))
+    if is_numbered(path):
+        return open_numbered(path, rate_hz)
     check_readable(path)
     if path.suffix.lower() in VIDEO_SUFFIXES:
         from fscview.stimuli.video import Video
 
-        return Video(path)
+        return Video(path, rate_hz)
+    if rate_hz:
+        raise InputError(f"{path} is a still picture, so it takes no frame rate.")
     read = _drive_picture if path.suffix.lower() == ".npz" else read_picture
     return _still(path.name, read(path))
 
@@ -114,6 +141,17 @@ def load_picture(spec: str | os.PathLike[str], panel: Panel | None = None) -> Pi
     """
     with closing(open_source(spec)) as source:
         return source.picture(panel.size if panel else source.size or PATTERN_SIZE)
+
+
+def _with_rate(path: Path) -> tuple[Path, float | None]:
+    """`clip.h264@120` is `clip.h264`, at 120 frames a second."""
+    given = re.fullmatch(r"(.+\.\w+)@(\d+(?:[.,]\d+)?)", path.name)
+    if not given or os.path.lexists(path):
+        return path, None
+    rate_hz = float(given[2].replace(",", "."))
+    if not 0 < rate_hz <= limits.MAX_FRAME_RATE_HZ:
+        raise InputError(f"{path}: the frame rate must be above 0, and at most a million.")
+    return path.with_name(given[1]), rate_hz
 
 
 def _still(name: str, planes: Planes) -> Still:

@@ -1,5 +1,7 @@
 """A decoded video frame to upright linear sRGB."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +11,20 @@ from av.video.frame import VideoFrame
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
 from fscview import limits
-from fscview.colour.spaces import XYZ_TO_SRGB, rgb_to_xyz_matrix
+from fscview.colour import tagged
 from fscview.compute.arrays import Floats, Ints, Planes, Size
 from fscview.compute.kernels import kernel
 from fscview.errors import InputError
 from fscview.stimuli.linear import mix_primaries, srgb_table
 
+# Without these flags, FFmpeg's fast path is up to three codes too dark.
+_ACCURATE = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
+_GBR_PLANES = (2, 0, 1)
+_DEEP_TOP = 4095
+_DEPTHS = (8, 9, 10, 12, 14, 16)
+
 # Keyed by the code points of ITU-T H.273.
-_HDR_TRANSFERS = {16: "PQ", 18: "HLG"}
-_MATRICES = {
+_FFMPEG_MATRICES = {
     1: Colorspace.ITU709,
     4: Colorspace.FCC,
     5: Colorspace.ITU601,
@@ -25,71 +32,168 @@ _MATRICES = {
     7: Colorspace.SMPTE240M,
     9: Colorspace.BT2020,
 }
-_WIDE_PRIMARIES = {
-    9: ((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)),
-    12: ((0.680, 0.320), (0.265, 0.690), (0.150, 0.060)),
-}
-# Without these flags, FFmpeg's fast path is up to three codes too dark.
-_ACCURATE = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
-_GBR_PLANES = (2, 0, 1)
+_IDENTITY, _UNTAGGED, _LINEAR = 0, (2, 3), 8
+# Players show standard definition's own primaries as sRGB, and encoders tag them at random.
+_AS_SRGB = (5, 6, 7, 22)
 
 
 class FrameConverter:
-    """Codes are taken to follow the sRGB curve, as desktop players show them."""
+    """Codes are taken to follow the sRGB curve, as desktop players show them.
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._reformatter = VideoReformatter()
+    crop: the pixels that the container hides at the left, right, top and bottom.
+    """
+
+    def __init__(self, path: Path, crop: tuple[int, ...] = (0, 0, 0, 0)) -> None:
+        self._path, self._crop = path, crop
+        self._reformatter, self._alpha_reformatter = VideoReformatter(), VideoReformatter()
 
     def shown_size(self, frame: VideoFrame, pixel_aspect: float) -> Size:
-        self._check(frame)
-        width, height = max(1, round(frame.width * pixel_aspect)), frame.height
+        rows, columns = self._window(frame)
+        width, height = columns.stop - columns.start, rows.stop - rows.start
+        width = max(1, round(width * pixel_aspect))
         limits.check_size(width, height, str(self._path))
+        with self._naming_the_file(frame):
+            _to_srgb(frame)
+            if not frame.format.is_rgb:
+                _matrix_of(frame)
         return (height, width) if _placement(frame)[0] else (width, height)
 
     def linear(self, frame: VideoFrame, size: Size) -> Planes:
         """Already shrunk toward `size` by a whole factor, which costs nothing while decoding."""
-        self._check(frame)
-        depth = 8 if max(part.bits for part in frame.format.components) <= 8 else 12
-        rgb = self._to_rgb(frame, "gbrp" if depth == 8 else "gbrp12le")
+        rows, columns = self._window(frame)
+        with self._naming_the_file(frame):
+            to_srgb, alpha = _to_srgb(frame), self._alpha(frame)
+            rgb = [codes[rows] for codes in self._rgb(frame)]
+        if columns.start:
+            rgb = [np.ascontiguousarray(codes[:, columns]) for codes in rgb]
+        top = 255 if rgb[0].itemsize == 1 else _DEEP_TOP
+        is_linear = frame.color_trc == _LINEAR
+        table = np.linspace(0, 1, top + 1, dtype=np.float32) if is_linear else srgb_table(top)
         swap, step_x, step_y = _placement(frame)
-        factor = _shrink_factor((frame.width, frame.height), size[::-1] if swap else size)
-        planes = np.empty((3, frame.height // factor, frame.width // factor), np.float32)
-        for index, out in zip(_GBR_PLANES, planes, strict=True):
-            stored: Any = rgb.planes[index]
-            codes = np.frombuffer(stored, "u1" if depth == 8 else "<u2").reshape(frame.height, -1)
-            _shrink_in_light(codes, srgb_table(2**depth - 1), factor, out)
+        height, width = len(rgb[0]), columns.stop - columns.start
+        wanted = size[::-1] if swap else size
+        factor = _shrink_factor((width, height), wanted) if alpha is None else 1
+        planes = np.empty((3, height // factor, width // factor), np.float32)
+        for codes, out in zip(rgb, planes, strict=True):
+            _shrink_in_light(codes, table, factor, out)
+        if to_srgb is not None:
+            mix_primaries(planes, to_srgb)
+        if alpha is not None:
+            planes *= alpha[rows, columns]
         planes = planes.swapaxes(1, 2) if swap else planes
-        planes = np.ascontiguousarray(planes[:, ::step_y, ::step_x])
-        if primaries := _WIDE_PRIMARIES.get(frame.color_primaries):
-            mix_primaries(planes, XYZ_TO_SRGB @ rgb_to_xyz_matrix(primaries))
-        return planes
+        return np.ascontiguousarray(planes[:, ::step_y, ::step_x])
 
-    def _check(self, frame: VideoFrame) -> None:
+    def _window(self, frame: VideoFrame) -> tuple[slice, slice]:
         limits.check_size(frame.width, frame.height, str(self._path))
-        if transfer := _HDR_TRANSFERS.get(frame.color_trc):
-            raise InputError(
-                f"{self._path} is HDR video ({transfer}), which fscview does not tone-map. "
-                "Export it as SDR (BT.709) first."
-            )
+        left, right, top, bottom = self._crop
+        if left + right >= frame.width or top + bottom >= frame.height:
+            raise InputError(f"{self._path} is damaged: its crop leaves nothing.")
+        return slice(top, frame.height - bottom), slice(left, frame.width - right)
 
-    def _to_rgb(self, frame: VideoFrame, layout: str) -> VideoFrame:
-        # Untagged video is BT.709 from high definition up, as players assume.
-        untagged = 1 if frame.width >= 1280 or frame.height > 576 else 6
-        name = frame.format.name
-        full = frame.color_range == ColorRange.JPEG or name.startswith("yuvj")
-        full |= name.startswith("gray") and frame.color_range != ColorRange.MPEG
+    @contextmanager
+    def _naming_the_file(self, frame: VideoFrame) -> Iterator[None]:
         try:
-            return self._reformatter.reformat(
+            yield
+        except InputError as error:
+            raise InputError(f"{self._path} {error}. Export it as SDR (BT.709) first.") from error
+        except av.FFmpegError as error:
+            name = frame.format.name
+            raise InputError(f"{self._path}: cannot convert its {name} frames to RGB.") from error
+
+    def _rgb(self, frame: VideoFrame) -> list[Ints]:
+        """Rows may run on past the frame's width."""
+        layout, limited = frame.format, frame.color_range == ColorRange.MPEG
+        is_rgb = layout.is_rgb or layout.has_palette
+        is_grey = not is_rgb and sum(not part.is_alpha for part in layout.components) == 1
+        if not (is_rgb or is_grey):
+            limited = frame.color_range != ColorRange.JPEG and not layout.name.startswith("yuvj")
+        code, bits = 1 if is_rgb else _matrix_of(frame), _bits_of(frame)
+        if bits == 8 and code in _FFMPEG_MATRICES and not (is_rgb and limited):
+            rgb = self._reformatter.reformat(
                 frame,
-                format=layout,
-                src_colorspace=_MATRICES.get(frame.colorspace, _MATRICES[untagged]),
-                src_color_range=ColorRange.JPEG if full else ColorRange.MPEG,
+                format="gbrp",
+                src_colorspace=_FFMPEG_MATRICES[code],
+                src_color_range=ColorRange.MPEG if limited else ColorRange.JPEG,
                 dst_color_range=ColorRange.JPEG,
                 interpolation=_ACCURATE,
             )
-        except av.FFmpegError as error:
-            raise InputError(f"{self._path}: cannot convert its {name} frames to RGB.") from error
+            return [_plane(rgb, index) for index in _GBR_PLANES]
+        # FFmpeg leaves deep white a code short, and knows few matrices. So it only unpacks here.
+        unpacked = _unpacked(self._reformatter, frame, "gbrp" if is_rgb else "yuv444p", bits)
+        matrix = tagged.matrix_to_rgb(_IDENTITY if is_rgb else code, frame.color_primaries)
+        scale, black = tagged.code_range(bits, limited, has_chroma=not is_rgb and code != _IDENTITY)
+        stored = [_plane(unpacked, index) for index in range(3)]
+        out = np.empty((3, frame.height, frame.width), np.uint16)
+        weights = (matrix * scale * _DEEP_TOP).astype(np.float32)
+        _mix_codes(*stored, weights, black.astype(np.float32), out)
+        return list(out)
+
+    def _alpha(self, frame: VideoFrame) -> Floats | None:
+        if frame.format.has_palette:
+            colours: Any = frame.planes[1]
+            opacity = np.frombuffer(colours, np.uint32) >> 24
+            return opacity[_plane(frame, 0)] / np.float32(255) if opacity.min() < 255 else None
+        if not any(part.is_alpha for part in frame.format.components):
+            return None
+        bits = next(depth for depth in (8, 10, 12, 16) if depth >= _bits_of(frame))
+        layout = "gbrap" if frame.format.is_rgb or bits == 12 else "yuva444p"
+        own = frame.format.name.startswith(("yuva", "gbrap")) and bits == _bits_of(frame)
+        planar = frame if own else _unpacked(self._alpha_reformatter, frame, layout, bits)
+        return _plane(planar, 3) / np.float32(2**bits - 1)
+
+
+def _to_srgb(frame: VideoFrame) -> Floats | None:
+    tagged.curve_of(frame.color_trc)
+    primaries = frame.color_primaries
+    return None if primaries in _AS_SRGB else tagged.primaries_to_srgb(primaries)
+
+
+def _matrix_of(frame: VideoFrame) -> int:
+    code = frame.colorspace
+    if code in _UNTAGGED or (code == _IDENTITY and "444" not in frame.format.name):
+        # Untagged video is BT.709 from high definition up, as players assume.
+        return 1 if frame.width >= 1280 or frame.height > 576 else 6
+    tagged.matrix_to_rgb(code, frame.color_primaries)
+    return code
+
+
+def _bits_of(frame: VideoFrame) -> int:
+    bits = max(part.bits for part in frame.format.components)
+    return next((depth for depth in _DEPTHS if depth >= bits), 16)
+
+
+def _unpacked(
+    reformatter: VideoReformatter, frame: VideoFrame, layout: str, bits: int
+) -> VideoFrame:
+    """The same codes, in whole planes."""
+    full = frame.format.is_rgb or frame.format.name.startswith(("gray", "ya", "yuvj", "pal"))
+    kept = ColorRange.JPEG if full else ColorRange.MPEG
+    return reformatter.reformat(
+        frame,
+        format=layout if bits == 8 else f"{layout}{bits}le",
+        src_colorspace=Colorspace.ITU709,
+        dst_colorspace=Colorspace.ITU709,
+        src_color_range=kept,
+        dst_color_range=kept,
+        interpolation=_ACCURATE,
+    )
+
+
+def _plane(frame: VideoFrame, index: int) -> Ints:
+    stored: Any = frame.planes[index]
+    kind = "u1" if _bits_of(frame) == 8 else ">u2" if frame.format.is_big_endian else "<u2"
+    return np.frombuffer(stored, kind).reshape(frame.height, -1)
+
+
+@kernel
+def _mix_codes(a: Ints, b: Ints, c: Ints, weights: Floats, black: Floats, out: Ints) -> None:
+    for primary in range(3):
+        of_a, of_b, of_c = weights[primary]
+        start = np.float32(0.5) - of_a * black[0] - of_b * black[1] - of_c * black[2]
+        for y in range(out.shape[1]):
+            for x in range(out.shape[2]):
+                code = start + of_a * a[y, x] + of_b * b[y, x] + of_c * c[y, x]
+                out[primary, y, x] = min(max(code, np.float32(0)), np.float32(_DEEP_TOP))
 
 
 def _shrink_factor(stored: Size, wanted: Size) -> int:

@@ -1,0 +1,165 @@
+"""An open video file: its frames in the order shown, each with its time."""
+
+import math
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import av
+import av.logging
+from av.video.frame import VideoFrame
+
+from fscview import limits
+from fscview.errors import InputError
+
+_RAW_STREAMS = ("h264", "hevc", "m4v", "mpegvideo")
+# Playlists are left out: they name other files and addresses, which FFmpeg would open.
+_CONTAINERS = (
+    *("mov", "matroska", "avi", "mpeg", "mpegts", "asf", "flv", "ogg", "yuv4mpegpipe", "mxf"),
+    *("ivf", *_RAW_STREAMS),
+)
+# These store when each frame is decoded, and not when it is shown.
+_IN_DECODING_ORDER = ("avi", "asf")
+# FFmpeg's own decoders for these pass over the alpha that WebM keeps beside each frame.
+_ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
+_USUAL_RATE_HZ = 25.0
+_LOG_LEVEL = threading.Lock()
+
+
+class Decoder:
+    """Times count from the first frame. `frame_rate_hz` takes the place of the file's own."""
+
+    def __init__(self, path: Path, frame_rate_hz: float | None = None) -> None:
+        self._path = path
+        self._origin_s: float | None = None
+        with _reporting(path):
+            self._container = av.open(
+                f"file:{path.absolute()}",
+                container_options={"format_whitelist": ",".join(_CONTAINERS)},
+                options={"max_pixels": str(limits.MAX_PIXELS)},
+                metadata_errors="replace",
+            )
+        try:
+            self._stream = stream = self._video_stream()
+        except InputError:
+            self.close()
+            raise
+        self._codec = _codec_of(stream)
+        kind, coded_hz = self._container.format.name, stream.codec_context.framerate
+        is_raw = kind in _RAW_STREAMS
+        # A raw stream's average rate is always FFmpeg's default.
+        stated_hz = coded_hz if is_raw else stream.average_rate or stream.guessed_rate
+        self.rate_is_assumed = not (frame_rate_hz or stated_hz)
+        self.frame_rate_hz = float(frame_rate_hz or stated_hz or _USUAL_RATE_HZ)
+        self.pixel_aspect = float(stream.sample_aspect_ratio or 1)
+        self._tick_s = float(stream.time_base or 0)
+        self._has_times = bool(self._tick_s) and not (is_raw or frame_rate_hz)
+        self._is_reordered = kind in _IN_DECODING_ORDER and stream.codec_context.has_b_frames
+
+    @property
+    def has_started(self) -> bool:
+        return self._origin_s is not None
+
+    def crop(self) -> tuple[int, ...]:
+        """Left, right, top and bottom. PyAV shows a container's crop only in FFmpeg's listing."""
+        with _LOG_LEVEL:
+            level = av.logging.get_level()
+            av.logging.set_level(av.logging.INFO)
+            try:
+                listing = self._container.dumps_format()  # type: ignore[attr-defined]
+            finally:
+                av.logging.set_level(level)
+        own = re.split(rf"Stream #0:{self._stream.index}\b", listing)[-1].partition("Stream #")[0]
+        found = re.search(r"(?i)cropping: (\d+)/(\d+)/(\d+)/(\d+)", own)
+        return tuple(map(int, found.groups())) if found else (0, 0, 0, 0)
+
+    def frames(self) -> Iterator[tuple[float, VideoFrame]]:
+        time_s = -math.inf
+        with _reporting(self._path):
+            for packet in self._container.demux(self._stream):
+                for frame in self._codec.decode(packet):
+                    time_s = self._time_s(frame, time_s)
+                    yield time_s, frame
+
+    def seek(self, time_s: float) -> bool:
+        # Where a tick is longer than a frame, a frame's time is known only by counting.
+        if not self._has_times or self._is_reordered or self._tick_s * self.frame_rate_hz > 1.001:
+            return False
+        try:
+            ticks = int((time_s + (self._origin_s or 0)) / self._tick_s)
+            self._container.seek(ticks, stream=self._stream)
+        except av.FFmpegError:
+            return False
+        self._codec.flush_buffers()
+        return True
+
+    def duration_s(self) -> float:
+        """To the end of the last frame. Headers may have none, or give the sound's length."""
+        with closing(Decoder(self._path)) as other, _reporting(self._path):
+            other._origin_s = origin_s = self._origin_s
+            stated_s = (other._container.duration or 0) / av.time_base
+            if stated_s > 60 and self._has_times:
+                other.seek(stated_s - 10)
+            frame_s, count, end_s = 1 / self.frame_rate_hz, 0, 0.0
+            for packet in other._container.demux(other._stream):
+                count += packet.size > 0
+                if (ticks := packet.dts if self._is_reordered else packet.pts) is not None:
+                    if self._is_reordered and count == 1:
+                        origin_s = ticks * self._tick_s
+                    start_s = ticks * self._tick_s - (origin_s or 0)
+                    end_s = max(end_s, start_s + ((packet.duration or 0) * self._tick_s or frame_s))
+        rounded = abs(end_s - count * frame_s) < min(2 * self._tick_s, 2e-3)
+        timed = self._has_times and not rounded
+        return (end_s if timed else 0) or count * frame_s or stated_s or frame_s
+
+    def close(self) -> None:
+        self._container.close()
+
+    def _video_stream(self) -> av.VideoStream:
+        stream = self._container.streams.best("video")
+        if not isinstance(stream, av.VideoStream):
+            raise InputError(f"{self._path} has no video in it.")
+        if stream.codec_context is None:
+            raise InputError(f"{self._path} uses a video codec that fscview cannot decode.")
+        if stream.width:
+            limits.check_size(stream.width, stream.height, str(self._path))
+        return stream
+
+    def _time_s(self, frame: VideoFrame, previous_s: float) -> float:
+        # Reordered frames leave the decoder as they are shown, a fixed number of packets late.
+        ticks = frame.dts if self._is_reordered else frame.pts
+        self._has_times &= ticks is not None or self._is_reordered
+        if self._origin_s is None:
+            self._origin_s = (ticks or 0) * self._tick_s
+        rate_hz = self.frame_rate_hz
+        counted_s = max(0.0, previous_s + 1 / rate_hz)
+        if ticks is None or not self._has_times:
+            return counted_s
+        stated_s = ticks * self._tick_s - self._origin_s
+        # At a high-speed camera's rate, rounding to a container's ticks is much of a frame.
+        even_s = counted_s if previous_s >= 0 else round(stated_s * rate_hz) / rate_hz
+        is_rounded = abs(stated_s - even_s) < 0.99 * min(self._tick_s, 1e-3)
+        return even_s if is_rounded else stated_s if stated_s > previous_s else counted_s
+
+
+def _codec_of(stream: av.VideoStream) -> Any:
+    codec: Any = stream.codec_context
+    has_alpha = any(k.lower() == "alpha_mode" and v == "1" for k, v in stream.metadata.items())
+    if has_alpha and _ALPHA_DECODERS.get(codec.name) in av.codecs_available:
+        codec = av.CodecContext.create(_ALPHA_DECODERS[codec.name], "r")
+        for tag in ("colorspace", "color_range", "color_trc", "color_primaries"):
+            setattr(codec, tag, getattr(stream.codec_context, tag))
+    codec.thread_type = "AUTO"
+    codec.options = {"max_pixels": str(limits.MAX_PIXELS)}
+    return codec
+
+
+@contextmanager
+def _reporting(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except av.FFmpegError as error:
+        raise InputError(f"{path} is damaged, or is not a video that fscview reads.") from error
