@@ -19,7 +19,7 @@ hypothesis.settings.load_profile("seeded")
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["FSCVIEW_TRACEBACK"] = "1"
-os.environ["FSCVIEW_GL_CHECKS"] = "1"
+os.environ.setdefault("FSCVIEW_GL_CHECKS", "1")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -84,9 +84,19 @@ def conditions_of(study: Study) -> list[Condition]:
     looks += [("", "", picture) for picture in table.picture or ()]
     return [
         Condition(
-            scheme, *look, size, study.viewing.distance_mm, speed, luminance, rate, moved, settings
+            scheme,
+            colour,
+            srgb,
+            picture,
+            size,
+            study.viewing.distance_mm,
+            speed,
+            luminance,
+            rate,
+            moved,
+            settings,
         )
-        for scheme, look, size, speed, luminance, rate, moved in product(
+        for scheme, (colour, srgb, picture), size, speed, luminance, rate, moved in product(
             table.scheme,
             looks,
             table.size_deg,

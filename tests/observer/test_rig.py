@@ -14,7 +14,10 @@ from fscview.study.conditions import conditions_of
 from fscview.study.file import read_study, study_path
 from tests.study.simulated import RATING, study_of
 
-BLOCKS, COLOURS = (read_study(study_path(name)) for name in ("white-blocks", "five-colours"))
+BLOCKS, COLOURS = (
+    read_study(study_path(name)).model_copy(update={"stimulus": "auto"})
+    for name in ("white-blocks", "five-colours")
+)
 
 
 def screen(hz, vsync=True):
