@@ -9,6 +9,7 @@ from fscview.compute.kernels import kernel, unit
 from fscview.drive import Drive
 from fscview.optics.backlight_rows import Backlight, backlight_row, held_rows
 from fscview.schemes.for_panel import round_led
+from fscview.schemes.maths.descent import cells_of
 from fscview.schemes.maths.dimming import dim
 from fscview.schemes.maths.forward import blank_lc, each_primary, forward, passing, under_backlight
 from fscview.schemes.maths.zones import by_zone
@@ -32,6 +33,10 @@ def stencil_180(job: Job) -> Drive:
     stencil, lc = dim(job), blank_lc(job, 3)
     forward(job, stencil, [1], job.planes[1:2], lc[:1])
     spare = by_zone(_low_percentile, job.planes, job.panel.zones, 2, lc[0], _PERCENTILE)
+    if job.recipe.dimming == "fit":
+        # Fitted LEDs differ from their light, so red and blue must follow green's pattern.
+        green = cells_of(job, 1).lattice.backlight(stencil[None])[:, 1]
+        spare = np.minimum(spare * (stencil[..., 1] / np.maximum(green, 1e-9))[..., None], 1)
     stencil[..., ::2] = round_led(spare, job.panel)
     under_backlight(_owed_after_stencil, job, stencil[None] * (1, 0, 1), lc)
     rest = dim(replace(job, planes=lc))[..., [1, 0, 2]]

@@ -23,7 +23,7 @@ class Cells:
 def cells_of(job: Job, a_zone: int) -> Cells:
     """`a_zone` cells along each side of a zone, where it has that many pixels."""
     across, down = (
-        spans(pixels, min(pixels, a_zone * zones))
+        spans(pixels, max(zones, min(pixels, a_zone * zones)))
         for pixels, zones in zip(job.panel.size, job.panel.zones, strict=True)
     )
     middles = across.sum(axis=1) // 2, down.sum(axis=1) // 2

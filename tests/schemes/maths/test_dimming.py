@@ -143,11 +143,12 @@ def test_fit_keeps_a_white_block_white(scheme, side):
     assert block_shown("fit", side=side, scheme=scheme).mean(axis=(0, 1)).min() >= 250
 
 
-def test_fit_is_truer_than_max_for_a_little_more_power():
+@pytest.mark.parametrize("scheme", ["colour-filter", "stencil-240", "stencil-180"])
+def test_fit_is_truer_than_max_for_a_little_more_power(scheme):
     panel = Panel.ideal((320, 240), (16, 12))
     target = load_picture("sample:chelsea", panel)
     fit, most = (
-        measure(solve(target, panel, "stencil-240", dimming=rule), target, panel)
+        measure(solve(target, panel, scheme, dimming=rule), target, panel)
         for rule in ("fit", "max")
     )
     assert fit.mean_de00 < most.mean_de00
