@@ -1,5 +1,6 @@
 """Drawing a Drive's fields from its LED and LC textures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -52,12 +53,12 @@ class FieldRenderer:
         self._even_colours: list[tuple[float, ...]] = []
         self._variants: dict[View, Program] = {}
         subpixels = colours.gain.shape[1]
-        self._lc = Texture((fields * subpixels, self.size[1], self.size[0], 1))
+        self.lc = Texture((fields * subpixels, self.size[1], self.size[0], 1))
         self._led = Texture((fields * zones[1], zones[0], 3))
         self._grid = Target((spread.across.inputs, fields * spread.down.inputs))
         self._lines = Target((self.size[0], fields * spread.down.inputs))
-        self._uniforms = _tables(optics, look) | {
-            "lc": self._lc,
+        self.uniforms = _tables(optics, look) | {
+            "lc": self.lc,
             "led": self._led,
             "grid": self._led if spread.mix is None else self._grid,
             "lines": self._lines,
@@ -65,13 +66,14 @@ class FieldRenderer:
             "line_spacing": (1 / fields, 1 / (fields * spread.down.inputs)),
         }
         self._textures = {self._grid} | {
-            value for value in self._uniforms.values() if isinstance(value, Texture)
+            value for value in self.uniforms.values() if isinstance(value, Texture)
         }
-        self._uniforms |= self._encoding.uniforms
+        self.uniforms |= self._encoding.uniforms
 
-    def upload(self, led: Floats, lc: Floats) -> None:
+    def upload(self, led: Floats, lc: Floats | None) -> None:
         """Take a frame, with `lc` as `lc_planes` gives it. This changes the framebuffer in use."""
-        self._lc.write(lc)
+        if lc is not None:
+            self.lc.write(lc)
         if self._even:
             self._even_colours = [tuple(colour) for colour in led[:, 0, 0].tolist()]
             return
@@ -79,32 +81,30 @@ class FieldRenderer:
         self._led.write(led)
         if spread.mix is not None:
             self._grid.select()
-            self._programs.get("mix.frag").draw(self._uniforms)
+            self._programs.get("mix.frag").draw(self.uniforms)
         self._lines.select()
-        self._programs.get("across.frag", TAPS=_unrolled(spread.across)).draw(self._uniforms)
+        self._programs.get("across.frag", TAPS=_unrolled(spread.across)).draw(self.uniforms)
 
     def draw(self, index: int, view: View, level: float = 1.0, top_first: bool = False) -> None:
         """Draw a field into the viewport, which must be of the panel's size."""
-        self._uniforms.update(field=index, level=level, top_first=int(top_first))
+        self.uniforms.update(field=index, level=level, top_first=int(top_first))
         if self._even:
-            self._uniforms["even"] = self._even_colours[index]
-        self._variant(view).draw(self._uniforms)
+            self.uniforms["even"] = self._even_colours[index]
+        self._variant(view).draw(self.uniforms)
 
-    def is_compiled(self, view: View) -> bool:
-        return self._variant(view).has_drawn
-
-    def draw_fused(self, into: Target, exposure: float) -> None:
-        """Draw what a still eye sees, top row first, and encoded for the monitor."""
-        total = Target(self.size)
+    def summed(self, draw: Callable[[int], None]) -> Target:
+        """Add up the linear light that `draw` gives for each field, and encode it."""
+        total, encoded = Target(self.size), Target(self.size, floats=False)
         total.select()
         clear()
         with blending(additive=True):
             for index in range(self.fields):
-                self.draw(index, View.LINEAR, exposure, top_first=True)
-        into.select()
+                draw(index)
+        encoded.select()
         encode = self._programs.get("monitor.frag", **self._encoding.constants)
         encode.draw({"picture": total} | self._encoding.uniforms)
         total.release()
+        return encoded
 
     def release(self) -> None:
         self._encoding.release()

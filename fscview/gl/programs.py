@@ -42,7 +42,6 @@ class Program:
             name = re.split(r"[\[\0]", bytes(raw).decode())[0]
             self._uniforms[name] = GL.glGetUniformLocation(self._name, name), int(kind)
         self._values: dict[str, object] = {}
-        self.has_drawn = False
 
     def draw(self, uniforms: Mapping[str, object]) -> None:
         """Uniforms that this variant does not use are ignored. A matrix is a row a column."""
@@ -62,7 +61,6 @@ class Program:
             else:
                 _SETTERS[kind](location, *(value if isinstance(value, tuple) else (value,)))
         GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
-        self.has_drawn = True
 
 
 class Programs:

@@ -16,6 +16,8 @@ _FORMATS = {
     (4, True): (GL.GL_RGBA32F, GL.GL_RGBA),
     (4, False): (GL.GL_RGBA, GL.GL_RGBA),
 }
+# The order of a window's own bytes, so that a copy to one is plain.
+_BLUE_FIRST = GL.GL_BGRA, GL.GL_UNSIGNED_BYTE
 
 
 class Texture:
@@ -24,6 +26,7 @@ class Texture:
     def __init__(self, shape: tuple[int, ...], *, floats: bool = True, smooth: bool = False):
         _check_limits(shape)
         self.size: Size = shape[-2], shape[-3]
+        self.layers = shape[0] if len(shape) == 4 else 1
         self.kind = GL.GL_TEXTURE_2D_ARRAY if len(shape) == 4 else GL.GL_TEXTURE_2D
         self.name = int(GL.glGenTextures(1))
         self._extent = shape[-2::-1]
@@ -32,8 +35,7 @@ class Texture:
         self._pixels = layout, GL.GL_FLOAT if floats else GL.GL_UNSIGNED_BYTE
         GL.glBindTexture(self.kind, self.name)
         allocate = GL.glTexImage3D if len(shape) == 4 else GL.glTexImage2D
-        # BGRA asks for bytes in the order that windows have, so that a copy to one is plain.
-        order = self._pixels if floats else (GL.GL_BGRA, GL.GL_UNSIGNED_BYTE)
+        order = self._pixels if floats else _BLUE_FIRST
         allocate(self.kind, 0, internal, *self._extent, 0, *order, None)
         if GL.glGetError() == GL.GL_OUT_OF_MEMORY:
             raise HardwareError("The graphics card is out of memory. Try a smaller --size.")
@@ -48,13 +50,14 @@ class Texture:
         texture.write(values)
         return texture
 
-    def write(self, values: NDArray[Any]) -> None:
+    def write(self, values: NDArray[Any], *, blue_first: bool = False) -> None:
         values = np.ascontiguousarray(values, self._dtype)
+        pixels = _BLUE_FIRST if blue_first else self._pixels
         GL.glBindTexture(self.kind, self.name)
         if len(self._extent) == 3:
-            GL.glTexSubImage3D(self.kind, 0, 0, 0, 0, *self._extent, *self._pixels, values)
+            GL.glTexSubImage3D(self.kind, 0, 0, 0, 0, *self._extent, *pixels, values)
         else:
-            GL.glTexSubImage2D(self.kind, 0, 0, 0, *self._extent, *self._pixels, values)
+            GL.glTexSubImage2D(self.kind, 0, 0, 0, *self._extent, *pixels, values)
 
     def release(self) -> None:
         GL.glDeleteTextures(1, [self.name])

@@ -3,26 +3,29 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fscview.compute.arrays import Picture, Size, size_of
-from fscview.compute.kernels import FEW_CORES, leaving_cores_free
+from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
 from fscview.drive import Drive, colour_period, lc_planes
-from fscview.errors import InputError
-from fscview.live.messages import Feed
-from fscview.live.ring import Ring
+from fscview.live.frames.codes import encode
+from fscview.live.frames.feed import Feed, Form, Timeline
+from fscview.live.frames.forms import form_of, rule_of
+from fscview.live.frames.reel import Pack, Preparing, Reel, looped, read
+from fscview.live.messages import Style
+from fscview.live.ring import USUAL_SLOTS, Ring, RingLayout
 from fscview.live.schedule import Track, Wanted
+from fscview.optics.light import light
 from fscview.optics.model import optics_of
 from fscview.panel.model import Panel, spread_of
+from fscview.schemes.for_panel import in_panel_primaries
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.stimuli.motion import Scene
-from fscview.system.priority import make_thread_idle
 
 _CODE_STEPS = 1024
-# A replaced show's feeder may still be reading the video that its successor is opening.
-_READING = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +68,13 @@ def shrunk_to_fit(panel: Panel, room: Size) -> Panel:
 
 
 class Feeder:
-    """Solves a pane's frames a little ahead of the presenter, on a thread of its own."""
+    """Gives the presenter a pane's first frame, and then keeps ahead of it."""
 
     def __init__(self, pane: Pane, start_s: float = 0.0) -> None:
-        self._pane, self._start_s = pane, start_s
-        self._stopping = threading.Event()
-        self._thread: threading.Thread | None = None
+        self._pane, self._timeline = pane, Timeline(start_s)
         self._ring: Ring | None = None
-        self._frame_rate_hz = 1.0
+        self._reel: Reel | None = None
+        self._closing, self._shown = threading.Lock(), 0
         if isinstance(pane, Looped):
             whole, period = pane.drive, colour_period(pane.drive)
             self._drive = replace(
@@ -85,7 +87,7 @@ class Feeder:
             counts = period, whole.fields, whole.fields_per_frame
         else:
             self._solver = Solver(pane.panel, pane.recipe)
-            self._picture = self._read(pane.scene, 0)
+            self._picture = read(pane.scene, start_s)
             self._drive = self._solver.solve_distinct(self._picture)
             cycle = self._solver.cycle(self._picture)
             counts = cycle.period, cycle.period * cycle.repeats, cycle.fields_per_frame
@@ -94,72 +96,104 @@ class Feeder:
         self.wanted = Wanted(drive.scheme or "The Drive", drive.field_rate_hz, *counts, brightness)
 
     @property
+    def showing(self) -> int:
+        """The frame that the presenter has reached."""
+        with self._closing:
+            return self._ring.showing if self._ring else self._shown
+
+    @property
     def time_s(self) -> float:
         """How far the scene has got on the screen."""
-        ring = self._ring
-        return self._start_s + (ring.showing / self._frame_rate_hz if ring else 0.0)
+        return self._timeline.time_s(self.showing)
 
-    def open(self, track: Track, refresh_hz: float, failed: Callable[[Exception], None]) -> Feed:
-        """Put the first frame in shared memory, and start on the next."""
-        pane, drive = self._pane, self._drive
-        self._frame_rate_hz = refresh_hz / track.refreshes_per_frame
-        moves = isinstance(pane, Solved) and any(pane.scene.motion.velocity_px_per_s)
-        if isinstance(pane, Solved) and moves and pane.compensate:
+    def promise(self, frame: int) -> Floats:
+        """The LEDs that a coming frame will have. A picture solved from now on waits till after."""
+        return self._reel.promise(frame) if self._reel else self._drive.led
+
+    def open(
+        self,
+        track: Track,
+        refresh_hz: float,
+        failed: Callable[[Exception], None],
+        *,
+        style: Style | None = None,
+        renderer: str = "",
+        preparing: Preparing | None = None,
+    ) -> Feed:
+        """Put the first frame in shared memory, and start on the next.
+
+        renderer: OpenGL's name for it.
+        preparing: allows a wait while a slow scheme gets ahead, and is told how that is going.
+        """
+        pane = self._pane
+        self._timeline = replace(self._timeline, frame_s=track.refreshes_per_frame / refresh_hz)
+        if isinstance(pane, Looped) or pane.scene.is_still:
+            return self._first_frame(track, "lc")[0]
+        motion = pane.scene.motion
+        moves = any(motion.velocity_px_per_s)
+        if moves and pane.compensate:
             # The solver spaces fields at the panel's rate. They must be where the monitor's are.
-            slower = drive.field_rate_hz * track.hold / refresh_hz
-            right, down = (speed * slower for speed in pane.scene.motion.velocity_px_per_s)
-            recipe = replace(pane.recipe, compensate_px_per_s=(right, down))
-            self._solver = Solver(pane.panel, recipe)
-            drive = self._solver.solve_distinct(self._picture)
-        optics = optics_of(pane.panel, drive)
-        lc = lc_planes(drive)
-        still = isinstance(pane, Looped) or pane.scene.is_still
-        ring = self._ring = Ring.create(drive.led.shape, lc.shape, still)
-        ring.put(0, drive.led, lc)
-        even = bool((drive.led == drive.led[:, :1, :1]).all())
-        if isinstance(pane, Solved) and not still:
-            even = even and (not self._solver.scheme.zoned or drive.zones == (1, 1))
-            self._thread = threading.Thread(
-                target=self._feed, args=(pane.scene, ring, failed), name="feeder", daemon=True
+            slower = self._drive.field_rate_hz * track.hold / refresh_hz
+            right, down = (speed * slower for speed in motion.velocity_px_per_s)
+            self._solver = Solver(
+                pane.panel, replace(pane.recipe, compensate_px_per_s=(right, down))
             )
-            self._thread.start()
-        levels = np.linspace(0, 1, _CODE_STEPS) ** 2
-        codes = np.array([pane.panel.colour.code(levels, each) for each in range(lc.shape[1])])
-        even = even and spread_of(pane.panel).flat
-        return Feed(ring.layout, track, optics, drive.exposure, even, codes, moves)
+            self._drive = self._solver.solve_distinct(self._picture)
+        solver, optics = self._solver, optics_of(pane.panel, self._drive)
+        form = form_of(solver, pane.scene, optics, style, renderer) if style else "lc"
+        scene = None if form == "slide" else pane.scene
+        feed, ring, pack = self._first_frame(track, form, scene, deep=preparing is not None)
+        feed = replace(feed, motion=motion, rule=rule_of(solver))
+        if scene is None:
+            return feed
+        self._reel = Reel(scene, self._timeline, solver, pack, ring, (self._picture, self._drive))
+        if preparing is not None:
+            self._reel.prepare(preparing)
+        self._reel.start(failed)
+        stays_even = not solver.scheme.zoned or (pane.panel.zones == (1, 1) and form != "picture")
+        even = feed.even_backlight and stays_even
+        return replace(feed, ring=ring.layout, even_backlight=even, changes_each_frame=moves)
 
     def close(self) -> None:
-        self._stopping.set()
-        if self._thread is not None:
-            self._thread.join()
-        self._start_s, ring, self._ring = self.time_s, self._ring, None
+        if self._reel is not None:
+            self._reel.stop()
+        self._shown = self.showing
+        with self._closing:
+            ring, self._ring = self._ring, None
         if ring is not None:
             ring.close()
 
-    def _read(self, scene: Scene, frame: int) -> Picture:
-        with _READING:
-            return scene.picture(self._start_s + frame / self._frame_rate_hz)
+    def _first_frame(
+        self, track: Track, form: Form, scene: Scene | None = None, deep: bool = False
+    ) -> tuple[Feed, Ring, Pack]:
+        """With a scene, the ring has room for more frames: all that it may, if it is `deep`."""
+        panel, drive = self._pane.panel, self._drive
+        optics = optics_of(panel, drive)
 
-    def _feed(self, scene: Scene, ring: Ring, failed: Callable[[Exception], None]) -> None:
-        if FEW_CORES:  # a late frame repeats a picture, but a late field breaks the colour
-            make_thread_idle()
-        frame, picture = 0, self._picture
-        try:
-            while not self._stopping.is_set():
-                if ring.is_full or frame >= ring.showing + ring.layout.slots:
-                    self._stopping.wait(min(0.05, 0.5 / self._frame_rate_hz))
-                    continue
-                # A slow solver skips frames, so that the picture still moves at the right speed.
-                frame = max(frame, ring.showing) + 1
-                before, picture = picture, self._read(scene, frame)
-                if picture is before:
-                    ring.unchanged_to(frame)
-                    continue
-                with leaving_cores_free():
-                    drive = self._solver.solve_distinct(picture)
-                lc = lc_planes(drive)
-                if lc.shape != ring.layout.lc_shape:
-                    raise InputError(f"{drive.scheme} changed its number of fields during the run.")
-                ring.put(frame, drive.led, lc)
-        except Exception as error:
-            failed(error)
+        def pack(drive: Drive, pixels: NDArray[Any]) -> None:
+            if form == "codes":
+                encode(light(drive, panel), [track.level] * drive.fields, pixels)
+            elif form != "picture":
+                pixels[...] = lc_planes(drive)
+
+        pixels: NDArray[Any] = lc_planes(drive)
+        subpixels = pixels.shape[1]
+        if form == "picture":
+            pixels = in_panel_primaries(as_planes(self._picture), panel, self._solver.scheme)
+        elif form == "codes":
+            pixels = np.empty((drive.fields, *panel.size[::-1], 4), np.uint8)
+            pack(drive, pixels)
+        layout = RingLayout(drive.led.shape, pixels.shape, pixels.dtype.name, form == "picture")
+        if scene is not None:
+            most = layout.most_slots()
+            self._timeline = looped(self._timeline, scene.period_s, most)
+            loop = self._timeline.loop
+            slots = loop or (most if deep else min(most, USUAL_SLOTS))
+            layout = replace(layout, slots=slots, loops=bool(loop))
+        ring = self._ring = Ring.new(layout)
+        ring.put(0, drive.led, pixels)
+        even = bool((drive.led == drive.led[:, :1, :1]).all()) and spread_of(panel).flat
+        levels = np.linspace(0, 1, _CODE_STEPS) ** 2
+        codes = np.array([panel.colour.code(levels, each) for each in range(subpixels)])
+        feed = Feed(ring.layout, track, optics, drive.exposure, even, codes, False, form)
+        return replace(feed, timeline=self._timeline), ring, pack

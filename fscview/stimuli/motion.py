@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal, Protocol
 
 import numpy as np
@@ -11,6 +12,7 @@ from fscview.compute.arrays import Picture, Planes, Size, as_picture, as_planes
 from fscview.errors import InputError
 
 Mark = Literal["none", "follow", "saccade"]
+_MOST_LAPS = 32
 
 
 class Pictures(Protocol):
@@ -47,6 +49,11 @@ class Motion:
     saccade_span: float = 0.7
     saccade_every_s: float = 0.8
 
+    def shift(self, time_s: float) -> tuple[int, int]:
+        """How many whole pixels the picture has moved, right and down."""
+        right, down = self.velocity_px_per_s
+        return round(right * time_s), round(down * time_s)
+
 
 def velocity(speed_px_per_s: float, direction_deg: float = 0.0) -> tuple[float, float]:
     """Right and down, for a direction where 0° is right and 90° is up."""
@@ -70,9 +77,24 @@ class Scene:
         moves = any(self.motion.velocity_px_per_s) or self.motion.mark == "saccade"
         return not (moves or self.source.is_video)
 
+    @property
+    def only_scrolls(self) -> bool:
+        """Whether every picture is the first one, moved."""
+        return not (self.is_still or self.source.is_video or self.motion.mark == "saccade")
+
+    @property
+    def period_s(self) -> float:
+        """How long a scroll takes to come round. Infinite for any other scene."""
+        (right, down), (width, height) = self.motion.velocity_px_per_s, self.size
+        slow, fast = sorted([abs(right) / width, abs(down) / height])
+        if not (self.only_scrolls and fast):
+            return math.inf
+        ratio = Fraction(slow / fast).limit_denominator(_MOST_LAPS)
+        return ratio.denominator / fast if abs(ratio - slow / fast) < 1e-9 else math.inf
+
     def picture(self, time_s: float) -> Picture:
         base = self.source.picture(self.size, time_s)
-        right, down = (round(speed * time_s) for speed in self.motion.velocity_px_per_s)
+        right, down = self.motion.shift(time_s)
         turn = int(time_s / self.motion.saccade_every_s) % 2 if self.motion.mark == "saccade" else 0
         state = right % self.size[0], down % self.size[1], turn
         if self._last is None or self._last[0] is not base or self._last[1] != state:

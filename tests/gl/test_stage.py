@@ -7,13 +7,12 @@ from skimage.color import rgb2xyz
 import fscview
 from fscview.colour.monitor import ENCODING_STEPS, Monitor
 from fscview.export.images import to_srgb8
-from fscview.live.messages import Overlay, Start, Style
-from fscview.live.pane import Feeder, Looped, Solved, steady
-from fscview.live.ring import Ring
-from fscview.live.schedule import plan
+from fscview.live.messages import Overlay
+from fscview.live.pane import Looped, Solved, steady
 from fscview.optics.light import light
 from fscview.schemes.recipe import Recipe
 from fscview.stimuli.motion import Held, Motion, Scene
+from tests.gl.window import Window
 
 SIZE = (64, 48)
 PANEL = fscview.Panel.ideal(SIZE, (4, 3))
@@ -22,40 +21,6 @@ CODES = np.random.default_rng(0).integers(0, 256, (48, 64, 3))
 
 def linear(codes):
     return rgb2xyz(np.repeat(codes[..., None] / 255, 3, axis=-1))[..., 1].astype(np.float32)
-
-
-class Window:
-    """A stage that draws into a texture."""
-
-    def __init__(self, panes, size=SIZE, rear=False, **style):
-        from fscview.gl.textures import Target
-        from fscview.live.stage import GlStage
-
-        self.target = Target(size, floats=False)
-        self.stage = GlStage(self, rear)
-        feeders = [Feeder(pane) for pane in panes]
-        tracks = plan([feeder.wanted for feeder in feeders], 180)
-        feeds = [each.open(track, 180, print) for each, track in zip(feeders, tracks, strict=True)]
-        self.stage.begin(Start(1, tuple(feeds), Style(**style)))
-        for index, (feeder, feed) in enumerate(zip(feeders, feeds, strict=True)):
-            ring = Ring(feed.ring)
-            frame = [values.copy() for values in ring.take(0)]
-            ring.close()
-            feeder.close()
-            for _ in range(2):  # as a later frame, which a moving picture draws straight out
-                self.stage.upload(index, *frame)
-
-    def select(self):
-        pass
-
-    present = select
-
-    def framebuffer(self):
-        return self.target.framebuffer, self.target.size
-
-    def show(self, *fields, patch_lit=False):
-        self.stage.draw(fields, patch_lit)
-        return self.target.read().astype(int)
 
 
 def looped(scheme, picture=None, panel=PANEL):

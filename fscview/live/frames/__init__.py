@@ -1,0 +1,1 @@
+"""How a pane's frames are made in the parent, and drawn in the presenter."""

@@ -1,0 +1,70 @@
+"""Choosing the cheapest form in which a moving scene's frames still equal their Drives.
+
+Each short cut lists the settings that it is known to be right for. Any other takes the long way.
+"""
+
+import re
+
+import numpy as np
+
+from fscview.gl.lc_rule import LcRule, Method
+from fscview.live.frames.feed import Form
+from fscview.live.messages import Style
+from fscview.optics.model import Optics
+from fscview.panel.model import spread_of
+from fscview.schemes.maths.fit_loss import ridge_of
+from fscview.schemes.maths.perceptual import to_white_ratios
+from fscview.schemes.solver import Solver
+from fscview.stimuli.motion import Scene
+
+_SOFTWARE = re.compile(r"llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
+_SAME_AT_EVERY_PIXEL = {"field_rate_hz", "order", "dimming"}
+_LEAVE_THE_RULE = {"field_rate_hz", "dimming", "breakup_weight"}
+_METHODS = {
+    "colour-filter": Method.COLOUR_FILTER,
+    "stencil-240": Method.STENCIL_240,
+    "stencil-180": Method.STENCIL_180,
+}
+# With less, rounding decides between fields of one colour, and a shader may decide otherwise.
+_LEAST_RIDGE = 1e-3
+
+
+def form_of(solver: Solver, scene: Scene, optics: Optics, style: Style, renderer: str) -> Form:
+    if scene.is_still:
+        return "lc"
+    if scene.only_scrolls and _slides(solver, scene, optics):
+        return "slide"
+    if style.view == "lc":  # a real panel gets the very codes of the Drive
+        return "lc"
+    if _SOFTWARE.search(renderer):
+        plain = style.monitor is None and not style.mark_gamut
+        return "codes" if plain and style.view == "light" else "lc"
+    return "picture" if scene.only_scrolls and rule_of(solver) else "lc"
+
+
+def rule_of(solver: Solver) -> LcRule | None:
+    """How a shader can find this solver's LC, if it can."""
+    panel, recipe, scheme = solver.panel, solver.recipe, solver.scheme
+    colour = panel.colour
+    if panel.lc_bits is not None or colour.luts is not None or colour.black_xyz.any():
+        return None
+    if any(recipe.compensate_px_per_s) or recipe.settings().keys() - _LEAVE_THE_RULE:
+        return None
+    if scheme.name in _METHODS:
+        return LcRule(_METHODS[scheme.name])
+    if scheme.family == "fitted":
+        ridge = ridge_of(len(scheme.letters), recipe.in_force("breakup_weight"))
+        if max(ridge) >= _LEAST_RIDGE:
+            matrix = np.array(to_white_ratios(panel))
+            return LcRule(Method.NEAREST_IN_DE00, matrix, tuple(map(float, ridge)))
+    return None
+
+
+def _slides(solver: Solver, scene: Scene, optics: Optics) -> bool:
+    """Whether the fields of the moved picture are the fields of the picture, moved."""
+    panel, scheme = solver.panel, solver.scheme
+    one_backlight = not scheme.zoned or (scheme.colour_filter and panel.zones == (1, 1))
+    # A slow LC passes different light on each row of the scan.
+    rows_alike = optics.response is None or not scene.motion.velocity_px_per_s[1]
+    known = solver.recipe.settings().keys() <= _SAME_AT_EVERY_PIXEL
+    return one_backlight and spread_of(panel).flat and rows_alike and known

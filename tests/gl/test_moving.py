@@ -1,0 +1,113 @@
+"""Whatever short cut a moving picture takes, the screen shows each frame's Drive."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fscview
+from fscview.colour.spaces import decode_srgb
+from fscview.export.images import to_srgb8
+from fscview.live.pane import Solved
+from fscview.optics.light import fused, light
+from fscview.schemes.recipe import Recipe
+from fscview.schemes.solver import Solver
+from fscview.stimuli.motion import Held, Motion, Scene
+from tests.gl.window import GPU, SOFTWARE, Window
+
+SIZE = (96, 64)
+IDEAL = fscview.Panel.ideal(SIZE, (6, 4))
+FRAMES = 2
+
+
+def photograph():
+    return fscview.load_picture("sample:coffee", IDEAL)
+
+
+def played(scheme, renderer, panel=IDEAL, step=(7, -3), mark="none", video=False, **settings):
+    """The window, at 60 frames a second, and the Drive of its last frame."""
+    source = Held(photograph(), video)
+    motion = Motion((60 * step[0], 60 * step[1]), mark)
+    compensate = settings.pop("compensate", False)
+    recipe = Recipe(scheme, **settings)
+    fields = Solver(panel, recipe).cycle(source.held).fields_per_frame
+    recipe = replace(recipe, field_rate_hz=60 * fields)
+    pane = Solved(panel, recipe, Scene(source, SIZE, motion), compensate)
+    window = Window([pane], renderer=renderer, frames=FRAMES, hz=60 * fields)
+    if compensate:
+        recipe = replace(recipe, compensate_px_per_s=motion.velocity_px_per_s)
+    solver = Solver(panel, recipe)
+    marked = Scene(source, SIZE, Motion(mark=mark)).picture(0)
+    for frame in range(FRAMES + 1):
+        window.go_to(frame)
+        drive = solver.solve_distinct(np.roll(marked, frame * np.array(step), (1, 0)))
+    return window, drive
+
+
+def assert_shows(window, drive, panel=IDEAL):
+    """Each pixel is within the dither's one code, and each small square within 0.002."""
+    for field, wanted in enumerate(light(drive, panel)):
+        shown = window.show(field)
+        assert np.abs(shown - to_srgb8(wanted)).max() <= 1
+        if wanted.min() >= 0:
+            error = decode_srgb(shown / 255) - np.minimum(wanted, 1)
+            assert np.abs(error.reshape(16, 4, 24, 4, 3).mean(axis=(1, 3))).max() < 0.002
+
+
+@pytest.mark.parametrize(
+    ("scheme", "renderer", "options", "form"),
+    [
+        ("rgbw-min", SOFTWARE, {}, "slide"),
+        ("cfa4", GPU, {"compensate": True, "mark": "follow", "step": (-8, 20)}, "slide"),
+        ("2f2cf", GPU, {"step": (0, 70), "order": "21"}, "slide"),
+        ("rgb", SOFTWARE, {"video": True}, "codes"),
+        ("rgb", GPU, {"video": True}, "lc"),
+        ("stencil-240", SOFTWARE, {"step": (8, 0)}, "codes"),
+        ("fitted-2", SOFTWARE, {"compensate": True, "step": (6, 2)}, "codes"),
+        ("stencil-240", GPU, {"step": (-8, 0), "mark": "follow"}, "picture"),
+        ("stencil-180", GPU, {"dimming": "average"}, "picture"),
+        ("colour-filter", GPU, {}, "picture"),
+        ("fitted-2", GPU, {}, "picture"),
+        ("fitted-3", GPU, {}, "picture"),
+        ("fitted-2", GPU, {"breakup_weight": 0}, "lc"),
+        ("stencil-240", GPU, {"blur_mask": True}, "lc"),
+        ("stencil-240", GPU, {"compensate": True, "step": (8, 4)}, "lc"),
+        ("lpd", GPU, {}, "lc"),
+    ],
+)
+def test_a_moving_picture_shows_its_drive(scheme, renderer, options, form):
+    window, drive = played(scheme, renderer, **options)
+    assert window.feeds[0].form == form
+    assert_shows(window, drive)
+
+
+@pytest.mark.parametrize(
+    ("preset", "scheme", "renderer", "step"),
+    [
+        ("ocb-5.6", "rgbw-min", GPU, (7, 0)),
+        ("ocb-5.6", "rgbw-min", GPU, (0, 7)),
+        ("ocb-32", "stencil-240", SOFTWARE, (7, -3)),
+        ("ocb-32", "stencil-240", GPU, (7, -3)),
+        ("dual-lcd", "rgb", GPU, (7, -3)),
+    ],
+)
+def test_a_real_panels_scan_and_spread_stay_put(preset, scheme, renderer, step):
+    panel = fscview.load_panel(preset, size=SIZE)
+    assert_shows(*played(scheme, renderer, panel, step), panel)
+
+
+def test_the_shader_solves_a_panel_of_one_zone():
+    panel = fscview.Panel.ideal(SIZE, (1, 1))
+    assert_shows(*played("stencil-240", GPU, panel), panel)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "renderer"), [("rgb", GPU), ("stencil-240", GPU), ("stencil-240", SOFTWARE)]
+)
+def test_a_pause_shows_the_fused_picture_where_it_had_got_to(scheme, renderer):
+    window, drive = played(scheme, renderer)
+    for _ in range(2):
+        window.stage.fuse()
+    window.stage.rest()
+    assert np.abs(window.target.read().astype(int) - to_srgb8(fused(drive, IDEAL))).max() <= 2
+    assert_shows(window, drive)
