@@ -1,0 +1,56 @@
+"""Named shared memory. The standard library's would start a helper process, which never ends."""
+
+import mmap
+import os
+import secrets
+import sys
+from contextlib import suppress
+
+if sys.platform == "win32":
+    # Windows frees it with its last user, so there the standard class needs no helper.
+    from multiprocessing.shared_memory import SharedMemory as SharedMemory
+
+    def unlink_all() -> None:
+        pass
+
+else:
+    from _posixshmem import shm_open, shm_unlink
+
+    _opened: set[str] = set()
+
+    class SharedMemory:
+        """As `multiprocessing.shared_memory.SharedMemory`."""
+
+        def __init__(self, name: str | None = None, create: bool = False, size: int = 0) -> None:
+            self.name = name or f"fscview-{secrets.token_hex(8)}"
+            flags = os.O_RDWR | (os.O_CREAT | os.O_EXCL if create else 0)
+            descriptor = shm_open(f"/{self.name}", flags, 0o600)
+            try:
+                if create:
+                    os.ftruncate(descriptor, size)
+                self.size = os.fstat(descriptor).st_size
+                self.buf = memoryview(mmap.mmap(descriptor, self.size))
+            except BaseException:
+                if create:
+                    self.unlink()
+                raise
+            finally:
+                os.close(descriptor)
+            _opened.add(self.name)
+
+        def close(self) -> None:
+            """The memory is unmapped once the last array on it has gone."""
+            self.buf = memoryview(b"")
+            _opened.discard(self.name)
+
+        def unlink(self) -> None:
+            _unlink(self.name)
+
+    def unlink_all() -> None:
+        """Free what this process has open, for an owner that has died."""
+        for name in _opened:
+            _unlink(name)
+
+    def _unlink(name: str) -> None:
+        with suppress(FileNotFoundError):
+            shm_unlink(f"/{name}")
