@@ -2,7 +2,8 @@
 
 import math
 import os
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,8 @@ from fscview.files.atomic import replacing
 from fscview.files.npz import read_arrays, read_shapes
 from fscview.files.versions import check_format_version
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds `field_shares`. A Drive without them is saved as version 1."""
 FRAME_RATE_HZ = 60.0
 
 # The NumPy kinds that each may be stored as.
@@ -27,6 +29,8 @@ _SCALARS = {
     "panel_name": "U",
 }
 _ARRAYS = ("led", "lc", "filters")
+_STORED = (*_ARRAYS, *_SCALARS, "field_shares")
+_LEAST_SHARE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,9 @@ class Drive:
     fields_per_frame: the picture advances after this many fields. By default, after all.
     exposure: a still eye sees `exposure * light.sum(0)`.
     field_rate_hz: by default, the rate that gives 60 frames a second.
+    field_shares: each field's relative duration. They are kept scaled to add up to 1, or as None
+        where they are equal. The field rate is then the mean rate. A field's light does not
+        depend on its share.
     filters: (sub-pixels, 3), the share of each primary that each sub-pixel passes. Three
         sub-pixels are red, green and blue by default.
     scheme, panel_name: what it was solved with, for people to read.
@@ -53,6 +60,7 @@ class Drive:
     filters: Floats | None = None
     scheme: str = ""
     panel_name: str = ""
+    field_shares: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         def settle(name: str, value: object) -> None:
@@ -76,6 +84,7 @@ class Drive:
         settle("fields_per_frame", int(per_frame))
         settle("field_rate_hz", float(self.field_rate_hz or FRAME_RATE_HZ * per_frame))
         limits.check_field_rate(self.field_rate_hz)
+        settle("field_shares", checked_shares(self.field_shares, self.fields))
         if not (math.isfinite(self.exposure) and self.exposure > 0):
             raise InputError(f"exposure must be above 0, not {self.exposure}.")
 
@@ -105,6 +114,39 @@ class Drive:
         return _load(Path(path))
 
 
+def checked_shares(shares: Any, fields: int) -> tuple[float, ...] | None:
+    """Relative durations, scaled to add up to 1. None where they are equal."""
+    if shares is None:
+        return None
+    try:
+        values = np.array(shares, np.float64, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"The field shares must be numbers, not {shares!r:.80}.") from None
+    if values.shape != (fields,):
+        raise InputError(
+            f"Give one field share for each of the {fields} fields, not {values.size}."
+        )
+    if bad := [value for value in values if not 0 < value < math.inf]:
+        raise InputError(f"A field share must be a number above 0, not {bad[0]:g}.")
+    scaled = values / values.max()
+    if scaled.min() < _LEAST_SHARE:
+        raise InputError(f"No field share may be over {1 / _LEAST_SHARE:.0f} times another.")
+    if scaled.min() > 1 - 1e-9:
+        return None
+    # Scaling twice would move the last digit, and a copy of a Drive should equal it.
+    if not (values.max() < 1 and abs(values.sum() - 1) < 1e-12):
+        values = scaled / scaled.sum()
+    return tuple(values.tolist())
+
+
+def first_fields(drive: Drive, count: int) -> Drive:
+    """The first fields as a cycle of their own, such as those up to `colour_period`."""
+    led, lc, shares = drive.led[:count], drive.lc[:count], drive.field_shares
+    return replace(
+        drive, led=led, lc=lc, fields_per_frame=0, field_shares=shares and shares[:count]
+    )
+
+
 def lc_planes(drive: Drive) -> Floats:
     """`lc` as contiguous (fields, sub-pixels, height, width); one sub-pixel with no filter."""
     lc = drive.lc
@@ -113,9 +155,10 @@ def lc_planes(drive: Drive) -> Floats:
 
 def colour_period(drive: Drive) -> int:
     """After how many fields the light repeats: 3 for `cfa4`, though it has 12."""
+    repeating = np.array(drive.field_shares or ()), drive.led, drive.lc
     for period in range(1, drive.fields):
         if drive.fields % period == 0 and all(
-            np.array_equal(values[period:], values[:-period]) for values in (drive.led, drive.lc)
+            np.array_equal(values[period:], values[:-period]) for values in repeating
         ):
             return period
     return drive.fields
@@ -133,11 +176,13 @@ def check_values(drive: Drive) -> None:
 
 def save_drive(drive: Drive, path: str | os.PathLike[str], **extra: Floats) -> None:
     """Write a Drive, with `light` and `target` as `extra` where they are wanted."""
-    stored: dict[str, Any] = {name: getattr(drive, name) for name in (*_ARRAYS, *_SCALARS)}
+    stored: dict[str, Any] = {name: getattr(drive, name) for name in _STORED}
     stored = {name: value for name, value in (stored | extra).items() if value is not None}
     stored = {name: np.asarray(value, order="C") for name, value in stored.items()}
+    # A release that knows nothing of shares must refuse the file, not show equal fields.
+    version = FORMAT_VERSION if drive.field_shares else 1
     with replacing(path) as temporary, temporary.open("wb") as stream:
-        np.savez(stream, format_version=FORMAT_VERSION, **stored)
+        np.savez(stream, format_version=version, **stored)
 
 
 def load_target(path: Path) -> Floats | None:
@@ -166,6 +211,8 @@ def _check_headers(path: Path) -> None:
         _check_shapes(shapes["led"], shapes["lc"])
         if shapes.get("target", (*shapes["lc"][1:3], 3)) != (*shapes["lc"][1:3], 3):
             raise InputError(f"target has the shape {shapes['target']}, which does not match lc.")
+        if math.prod(shapes.get("field_shares", ())) > limits.MAX_FIELDS:
+            raise InputError("field_shares must have one value for each field.")
         for name in _SCALARS:
             if math.prod(shapes.get(name, ())) != 1:
                 raise InputError(f"{name} must be a single value.")
@@ -188,7 +235,7 @@ def _check_shapes(led: tuple[int, ...], lc: tuple[int, ...]) -> None:
 
 def _load(path: Path) -> Drive:
     _check_headers(path)
-    stored: dict[str, Any] = read_arrays(path, [*_ARRAYS, *_SCALARS], limits.MAX_DRIVE_BYTES)
+    stored: dict[str, Any] = read_arrays(path, list(_STORED), limits.MAX_DRIVE_BYTES)
     try:
         for name, value in stored.items():
             if value.dtype.kind not in _SCALARS.get(name, "biuf"):

@@ -1,13 +1,15 @@
-// One field where it lands on the retina, wrapped at the edges. Mirrors eye/retina.py.
+// One field where it lands on the retina. Mirrors eye/retina.py.
 uniform sampler2D picture;
-uniform ivec2 whole;  // the displacement, from 0 to the size, and its fraction
+uniform ivec2 corner;  // where the field's picture starts, from 0 to the size
+uniform ivec2 whole;   // the displacement, and its fraction
 uniform vec2 part;
 uniform float weight;
 out vec4 colour;
 
 vec3 light(int x, int y) {
     ivec2 size = textureSize(picture, 0);
-    return texelFetch(picture, (ivec2(gl_FragCoord.xy) + size - whole - ivec2(x, y)) % size, 0).rgb;
+    ivec2 at = clamp(ivec2(gl_FragCoord.xy) - whole - ivec2(x, y), ivec2(0), size - 1);
+    return texelFetch(picture, (at + corner) % size, 0).rgb;
 }
 
 void main() {

@@ -20,6 +20,28 @@ vec3 backlight(vec2 pixel) {
 }
 #endif
 
+#if SCANNED
+// Each block's light arrives during its own flash, so what passes depends on where it came from.
+uniform sampler2DArray tap_weights;  // 4 texels a tap: a flash's weights, then its share and line
+vec3 passed_of_each(vec2 pixel, float field, int subpixel) {
+    mat3x4 terms = lc_terms(pixel, field, subpixel);
+    int texels = textureSize(tap_weights, 0).x;
+    float texel = 1.0 / float(texels);
+    vec3 through = vec3(0.0), given = vec3(1e-20);
+    for (int t = 0; t < texels; t += 4) {
+        vec3 at = vec3((float(t) + 0.5) * texel, pixel.y, field);
+        vec2 tap = textureLod(tap_weights, at + vec3(3.0 * texel, 0.0, 0.0), 0.0).xy;
+        vec2 line = vec2(pixel.x, field_and_lines.y + tap.y * field_and_lines.z);
+        vec3 lit = tap.x * textureLod(lines, line, 0.0).rgb;
+        through += lit * flash_mean(terms, tap_weights, at, texel);
+        given += lit;
+    }
+    return through / given;
+}
+#else
+#define passed_of_each(pixel, field, subpixel) vec3(passed(pixel, field, subpixel))
+#endif
+
 // Row `index` of a table over evenly spaced square roots. Hardware filtering is too coarse.
 vec3 look_up(sampler2D table, int index, float value) {
     int last = textureSize(table, 0).x - 1;
@@ -36,12 +58,13 @@ vec3 light(vec2 pixel, float field) {
     vec3 lit = backlight(pixel);
     vec3 total = closed_colours * lit;
     for (int s = 0; s < SUBPIXELS; s++) {
-        float open = VIEW == VIEW_BACKLIGHT ? 1.0 : passed(pixel, field, s);
-#if TONE
-        total += open_colours[s] * (lit * look_up(tone, s, open));
-#else
-        total += open_colours[s] * (lit * open);
+        vec3 open = VIEW == VIEW_BACKLIGHT ? vec3(1.0) : passed_of_each(pixel, field, s);
+#if TONE && SCANNED
+        for (int c = 0; c < 3; c++) open[c] = look_up(tone, s, open[c])[c];
+#elif TONE
+        open = look_up(tone, s, open.r);
 #endif
+        total += open_colours[s] * (lit * open);
     }
     return total;
 }

@@ -6,22 +6,37 @@ float written(vec2 pixel, float field, int subpixel) {
 }
 
 #if SLOW_LC
-uniform sampler2D row_weights;
-flat in vec3 lc_decay;  // after rising data, falling data and inserted black
-flat in vec2 lc_boost;
+uniform sampler2DArray row_weights;  // a layer for each field; OpenGL clamps to the last one
 
-float passed(vec2 pixel, float field, int subpixel) {
+// What is left of a gap after rising data, falling data and inserted black; and overdrive's gains.
+#if UNEQUAL
+uniform sampler2D steps;  // a row for each field
+vec3 decay_of(float field) { return texelFetch(steps, ivec2(0, int(field)), 0).xyz; }
+vec2 boost_of(float field) { return texelFetch(steps, ivec2(1, int(field)), 0).xy; }
+#else
+flat in vec3 lc_decay;
+flat in vec2 lc_boost;
+vec3 decay_of(float field) { return lc_decay; }
+vec2 boost_of(float field) { return lc_boost; }
+#endif
+
+// What the weights multiply: a column each for the field before, this one and the one after.
+mat3x4 lc_terms(vec2 pixel, float field, int subpixel) {
     // The cycle is turned so that it starts one field before this one.
     float wanted[FIELDS], goal[FIELDS];
+    vec3 left[FIELDS];
+    vec2 push[FIELDS];
     for (int i = 0; i < FIELDS; i++) {
         float turned = field + float((i + FIELDS - 1) % FIELDS);
         if (turned > float(FIELDS) - 0.5) turned -= float(FIELDS);
         wanted[i] = written(pixel, turned, subpixel);
+        left[i] = decay_of(turned);
+        push[i] = boost_of(turned);
     }
     for (int i = 0; i < FIELDS; i++) {
-        float assumed = wanted[(i + FIELDS - 1) % FIELDS] * lc_decay.z;
+        float assumed = wanted[(i + FIELDS - 1) % FIELDS] * left[(i + FIELDS - 1) % FIELDS].z;
         float change = wanted[i] - assumed;
-        goal[i] = clamp(assumed + change * (change > 0.0 ? lc_boost.x : lc_boost.y), 0.0, 1.0);
+        goal[i] = clamp(assumed + change * (change > 0.0 ? push[i].x : push[i].y), 0.0, 1.0);
     }
 
     float state = goal[FIELDS - 1];
@@ -29,23 +44,36 @@ float passed(vec2 pixel, float field, int subpixel) {
         float end = state, slope = 1.0;
         for (int i = 0; i < FIELDS; i++) {
             float gap = end - goal[i];
-            float left = gap < 0.0 ? lc_decay.x : lc_decay.y;
-            end = lc_decay.z * (goal[i] + gap * left);
-            slope *= lc_decay.z * left;
+            float kept = gap < 0.0 ? left[i].x : left[i].y;
+            end = left[i].z * (goal[i] + gap * kept);
+            slope *= left[i].z * kept;
         }
         state += (end - state) / (1.0 - slope);
     }
 
-    float mean = 0.0;
+    mat3x4 terms;
     for (int i = 0; i < 3; i++) {
-        vec4 weights = textureLod(row_weights, vec2((float(i) + 0.5) / 3.0, pixel.y), 0.0);
         float held = goal[i % FIELDS];
         float gap = state - held;
-        float end = held + gap * (gap < 0.0 ? lc_decay.x : lc_decay.y);
-        mean += weights.x * held + gap * (gap < 0.0 ? weights.y : weights.z) + weights.w * end;
-        state = lc_decay.z * end;
+        float end = held + gap * (gap < 0.0 ? left[i % FIELDS].x : left[i % FIELDS].y);
+        terms[i] = vec4(held, min(gap, 0.0), max(gap, 0.0), end);
+        state = left[i % FIELDS].z * end;
+    }
+    return terms;
+}
+
+// The mean over one flash, whose weights are the three texels from `at`, `texel` apart.
+float flash_mean(mat3x4 terms, sampler2DArray table, vec3 at, float texel) {
+    float mean = 0.0;
+    for (int i = 0; i < 3; i++) {
+        mean += dot(terms[i], textureLod(table, at + vec3(float(i) * texel, 0.0, 0.0), 0.0));
     }
     return mean;
+}
+
+float passed(vec2 pixel, float field, int subpixel) {
+    vec3 at = vec3(0.5 / 3.0, pixel.y, field);
+    return flash_mean(lc_terms(pixel, field, subpixel), row_weights, at, 1.0 / 3.0);
 }
 #else
 #define passed written

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fscview import Drive, InputError, load_picture
+from fscview.drive import colour_period
 
 FORMATS = Path(__file__).parent / "formats"
 LED, LC = np.ones((2, 1, 1, 3)), np.full((2, 3, 4), 0.5)
@@ -19,9 +20,28 @@ def test_a_version_1_file_opens():
     assert drive.lc[:, 0, 0].tolist() == load_picture(FORMATS / "drive-v1.npz")[0, 0].tolist()
 
 
+def test_a_version_2_file_opens():
+    drive = Drive.load(FORMATS / "drive-v2.npz")
+    assert drive.field_shares == pytest.approx([1 / 6, 3 / 6, 2 / 6])
+
+
+@pytest.mark.parametrize(("shares", "version"), [(None, 1), ((2, 2), 1), ((1, 2), 2)])
+def test_only_unequal_fields_need_the_newer_format(tmp_path, shares, version):
+    Drive(LED, LC, field_shares=shares).save(tmp_path / "a.npz")
+    with np.load(tmp_path / "a.npz") as saved:
+        assert (saved["format_version"], "field_shares" in saved) == (version, version == 2)
+
+
+def test_fields_repeat_only_where_their_shares_do():
+    led, lc = np.tile(np.eye(3), (2, 1))[:, None, None], np.ones((6, 1, 1))
+    assert colour_period(Drive(led, lc, field_shares=[1, 3, 2] * 2)) == 3
+    assert colour_period(Drive(led, lc, field_shares=[1, 3, 2, 2, 3, 1])) == 6
+
+
 def test_a_drive_comes_back_as_it_was_saved(tmp_path):
     lc = np.random.default_rng(0).random((2, 3, 4, 2))
     options = {"fields_per_frame": 1, "exposure": 0.5, "field_rate_hz": 300, "scheme": "王"}
+    options["field_shares"] = 0.7, 3
     drive = Drive(LED, lc, filters=[[1, 0, 1], [0, 1, 1]], **options)
     drive.save(tmp_path / "a.npz")
     loaded = Drive.load(tmp_path / "a.npz")
@@ -32,7 +52,13 @@ def test_a_drive_comes_back_as_it_was_saved(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "fault"),
     [
-        ({"format_version": 2}, "format_version 2, newer"),
+        ({"format_version": 3}, "format_version 3, newer"),
+        ({"field_shares": [1, 2, 3]}, "each of the 2 fields, not 3"),
+        ({"field_shares": [1, 0]}, "above 0, not 0"),
+        ({"field_shares": [-1, -2]}, "above 0, not -1"),
+        ({"field_shares": [1, np.nan]}, "above 0, not nan"),
+        ({"field_shares": [1, 1e9]}, "times another"),
+        ({"field_shares": ["1", "2"]}, "cannot be of type"),
         ({"lc": LC * 3}, "lc must lie in 0 to 1"),
         ({"lc": LC * np.nan}, "lc must lie in 0 to 1"),
         ({"lc": LC[:1]}, "lc must have the shape"),

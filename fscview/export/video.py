@@ -3,17 +3,17 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
-from fscview.compute.arrays import Bytes, Picture
+from fscview.compute.arrays import Bytes
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.export.views import Look, view_codes
-from fscview.eye.movement import Camera, Pursuit, Velocity
+from fscview.eye.movement import Pursuit, Velocity, picture_velocity
 from fscview.files.atomic import replacing
 from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
@@ -82,31 +82,28 @@ def _video_frames(clip: Clip) -> Iterator[tuple[float, Bytes]]:
 def _still_frames(clip: Clip) -> Iterator[tuple[float, Bytes]]:
     """The picture scrolls over the zones, and the video moves with the eye."""
     solver, picture = Solver(clip.panel, clip.recipe), clip.source.picture(clip.panel.size)
-    picture_velocity, eye_velocity = _velocities(clip)
+    scroll, drift = _velocities(clip)
     codes = None
     for index in range(max(1, round(clip.duration_s * _STILL_RATE_HZ))):
         time_s = index / _STILL_RATE_HZ
-        if codes is None or any(picture_velocity):
-            target: Picture = np.roll(picture, _shift(picture_velocity, time_s), (0, 1))
-            codes = view_codes(clip.saved or solver.solve(target), clip.panel, target, clip.look)
-        yield time_s, np.roll(codes, _shift(eye_velocity, -time_s), (0, 1))
+        if codes is None or any(scroll):
+            shift = _shift(scroll, time_s)
+            drive = clip.saved or solver.solve(np.roll(picture, shift, (1, 0)))
+            codes = view_codes(drive, clip.panel, picture, clip.look, shift)
+        yield time_s, np.roll(codes, _shift(drift, time_s), (1, 0))
 
 
 def _velocities(clip: Clip) -> tuple[Velocity, Velocity]:
-    """The picture's over the panel, and the eye's."""
-    movement, still = clip.look.movement, (0.0, 0.0)
-    if isinstance(movement, Camera) and movement.tracking:
-        movement = Pursuit(movement.velocity_px_per_s)
-    if not isinstance(movement, Pursuit) or clip.saved is not None:
-        return still, still
-    if clip.look.view != "retina":
-        movement = replace(movement, gain=0)
-    right, down = movement.velocity_px_per_s
-    return (right, down), (right * movement.gain, down * movement.gain)
+    """The picture's over the panel, and over the retina."""
+    movement = clip.look.movement
+    right, down = picture_velocity(movement) if clip.saved is None else (0.0, 0.0)
+    gain = movement.gain if isinstance(movement, Pursuit) else 1
+    slip = 1 - gain if clip.look.view == "retina" else 1
+    return (right, down), (right * slip, down * slip)
 
 
 def _shift(velocity: Velocity, time_s: float) -> tuple[int, int]:
-    return round(velocity[1] * time_s), round(velocity[0] * time_s)
+    return round(velocity[0] * time_s), round(velocity[1] * time_s)
 
 
 def _encode(path: Path, frames: Iterable[tuple[float, Bytes]], clip: Clip) -> None:

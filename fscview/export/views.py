@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from fscview.compute.arrays import Bytes, Floats, Picture
+import numpy as np
+
+from fscview.compute.arrays import Bytes, Floats, Ints, Picture
 from fscview.drive import Drive
 from fscview.export.images import error_to_srgb8, to_srgb8
-from fscview.eye.movement import Movement, Pursuit
-from fscview.eye.retina import distinct_light, sum_displaced
-from fscview.eye.samples import Sample, samples_of
+from fscview.eye.movement import Movement, Pursuit, picture_velocity
+from fscview.eye.retina import distinct_light, picture_samples, sum_displaced
+from fscview.eye.samples import Sample, aligned
 from fscview.metrics.fidelity import de00_map
 from fscview.optics.light import light
 from fscview.panel.model import Panel
@@ -17,8 +19,8 @@ from fscview.panel.model import Panel
 View = Literal["retina", "still", "error"]
 
 
-def _cpu_retina(drive: Drive, panel: Panel, samples: list[Sample]) -> Picture:
-    return sum_displaced(distinct_light(drive, panel), samples)
+def _cpu_retina(drive: Drive, panel: Panel, samples: list[Sample], corners: Ints) -> Picture:
+    return sum_displaced(distinct_light(drive, panel), samples, corners)
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Backend:
     """What computes the light. The default is the CPU."""
 
     light: Callable[[Drive, Panel], Floats] = light
-    retina: Callable[[Drive, Panel, list[Sample]], Picture] = _cpu_retina
+    retina: Callable[[Drive, Panel, list[Sample], Ints], Picture] = _cpu_retina
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,16 @@ class Look:
     backend: Backend = Backend()
 
 
-def view_codes(drive: Drive, panel: Panel, target: Picture, look: Look) -> Bytes:
+def view_codes(
+    drive: Drive, panel: Panel, target: Picture, look: Look, scrolled_px: tuple[int, int] = (0, 0)
+) -> Bytes:
+    """`scrolled_px`: the Drive shows `target` rolled this far right and down; the view does not."""
     movement = look.movement if look.view == "retina" else Pursuit()
-    samples = samples_of(drive, panel, movement, centred=not look.compensated)
-    seen = look.backend.retina(drive, panel, samples)
+    compensated = picture_velocity(look.movement) if look.compensated else (0.0, 0.0)
+    samples, corners = picture_samples(drive, panel, movement, compensated)
+    if not look.compensated:
+        samples = aligned(samples, np.ones(drive.fields))
+    seen = look.backend.retina(drive, panel, samples, corners + scrolled_px)
     if look.view == "error":
         return error_to_srgb8(de00_map(seen, target))
     return to_srgb8(seen, look.mark_gamut)

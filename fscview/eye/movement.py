@@ -80,7 +80,45 @@ class Camera:
             raise InputError(f"The exposure must be above 0, up to 1 s, not {self.exposure_s:g}.")
 
 
-Movement: TypeAlias = Pursuit | Saccade | Camera
+@dataclass(frozen=True)
+class HeadTurn:
+    """The head and its display turn, while the eyes hold still in the world.
+
+    velocity_px_per_s: the eyes' over the display, which is opposite to the head's.
+    world_locked: the picture is drawn where the world is, once a frame. Otherwise it is fixed
+        to the display, and is never corrected.
+    corrected: the display moves each field to where the world should be by its flash.
+    speed_error: the share by which that correction overestimates the speed.
+    """
+
+    velocity_px_per_s: Velocity = (0.0, 0.0)
+    world_locked: bool = True
+    corrected: bool = False
+    speed_error: float = 0.0
+
+    def __post_init__(self) -> None:
+        limits.check_speed(math.hypot(*self.velocity_px_per_s))
+        if not -1 <= self.speed_error <= 1:
+            raise InputError(
+                f"The speed error must be a share from -1 to 1, such as 0.1 for 10%, "
+                f"not {self.speed_error:g}."
+            )
+
+    @property
+    def correction_px_per_s(self) -> Velocity:
+        gain = 1 + self.speed_error if self.corrected and self.world_locked else 0
+        return gain * self.velocity_px_per_s[0], gain * self.velocity_px_per_s[1]
+
+
+Movement: TypeAlias = Pursuit | Saccade | Camera | HeadTurn
+
+
+def picture_velocity(movement: Movement) -> Velocity:
+    """How the picture moves over the panel, from frame to frame."""
+    match movement:
+        case Saccade() | Camera(tracking=False) | HeadTurn(world_locked=False):
+            return 0.0, 0.0
+    return movement.velocity_px_per_s
 
 
 def pixels_per_degree(size: Size, distance_diagonals: float = 1.0) -> float:

@@ -10,8 +10,17 @@ import numpy as np
 from fscview.compute.arrays import Floats
 from fscview.drive import Drive
 from fscview.errors import InputError
-from fscview.eye.movement import Camera, Movement, Pursuit, Saccade, pixels_per_degree
-from fscview.panel.model import Panel, budget_of
+from fscview.eye.movement import (
+    Camera,
+    HeadTurn,
+    Movement,
+    Pursuit,
+    Saccade,
+    picture_velocity,
+    pixels_per_degree,
+)
+from fscview.panel.cycle import budgets_of, flash_middles, times_in_frame
+from fscview.panel.model import Panel
 
 MAX_SAMPLES = 1024
 
@@ -43,14 +52,12 @@ def samples_of(
     taken to flash with the first: their lag only slants the picture. `centred` takes out the
     mean displacement, to a whole pixel; otherwise the first flash is the one left in place.
     """
-    on_ms, off_ms = budget_of(panel, drive.field_rate_hz).flash_ms()
-    lit_s = (off_ms - on_ms) / 1000
     if isinstance(movement, Camera):
-        flashes = _exposed(drive, lit_s, movement.exposure_s)
+        flashes = _exposed(drive, panel, movement.exposure_s)
     else:
         span_s = movement.duration_s if isinstance(movement, Saccade) else 0
-        flashes = _whole_cycles(drive, lit_s, span_s)
-    displacement = _path(drive, panel, movement, len(flashes))
+        flashes = _whole_cycles(drive, panel, span_s)
+    displacement = _path(drive, panel, movement, flashes[-1].number + 1)
     weights: dict[tuple[int, float, float], float] = defaultdict(float)
     for number, on_s, off_s, weight in flashes:
         start, end = displacement(number, np.array([on_s, off_s]))
@@ -72,26 +79,25 @@ def aligned(samples: list[Sample], field_weights: Floats) -> list[Sample]:
     return [sample._replace(dx=sample.dx - x, dy=sample.dy - y) for sample in samples]
 
 
-def _whole_cycles(drive: Drive, lit_s: float, span_s: float) -> list[_Flash]:
+def _whole_cycles(drive: Drive, panel: Panel, span_s: float) -> list[_Flash]:
     """The fewest cycles that cover the span. Part of a cycle would tint the whole picture."""
     cycles = max(1, math.ceil(span_s * drive.field_rate_hz / drive.fields))
-    middles_s = _middles_s(drive, cycles * drive.fields)
-    return [
-        _Flash(number, middle_s - lit_s / 2, middle_s + lit_s / 2, drive.exposure / cycles)
-        for number, middle_s in enumerate(middles_s)
-    ]
+    return _flashes(drive, panel, cycles * drive.fields, drive.exposure / cycles)
 
 
-def _exposed(drive: Drive, lit_s: float, exposure_s: float) -> list[_Flash]:
+def _exposed(drive: Drive, panel: Panel, exposure_s: float) -> list[_Flash]:
     """The shutter opens half a field before the middle of the first flash."""
     fields = exposure_s * drive.field_rate_hz
-    closed_s = exposure_s - 0.5 / drive.field_rate_hz
+    first = budgets_of(panel, drive.field_rate_hz, drive.field_shares)[0]
+    closed_s = exposure_s - first.field_ms / 2000
+    # Short fields may crowd into the part of a cycle that the shutter catches.
+    step = drive.fields if drive.field_shares else 1
+    count, whole = math.ceil(fields / step) * step, drive.exposure * drive.fields / fields
     flashes = []
-    for number, middle_s in enumerate(_middles_s(drive, math.ceil(fields))):
-        on_s, off_s = middle_s - lit_s / 2, min(middle_s + lit_s / 2, closed_s)
-        if share := max(0, (off_s - on_s) / lit_s) if lit_s else float(middle_s <= closed_s):
-            weight = share * drive.exposure * drive.fields / fields
-            flashes.append(_Flash(number, on_s, off_s, weight))
+    for number, on_s, off_s, _ in _flashes(drive, panel, count, whole):
+        cut_s = min(off_s, closed_s)
+        if share := max(0, (cut_s - on_s) / (off_s - on_s)) if off_s > on_s else on_s <= closed_s:
+            flashes.append(_Flash(number, on_s, cut_s, share * whole))
     if not flashes:
         raise InputError(
             f"An exposure of {exposure_s:g} s catches no field at {drive.field_rate_hz:g} Hz."
@@ -99,30 +105,35 @@ def _exposed(drive: Drive, lit_s: float, exposure_s: float) -> list[_Flash]:
     return flashes
 
 
-def _middles_s(drive: Drive, count: int) -> list[float]:
+def _flashes(drive: Drive, panel: Panel, count: int, weight: float) -> list[_Flash]:
     if count > MAX_SAMPLES:
         raise InputError(
             f"That movement spans {count} fields, and the limit is {MAX_SAMPLES}. "
             "Shorten it, or lower the field rate."
         )
-    return [number / drive.field_rate_hz for number in range(count)]
+    timing = panel, drive.field_rate_hz, drive.field_shares
+    middles_s = flash_middles(*timing, count) / drive.field_rate_hz
+    halves_s = np.resize([np.ptp(each.flash_ms()) / 2000 for each in budgets_of(*timing)], count)
+    windows_s = np.column_stack([middles_s - halves_s, middles_s + halves_s]).tolist()
+    return [_Flash(number, on_s, off_s, weight) for number, (on_s, off_s) in enumerate(windows_s)]
 
 
 def _path(
-    drive: Drive, panel: Panel, movement: Movement, flashes: int
+    drive: Drive, panel: Panel, movement: Movement, count: int
 ) -> Callable[[int, Floats], Floats]:
     """From a flash's number and some times, to the picture's place less the eye's."""
+    timing = panel, drive.field_rate_hz, drive.field_shares, count
+    middles_s = flash_middles(*timing) / drive.field_rate_hz
     if isinstance(movement, Saccade):
         angle = math.radians(movement.direction_deg)
         degree_px = pixels_per_degree(panel.size, movement.distance_diagonals)
         step = -degree_px * np.array([math.cos(angle), -math.sin(angle)])
-        begins_s = ((flashes - 1) / drive.field_rate_hz - movement.duration_s) / 2
+        begins_s = (middles_s[-1] - movement.duration_s) / 2
         return lambda _, times_s: movement.turned_deg(times_s - begins_s)[:, None] * step
     velocity = np.array(movement.velocity_px_per_s, np.float64)
-    gain, moves = (movement.gain, True) if isinstance(movement, Pursuit) else (1, movement.tracking)
-
-    def pursued(number: int, times_s: Floats) -> Floats:
-        frame_s = number // drive.fields_per_frame / drive.frame_rate_hz if moves else 0
-        return (frame_s - gain * times_s)[:, None] * velocity
-
-    return pursued
+    in_frame_s = times_in_frame(*timing, drive.fields_per_frame) / drive.field_rate_hz
+    places = np.outer(middles_s - in_frame_s, picture_velocity(movement))
+    if isinstance(movement, HeadTurn):
+        places += np.outer(in_frame_s, movement.correction_px_per_s)
+    gain = movement.gain if isinstance(movement, Pursuit) else 1
+    return lambda number, times_s: places[number] - gain * times_s[:, None] * velocity

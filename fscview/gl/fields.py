@@ -113,16 +113,18 @@ class FieldRenderer:
 
     def _variant(self, view: View) -> Program:
         if view not in self._variants:
-            optics = self._optics
+            optics, response = self._optics, self._optics.response
             self._variants[view] = self._programs.get(
                 "field.frag",
                 VIEW=view,
-                FIELDS=1 if optics.response is None else self.fields,
+                FIELDS=1 if response is None else self.fields,
                 SUBPIXELS=optics.colours.gain.shape[1],
                 TAPS=0 if self._even else _unrolled(optics.spread.down),
                 EVEN_BACKLIGHT=self._even,
-                SLOW_LC=optics.response is not None,
-                NEWTON_STEPS=_newton_steps(optics.response, self.fields),
+                SLOW_LC=response is not None,
+                UNEQUAL=response is not None and len(response.decay) > 1,
+                SCANNED=response is not None and response.taps is not None and not self._even,
+                NEWTON_STEPS=_newton_steps(response, self.fields),
                 TONE=optics.colours.tone is not None,
                 **self._encoding.constants,
                 **{f"VIEW_{each.name}": each for each in View},
@@ -132,7 +134,7 @@ class FieldRenderer:
 
 def _newton_steps(response: Response | None, fields: int) -> int:
     """One step is enough for a liquid crystal that forgets its start within a cycle."""
-    forgets = response is None or float(response.decay[:2].max()) ** fields < 1e-5
+    forgets = response is None or float(response.decay[:, :2].max()) ** fields < 1e-5
     return 1 if forgets else NEWTON_STEPS
 
 
@@ -149,13 +151,28 @@ def _tables(optics: Optics, look: Look) -> dict[str, object]:
         shares = np.concatenate([spread.mix.weights, spread.mix.zone[..., None]], axis=3)
         tables["shares"] = Texture.of(np.moveaxis(shares, 2, 0))
     if response is not None:
-        tables["row_weights"] = Texture.of(response.weights)
-        tables["decay"] = tuple(response.decay.tolist())
-        tables["boost"] = tuple(response.boost.tolist())
+        tables |= _response_tables(response, spread.down)
     if colours.tone is not None:
         tables["tone"] = Texture.of(np.moveaxis(colours.tone, 0, 2))
     if look.lc_codes is not None:
         tables["codes"] = Texture.of(look.lc_codes[..., None])
+    return tables
+
+
+def _response_tables(response: Response, down: Taps) -> dict[str, object]:
+    steps = np.zeros((len(response.decay), 2, 3))
+    steps[:, 0], steps[:, 1, :2] = response.decay, response.boost
+    tables: dict[str, object] = {
+        "row_weights": Texture.of(response.weights),
+        "decay": tuple(response.decay[0].tolist()),
+        "boost": tuple(response.boost[0].tolist()),
+        "steps": Texture.of(steps),
+    }
+    if response.taps is not None:
+        taps = np.pad(response.taps, ((0, 0), (0, 0), (0, 0), (0, 1), (0, 0)))
+        taps[..., 3, 0] = down.weights
+        taps[..., 3, 1] = down.first[:, None] + np.arange(down.weights.shape[1])
+        tables["tap_weights"] = Texture.of(taps.reshape(*taps.shape[:2], -1, 4))
     return tables
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fscview.compute.arrays import Floats, Picture
+from fscview.compute.arrays import Floats, Ints, Picture
 from fscview.drive import Drive, lc_planes
 from fscview.eye.samples import Sample
 from fscview.gl.headless import headless_context
@@ -34,12 +34,12 @@ def light(drive: Drive, panel: Panel) -> Floats:
         return fields
 
 
-def retinal_image(drive: Drive, panel: Panel, samples: Sequence[Sample]) -> Picture:
+def retinal_image(drive: Drive, panel: Panel, samples: Sequence[Sample], corners: Ints) -> Picture:
     """As `eye.retina.sum_displaced`."""
     with _uploaded(drive, panel) as (renderer, target):
         from fscview.gl.retina import draw_retina
 
-        draw_retina(_programs(), renderer, samples, target)
+        draw_retina(_programs(), renderer, samples, corners, target)
         return target.read()
 
 

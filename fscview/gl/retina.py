@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from fscview.compute.arrays import Ints
 from fscview.eye.samples import Sample
 from fscview.gl.fields import FieldRenderer, View
 from fscview.gl.programs import Programs, blending, clear
@@ -10,7 +11,11 @@ from fscview.gl.textures import Target
 
 
 def draw_retina(
-    programs: Programs, renderer: FieldRenderer, samples: Sequence[Sample], into: Target
+    programs: Programs,
+    renderer: FieldRenderer,
+    samples: Sequence[Sample],
+    corners: Ints,
+    into: Target,
 ) -> None:
     width, height = renderer.size
     light = Target(renderer.size)
@@ -20,9 +25,10 @@ def draw_retina(
         light.select()
         renderer.draw(field, View.LINEAR)
         into.select()
+        corner = int(corners[field, 0] % width), int(-corners[field, 1] % height)
         for _, right, down, weight in (sample for sample in samples if sample.field == field):
             x, y = math.floor(right), math.floor(-down)
-            place = {"whole": (x % width, y % height), "part": (right - x, -down - y)}
+            place = {"corner": corner, "whole": (x, y), "part": (right - x, -down - y)}
             with blending(additive=True):
                 programs.get("displace.frag").draw({"picture": light, "weight": weight} | place)
     light.release()

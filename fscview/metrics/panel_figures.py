@@ -29,6 +29,8 @@ def shown_primaries_xy(panel: Panel, recipe: Recipe) -> Floats:
     """The screen's mean chromaticity when it is asked for each of the panel's own primaries."""
     # A flat colour differs only from row to row, so a strip of the panel stands for all of it.
     strip = replace(panel, size=(_STRIP_PX, panel.size[1]), zones=(1, 1), lsf=Gaussian())
+    if panel.timing.blocks > 1:  # whose crosstalk depends on the zones and their spread
+        strip = replace(panel, size=(max(_STRIP_PX, panel.zones[0]), panel.size[1]))
     to_light = panel.colour.xyz_to_light
     wanted = np.eye(3)
     if panel.colour is not IDEAL_COLOUR:
@@ -36,7 +38,7 @@ def shown_primaries_xy(panel: Panel, recipe: Recipe) -> Floats:
         wanted = (4 * np.eye(3) - 1) @ panel.colour.primaries_xyz @ to_light.T
     shown = []
     for colour in wanted.astype(np.float32):
-        target = np.tile(colour, (panel.size[1], _STRIP_PX, 1))
+        target = np.tile(colour, (*strip.size[::-1], 1))
         seen = fused(Solver(strip, recipe).solve(target), strip)
         shown.append(np.linalg.solve(to_light, seen.mean(axis=(0, 1), dtype=np.float64)))
     return xyz_to_xy(np.array(shown))

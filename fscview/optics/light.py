@@ -6,7 +6,7 @@ from fscview.compute.arrays import Floats, Ints, Picture, as_picture
 from fscview.compute.kernels import in_bands, kernel
 from fscview.drive import Drive, lc_planes
 from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
-from fscview.optics.liquid_crystal import effective_lc
+from fscview.optics.liquid_crystal import effective_lc, scanned_lc
 from fscview.optics.model import optics_of
 from fscview.optics.tone import look_up
 from fscview.panel.model import Panel
@@ -32,13 +32,19 @@ def _emit(drive: Drive, panel: Panel, into: Ints, scale: float) -> Floats:
     optics = optics_of(panel, drive)
     colours = optics.colours
     width, height = drive.size
+    response, led = optics.response, drive.led
+    backlight = backlight_of(led * np.float32(scale), optics.spread)
+    if response is not None and response.taps is not None and (led != led[:, :1]).any():
+        lc = scanned_lc(lc_planes(drive), response, backlight)
+    else:
+        lc = effective_lc(lc_planes(drive), response)[:, :, None]
     out = np.empty((into.max() + 1, 3, height, width), np.float32)
     in_bands(
         _emit_rows,
         height,
         width * drive.fields,
-        effective_lc(lc_planes(drive), optics.response),
-        backlight_of(drive.led * np.float32(scale), optics.spread),
+        lc,
+        backlight,
         colours.gain,
         colours.black,
         _NO_TONE if colours.tone is None else colours.tone,
@@ -60,7 +66,7 @@ def _emit_rows(
     into: Ints,
     out: Floats,
 ) -> None:
-    _, subpixels, _, width = lc.shape
+    _, subpixels, primaries, _, width = lc.shape
     held, lit = held_rows(backlight), backlight[3]
     passed = np.empty(width, np.float32)
     for y in range(start, stop):
@@ -70,7 +76,7 @@ def _emit_rows(
             field, primary, given = channel // 3, channel % 3, rows[channel]
             _add(given, black[primary], out[into[field]], y)
             for subpixel in range(subpixels):
-                row = lc[field, subpixel, y]
+                row = lc[field, subpixel, primary % primaries, y]
                 if tone.shape[2]:
                     look_up(row, tone[primary, subpixel], passed)
                     row = passed

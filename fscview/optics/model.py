@@ -39,7 +39,7 @@ def optics_of(panel: Panel, drive: Drive) -> Optics:
     check_fit(drive, panel)
     return Optics(
         spread_of(panel),
-        response_of(panel, drive.field_rate_hz),
+        response_of(panel, drive.field_rate_hz, drive.field_shares),
         colours_of(panel.colour, drive.filters),
     )
 

@@ -6,12 +6,15 @@ transmittance is `goal + (start - goal) * exp(-t / tau)`, so its mean over a fla
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from fscview.compute.arrays import Floats
-from fscview.panel.model import Panel, budget_of
-from fscview.panel.timing import Budget, Timing
+from fscview.optics.crosstalk import follows_spread, sources_of
+from fscview.panel.cycle import budgets_of
+from fscview.panel.model import Panel, spread_of
+from fscview.panel.timing import Budget, Shares
 
 NEWTON_STEPS = 4
 """A cycle's end is piecewise linear in its start, so Newton's method finds the steady state."""
@@ -21,60 +24,71 @@ _INSTANT_MS = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """weights: (rows, 3, 4). The middle axis is the field before, this one and the one after.
-        The last is the weight of the goal, of a rising and of a falling gap in the data segment,
-        and of the start of the black segment.
-    decay: what is left of a gap after rising data, after falling data, and after the black.
-    boost: overdrive's gain on a rising and on a falling step.
+    """Each table's first axis is the field, and has one entry where the fields are equal.
+
+    weights: (fields, rows, 3, 4), for the field's flash. The third axis is the data of the field
+        before, of this one and of the one after. The last is the weight of the goal, of a rising
+        and of a falling gap in the data segment, and of the start of the black segment.
+    decay: (fields, 3), what is left of a gap after rising data, falling data, and the black.
+    boost: (fields, 2), overdrive's gain on a rising and on a falling step.
+    taps: (fields, rows, taps, 3, 4), where a scanning backlight's blocks flash at different
+        times: the weights for the light from each tap of `Spread.down`. `weights` is their mean
+        when every row of zones is alike.
     """
 
     weights: Floats
     decay: Floats
     boost: Floats
+    taps: Floats | None = None
 
 
-def response_of(panel: Panel, field_rate_hz: float) -> Response | None:
+def response_of(panel: Panel, field_rate_hz: float, shares: Shares = None) -> Response | None:
     """None where every flash sees exactly its own field's data."""
-    crystal = panel.liquid_crystal
-    budget = budget_of(panel, field_rate_hz)
+    return _response(panel, field_rate_hz, tuple(shares or ()))
+
+
+@lru_cache(maxsize=8)
+def _response(panel: Panel, field_rate_hz: float, shares: tuple[float, ...]) -> Response | None:
+    crystal, rows = panel.liquid_crystal, panel.size[1]
+    budgets = budgets_of(panel, field_rate_hz, shares)
     taus = np.maximum(crystal.time_constants_ms, _INSTANT_MS / 100)
-    data_ms = budget.field_ms * (1 - crystal.black_share)
-    black_ms = budget.field_ms - data_ms
-    weights = np.zeros((panel.size[1], 3, 4))
-    for share, on_ms, off_ms in _flashes(panel.timing, budget, panel.size[1]):
-        for index, begin_ms in enumerate(budget.field_ms * np.arange(-1, 2)):
-            start, stop = (np.clip(t - begin_ms, 0, data_ms) for t in (on_ms, off_ms))
-            dark = [np.clip(t - begin_ms - data_ms, 0, black_ms) for t in (on_ms, off_ms)]
-            integrals = [
-                stop - start,
-                *(_decay_integral(start, stop, tau) for tau in taus),
-                _decay_integral(dark[0], dark[1], taus[1]),
-            ]
-            weights[:, index] += (share / (off_ms - on_ms) * np.array(integrals)).T
+    blocks, portions = sources_of(panel)
+    written_ms = budgets[0].scanned_ms * np.arange(rows) / (rows + panel.timing.extra_rows)
+    taps = np.empty((len(budgets), *blocks.shape, 3, 4), np.float32)
+    for field, budget in enumerate(budgets):
+        windows = np.array([budget.flash_ms(block) for block in range(budget.blocks)])
+        windows[:, 0] = np.minimum(windows[:, 0], windows[:, 1] - _INSTANT_MS)
+        flashes = np.moveaxis(windows[blocks], 2, 0) - written_ms[:, None]
+        before, after = budgets[field - 1], budgets[(field + 1) % len(budgets)]
+        around = (before, -before.field_ms), (budget, 0), (after, budget.field_ms)
+        for index, (shown, begins_ms) in enumerate(around):
+            taps[field, :, :, index] = _seen(flashes - begins_ms, shown, taus)
+    weights = np.einsum("yk,fyknt->fynt", portions, taps)
     settled = np.zeros((3, 4))
     settled[1, 0] = 1
     if not crystal.overdrive and np.abs(weights - settled).max() < 1e-6:
         return None
-    decay = np.exp(-np.array([data_ms, data_ms, black_ms]) / taus[[0, 1, 1]])
-    boost = 1 + crystal.overdrive * decay[:2] / (1 - decay[:2])
-    weights[weights < 1e-12] = 0
-    decay[decay < 1e-12] = 0
-    return Response(*(table.astype(np.float32) for table in (weights, decay, boost)))
+    lengths = [[each.field_ms - each.black_ms] * 2 + [each.black_ms] for each in budgets]
+    decay = np.exp(-np.array(lengths) / taus[[0, 1, 1]])
+    boost = 1 + crystal.overdrive * decay[:, :2] / (1 - decay[:, :2])
+    for table in (weights, decay, taps):
+        table[table < 1e-12] = 0
+    by_tap = follows_spread(panel) and spread_of(panel).mix is None and blocks.shape[1] > 1
+    weights, decay, boost = (table.astype(np.float32) for table in (weights, decay, boost))
+    return Response(weights, decay, boost, taps if by_tap else None)
 
 
-def _flashes(timing: Timing, budget: Budget, rows: int) -> list[tuple[Floats, Floats, Floats]]:
-    """The flashes that light each row: their share, and on and off from the row's writing."""
-    row = np.arange(rows)
-    written_ms = budget.scanned_ms * row / (rows + timing.extra_rows)
-    windows = np.array([budget.flash_ms(block) for block in range(timing.blocks)])
-    windows[:, 0] = np.minimum(windows[:, 0], windows[:, 1] - _INSTANT_MS)
-    leak = timing.block_leak
-    flashes = []
-    for step, share in ((-1, leak), (0, 1 - 2 * leak), (1, leak)):
-        block = np.clip(row * timing.blocks // rows + step, 0, timing.blocks - 1)
-        on_ms, off_ms = windows[block].T - written_ms
-        flashes.append((np.full(rows, share), on_ms, off_ms))
-    return flashes
+def _seen(flashes_ms: Floats, shown: Budget, taus: Floats) -> Floats:
+    """The four weights of one field's data, in flashes that are timed from the row's writing."""
+    data_ms = shown.field_ms - shown.black_ms
+    start, stop = flashes_ms.clip(0, data_ms)
+    dark = (flashes_ms - data_ms).clip(0, shown.black_ms)
+    integrals = [
+        stop - start,
+        *(_decay_integral(start, stop, tau) for tau in taus),
+        _decay_integral(dark[0], dark[1], taus[1]),
+    ]
+    return np.stack(integrals, axis=-1) / (flashes_ms[1] - flashes_ms[0])[..., None]
 
 
 def _decay_integral(start: Floats, stop: Floats, tau: float) -> Floats:

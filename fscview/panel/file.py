@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from fscview.compute.arrays import Size
 from fscview.errors import unknown_name
@@ -17,9 +18,18 @@ def preset_names() -> list[str]:
 
 
 def load_panel(
-    name_or_path: str | os.PathLike[str], *, size: Size | None = None, zones: Size | None = None
+    name_or_path: str | os.PathLike[str],
+    *,
+    size: Size | None = None,
+    zones: Size | None = None,
+    flash_row: float | None = None,
+    spoke_ms: float | None = None,
 ) -> Panel:
-    """A preset, or a panel file. `size` and `zones` take the place of its own."""
+    """A preset, or a panel file. The keywords take the place of its own values.
+
+    flash_row: the row that a global flash is timed to, from 0 (the first) to 1 (the last).
+    spoke_ms: the light is on for all of each field but this, as behind a colour wheel.
+    """
     if str(name_or_path).lower() == "ideal":
         panel = Panel.ideal()
     else:
@@ -27,7 +37,9 @@ def load_panel(
         from fscview.panel.schema import read_panel
 
         panel = read_panel(panel_path(name_or_path))
-    return replace(panel, size=size or panel.size, zones=zones or panel.zones)
+    given: dict[str, Any] = {"flash_row": flash_row, "spoke_ms": spoke_ms}
+    timing = replace(panel.timing, **{key: v for key, v in given.items() if v is not None})
+    return replace(panel, size=size or panel.size, zones=zones or panel.zones, timing=timing)
 
 
 def panel_path(name_or_path: str | os.PathLike[str]) -> Path:

@@ -13,7 +13,7 @@ from fscview.errors import InputError
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.lsf import Gaussian, Lsf
 from fscview.panel.spread import Spread
-from fscview.panel.timing import Budget, LiquidCrystal, Timing
+from fscview.panel.timing import Budget, LiquidCrystal, Shares, Timing
 
 DEFAULT_ZONES = (32, 24)
 
@@ -73,24 +73,31 @@ def spread_of(panel: Panel) -> Spread:
     return _spread(panel.lsf, panel.size, panel.zones)
 
 
-def budget_of(panel: Panel, field_rate_hz: float) -> Budget:
-    return panel.timing.budget(panel.size[1], field_rate_hz, panel.liquid_crystal.black_share)
+def budget_of(
+    panel: Panel, field_rate_hz: float, shares: Shares = None, field: int | None = None
+) -> Budget:
+    """Where the fields are unequal: of this field, or else of the shortest."""
+    black_share = panel.liquid_crystal.black_share
+    return panel.timing.budget(panel.size[1], field_rate_hz, black_share, shares, field)
 
 
-def highest_field_rate_hz(panel: Panel) -> float | None:
+def highest_field_rate_hz(panel: Panel, shares: Shares = None) -> float | None:
     """The highest rate with no negative slack: infinite if every rate fits, None if none does."""
+
+    def fits(rate_hz: float) -> bool:
+        return budget_of(panel, rate_hz, shares).fits
+
     slowest, fastest = limits.FIELD_RATES_HZ
-    if budget_of(panel, fastest).fits:
+    if fits(fastest):
         return math.inf
     # Slack falls as the rate rises, except where the blank changes.
-    starts = [slowest, *(rate_hz for rate_hz, _ in panel.timing.blank_ms_at)]
-    fitting = [rate_hz for rate_hz in starts if budget_of(panel, rate_hz).fits]
+    fitting = list(filter(fits, [slowest, *(rate_hz for rate_hz, _ in panel.timing.blank_ms_at)]))
     if not fitting:
         return None
     low, high = max(fitting), fastest
     while high - low > 1e-7:
         middle = (low + high) / 2
-        low, high = (middle, high) if budget_of(panel, middle).fits else (low, middle)
+        low, high = (middle, high) if fits(middle) else (low, middle)
     return low
 
 

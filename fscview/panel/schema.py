@@ -18,7 +18,7 @@ from fscview.panel.lsf import Gaussian, Lsf, SuperGaussian
 from fscview.panel.lsf_file import read_maps
 from fscview.panel.measured_lsf import Measured
 from fscview.panel.model import DEFAULT_ZONES, Panel
-from fscview.panel.timing import LiquidCrystal, Timing
+from fscview.panel.timing import MOST_BLACK_SHARE, LiquidCrystal, Timing
 
 FORMAT_VERSION = 1
 
@@ -114,7 +114,7 @@ class _LiquidCrystal(_Table):
     rise_ms: _Time | None = None
     fall_ms: _Time | None = None
     overdrive: Annotated[float, Field(ge=0, le=2)] = 0.0
-    black_share: Annotated[float, Field(ge=0, le=0.9)] = 0.0
+    black_share: Annotated[float, Field(ge=0, le=MOST_BLACK_SHARE)] = 0.0
 
     def build(self) -> LiquidCrystal:
         rise, fall = (self.response_ms if t is None else t for t in (self.rise_ms, self.fall_ms))
@@ -131,9 +131,13 @@ class _Timing(_Table):
     blank_ms_at: tuple[tuple[_Rate, _Time], ...] = ()
     blocks: Annotated[int, Field(ge=1, le=1024)] = 1
     block_leak: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    spoke_ms: _Time | None = None
+    flash_row: Annotated[float, Field(ge=0, le=1)] | None = None
+    black_frame: bool = False
 
     def build(self, crystal: LiquidCrystal) -> Timing:
         self.refuse_with("timing", "led_duty", "led_ms")
+        self.refuse_with("timing", "spoke_ms", "led_ms", "led_duty")
         lc_ms = max(crystal.rise_ms, crystal.fall_ms) if self.lc_ms is None else self.lc_ms
         return replace(Timing(**dict(self)), lc_ms=lc_ms)
 

@@ -10,8 +10,7 @@ import pytest
 
 import fscview
 from fscview.eye.movement import Pursuit, Saccade
-from fscview.eye.retina import retinal_image
-from fscview.eye.samples import samples_of
+from fscview.eye.retina import distinct_light, picture_samples, sum_displaced
 from fscview.gl import offscreen
 from fscview.optics.light import light
 from fscview.panel.colour_model import ColourModel
@@ -84,12 +83,29 @@ def test_back_ends_agree_with_every_model_at_once(scheme):
     assert np.abs(offscreen.light(drive, panel) - light(drive, panel)).max() < TOLERANCE
 
 
+@pytest.mark.parametrize("shares", [None, (4, 8, 3, 5)])
+def test_back_ends_agree_on_a_scanning_backlights_crosstalk(shares):
+    random = np.random.default_rng(4)
+    luts = np.linspace(0, 1, 33) ** random.uniform(1.8, 2.6, (3, 1, 1))
+    panel = fscview.Panel(
+        SIZE,
+        (5, 9),
+        liquid_crystal=LiquidCrystal(3.0, 7.0, overdrive=0.7, black_share=0.2),
+        timing=Timing(line_us=40, led_duty=0.5, blocks=6),
+        colour=ColourModel(luts=luts if shares else None),
+    )
+    led, lc = random.random((4, 9, 5, 3)).round(), random.random((4, *SIZE[::-1]))
+    drive = fscview.Drive(led, lc, field_shares=shares)
+    assert np.abs(offscreen.light(drive, panel) - light(drive, panel)).max() < TOLERANCE
+
+
 @pytest.mark.parametrize("movement", [Pursuit((700, -330)), Pursuit((-9000, 50), 0.8), Saccade(10)])
 def test_back_ends_agree_on_the_retinal_image(movement):
     panel = fscview.load_panel("ocb-5.6", size=SIZE)
     drive = solved(panel, "cfa4")
-    shaded = offscreen.retinal_image(drive, panel, samples_of(drive, panel, movement))
-    assert np.abs(shaded - retinal_image(drive, panel, movement)).max() < TOLERANCE
+    placed = picture_samples(drive, panel, movement, (900, -500))
+    shaded = offscreen.retinal_image(drive, panel, *placed)
+    assert np.abs(shaded - sum_displaced(distinct_light(drive, panel), *placed)).max() < TOLERANCE
 
 
 @pytest.mark.parametrize("command", [["render", "--backend", "gl", "-o", "out.npz"], ["play"]])

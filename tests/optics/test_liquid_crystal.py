@@ -9,58 +9,80 @@ from fscview.optics.light import fused, light
 from fscview.panel.timing import LiquidCrystal, Timing
 from fscview.schemes.recipe import Recipe
 
-ROWS, FIELD_MS, STEPS = 10, 4.0, 1000
+ROWS, FIELD_MS, STEPS = 10, 4.0, 400
+DT = FIELD_MS / STEPS
 
 
-def stepped(lc, crystal, timing):
-    """The mean transmittance in each flash, by small steps of time until the cycle repeats."""
-    fields, dt = len(lc), FIELD_MS / STEPS
+def stepped(lc, crystal, timing, shares):
+    """The mean transmittance in each block's flash, by small steps until the cycle repeats."""
+    fields, rows = len(lc), np.arange(ROWS)
+    lengths = np.array(shares) * STEPS * fields // sum(shares)
+    ends = lengths.cumsum()
+    blank = round(timing.blank_ms / DT)
+    black = np.round(lengths * crystal.black_share).astype(int) + blank * timing.black_frame
     taus = np.array([crystal.rise_ms, crystal.fall_ms]) / np.log(9)
     goals = lc
     if crystal.overdrive:
         before = np.roll(lc, 1, axis=0)
-        left = np.exp(-FIELD_MS / np.where(lc > before, *taus))
+        left = np.exp(-lengths[:, None, None] * DT / np.where(lc > before, *taus))
         goals = np.clip(before + (lc - before) / (1 - left), 0, 1)
-    rows = np.arange(ROWS)
-    written = np.round(rows * timing.line_us / 1000 / dt).astype(int)
-    state, trace = np.zeros(lc.shape[1:]), np.empty((fields * STEPS, *lc.shape[1:]))
-    for step in range(6 * fields * STEPS):
-        field, phase = np.divmod(step - written, STEPS)
-        goal = goals[field % fields, rows] * (phase < STEPS * (1 - crystal.black_share))[:, None]
-        after = goal + (state - goal) * np.exp(-dt / np.where(goal > state, *taus))
+    written = np.round(rows * timing.line_us / 1000 / DT).astype(int)
+    state, trace = np.zeros(lc.shape[1:]), np.empty((ends[-1], *lc.shape[1:]))
+    for step in range(6 * len(trace)):
+        phase = (step - written) % len(trace)
+        field = np.searchsorted(ends, phase, "right")
+        goal = goals[field, rows] * (phase < ends[field] - black[field])[:, None]
+        after = goal + (state - goal) * np.exp(-DT / np.where(goal > state, *taus))
         trace[step % len(trace)], state = (state + after) / 2, after
-    out = np.zeros_like(lc)
-    dark_ms = max(timing.blank_ms, crystal.black_share * FIELD_MS)
-    leak = timing.block_leak
-    for field, row in np.ndindex(fields, ROWS):
-        for offset, share in ((-1, leak), (0, 1 - 2 * leak), (1, leak)):
-            block = np.clip(row * timing.blocks // ROWS + offset, 0, timing.blocks - 1)
-            off = (
-                round(((field + 1) * FIELD_MS - dark_ms) / dt)
-                + written[block * ROWS // timing.blocks]
-            )
-            lit = np.arange(off - round(timing.led_ms / dt), off) % len(trace)
-            out[field, row] += share * trace[lit, row].mean(axis=0)
+    out = np.zeros((fields, timing.blocks, *lc.shape[1:]))
+    for field, block in np.ndindex(out.shape[:2]):
+        lit = round(timing.led_ms / DT + (timing.led_duty or 0) * lengths[field])
+        on = ends[field] - max(blank, black[field]) - lit + written[block * ROWS // timing.blocks]
+        if timing.flash_row is not None:
+            wait_ms = timing.flash_row * ROWS * timing.line_us / 1000 + timing.lc_ms
+            on = ends[field] - lengths[field] + round(wait_ms / DT)
+        out[field, block] = trace[np.arange(on, on + lit) % len(trace)].mean(axis=0)
     return out
 
 
+def by_blocks(led, means, timing):
+    """Σ over blocks of their share of a row, their LEDs, and the row's mean over their flash."""
+    blocks, leak = timing.blocks, timing.block_leak
+    pitches = (np.arange(ROWS)[:, None] + 0.5) * blocks / ROWS - (np.arange(blocks) + 0.5)
+    spread = np.exp(-0.5 * (pitches / 0.7) ** 2)
+    spread /= spread.sum(axis=1, keepdims=True)
+    if not leak:
+        return np.einsum("yj,fjc,fjyx->fyxc", spread, led[:, :, 0], means)
+    stated = np.zeros_like(spread)
+    for row in range(ROWS):
+        around = np.clip(row * blocks // ROWS + np.arange(-1, 2), 0, blocks - 1)
+        np.add.at(stated[row], around, (leak, 1 - 2 * leak, leak))
+    return np.einsum("yk,fkc,yj,fjyx->fyxc", spread, led[:, :, 0], stated, means)
+
+
+@pytest.mark.parametrize("shares", [(1, 1, 1, 1), (4, 8, 3, 5)])
 @pytest.mark.parametrize(
     ("crystal", "timing"),
     [
         (LiquidCrystal(1, 0.6), Timing(line_us=120, led_ms=0.6, blank_ms=1.2)),
-        (LiquidCrystal(3, 20), Timing(line_us=360, led_ms=2)),
-        (LiquidCrystal(16, 1), Timing(line_us=200, led_ms=4)),
+        (LiquidCrystal(3, 20), Timing(line_us=230, led_ms=2)),
+        (LiquidCrystal(16, 1), Timing(line_us=200, led_duty=1)),
         (LiquidCrystal(6, 4, overdrive=1), Timing(line_us=100, led_ms=0.4)),
         (LiquidCrystal(2, 3, black_share=0.25), Timing(line_us=200, led_ms=1)),
-        (LiquidCrystal(2, 1), Timing(line_us=400, led_ms=2, blocks=5, block_leak=0.1)),
+        (LiquidCrystal(2, 3), Timing(line_us=100, led_ms=1, blank_ms=0.8, black_frame=True)),
+        (LiquidCrystal(2, 3), Timing(line_us=200, lc_ms=1, led_ms=1.5, flash_row=0.9)),
+        (LiquidCrystal(2, 1), Timing(line_us=240, led_ms=2, blocks=5, block_leak=0.1)),
+        (LiquidCrystal(2, 1), Timing(line_us=240, led_duty=0.5, blocks=5)),
     ],
 )
-def test_the_closed_form_matches_a_time_stepped_simulation(crystal, timing):
-    lc = np.random.default_rng(0).random((4, ROWS, 24))
+def test_the_closed_form_matches_a_time_stepped_simulation(crystal, timing, shares):
+    random = np.random.default_rng(0)
+    lc, led = random.random((4, ROWS, 24)), random.random((4, timing.blocks, 1, 3))
     lc[..., :8] = lc[..., :8].round()
-    panel = Panel((24, ROWS), (1, 1), liquid_crystal=crystal, timing=timing)
-    drive = Drive(np.ones((4, 1, 1, 3)), lc, field_rate_hz=1000 / FIELD_MS)
-    assert np.abs(light(drive, panel)[..., 0] - stepped(lc, crystal, timing)).max() < 1e-4
+    panel = Panel((24, ROWS), (1, timing.blocks), liquid_crystal=crystal, timing=timing)
+    drive = Drive(led, lc, field_rate_hz=1000 / FIELD_MS, field_shares=shares)
+    expected = by_blocks(led, stepped(lc, crystal, timing, shares), timing)
+    assert np.abs(light(drive, panel) - expected).max() < 1e-4
 
 
 def test_the_gamut_of_an_mva_panel_falls_as_the_field_rate_rises():
