@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
-from fscview.drive import Drive, colour_period, lc_planes
+from fscview.drive import Drive, colour_period, first_fields, lc_planes
 from fscview.live.frames.codes import encode
 from fscview.live.frames.feed import Feed, Form, Timeline
 from fscview.live.frames.forms import form_of, rule_of
@@ -77,13 +77,8 @@ class Feeder:
         self._closing, self._shown = threading.Lock(), 0
         if isinstance(pane, Looped):
             whole, period = pane.drive, colour_period(pane.drive)
-            self._drive = replace(
-                whole,
-                led=whole.led[:period],
-                lc=whole.lc[:period],
-                fields_per_frame=period,
-                exposure=whole.exposure * whole.fields / period,
-            )
+            exposure = whole.exposure * whole.fields / period
+            self._drive = replace(first_fields(whole, period), exposure=exposure)
             counts = period, whole.fields, whole.fields_per_frame
         else:
             self._solver = Solver(pane.panel, pane.recipe)
