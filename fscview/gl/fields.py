@@ -182,7 +182,7 @@ def _unrolled(taps: Taps) -> int:
 
 
 def _taps_texture(taps: Taps) -> Texture:
-    padding = np.zeros((len(taps.first), max(0, _USUAL_TAPS - taps.weights.shape[1])))
-    numbers = np.column_stack([taps.first, taps.weights, padding])
-    numbers = np.pad(numbers, ((0, 0), (0, -numbers.shape[1] % 4)))
+    numbers = np.column_stack([taps.first, taps.weights])
+    texels = 1 + max(_USUAL_TAPS, taps.weights.shape[1]) // 4
+    numbers = np.pad(numbers, ((0, 0), (0, 4 * texels - numbers.shape[1])))
     return Texture.of(numbers.reshape(len(numbers), -1, 4))

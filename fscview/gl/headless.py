@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 from functools import cache
+from importlib import import_module
 
 from fscview.gl.binding import bind_opengl, no_opengl
 
@@ -21,6 +22,8 @@ def _egl_context() -> object:
     os.environ.setdefault("EGL_LOG_LEVEL", "fatal")
     bind_opengl(egl=True)
     try:
+        # With its checks off, PyOpenGL 3.1 forgets to define this, and then cannot load EGL.
+        vars(import_module("OpenGL.raw.EGL._errors")).setdefault("_error_checker", None)
         from OpenGL import EGL
         from OpenGL.error import Error
     except (ImportError, AttributeError, OSError) as error:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 
 import numpy as np
 from OpenGL import GL
@@ -25,9 +26,7 @@ class Program:
 
     def __init__(self, file_name: str, constants: Mapping[str, int]) -> None:
         self._name = GL.glCreateProgram()
-        own = file_name.replace(".frag", ".vert")
-        vertex = own if (SHADERS / own).exists() else "cover.vert"
-        stages = {GL.GL_VERTEX_SHADER: vertex, GL.GL_FRAGMENT_SHADER: file_name}
+        stages = {GL.GL_VERTEX_SHADER: vertex_of(file_name), GL.GL_FRAGMENT_SHADER: file_name}
         for stage, name in stages.items():
             shader = _compile(stage, name, constants)
             GL.glAttachShader(self._name, shader)
@@ -99,10 +98,19 @@ def clear(grey: float = 0.0) -> None:
     GL.glClear(GL.GL_COLOR_BUFFER_BIT)
 
 
-def _compile(stage: int, file_name: str, constants: Mapping[str, int]) -> int:
+def vertex_of(file_name: str) -> str:
+    own = file_name.replace(".frag", ".vert")
+    return own if (SHADERS / own).exists() else "cover.vert"
+
+
+def source_of(file_name: str, constants: Mapping[str, int]) -> str:
     defines = "".join(f"#define {name} {int(value)}\n" for name, value in constants.items())
+    return f"#version 330 core\n{defines}{_included(file_name)}"
+
+
+def _compile(stage: int, file_name: str, constants: Mapping[str, int]) -> int:
     shader = GL.glCreateShader(stage)
-    GL.glShaderSource(shader, f"#version 330 core\n{defines}{_source(file_name)}")
+    GL.glShaderSource(shader, source_of(file_name, constants))
     GL.glCompileShader(shader)
     if not GL.glGetShaderiv(shader, GL.GL_COMPILE_STATUS):
         log = GL.glGetShaderInfoLog(shader)
@@ -110,6 +118,7 @@ def _compile(stage: int, file_name: str, constants: Mapping[str, int]) -> int:
     return shader
 
 
-def _source(file_name: str) -> str:
+@cache
+def _included(file_name: str) -> str:
     text = (SHADERS / file_name).read_text(encoding="utf-8")
-    return re.sub(r'^#include "(.+)"$', lambda found: _source(found[1]), text, flags=re.MULTILINE)
+    return re.sub(r'^#include "(.+)"$', lambda found: _included(found[1]), text, flags=re.MULTILINE)

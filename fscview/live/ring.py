@@ -9,7 +9,6 @@ A ring is a queue, or else a loop: a slot for each frame of a scene that repeats
 import math
 import shutil
 from dataclasses import dataclass, replace
-from multiprocessing.shared_memory import SharedMemory
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from numpy.typing import NDArray
 
 from fscview.compute.arrays import Floats
 from fscview.errors import HardwareError
+from fscview.system.shared_memory import SharedMemory
 
 MOST_BYTES = 512 * 2**20
 """The cap on a ring's memory, unless two frames alone need more."""

@@ -118,6 +118,23 @@ def test_old_opengl_is_one_line_and_exit_3(tmp_path, command):
     assert "OpenGL 3.3" in done.stderr
 
 
+def test_headless_drawing_works_with_the_error_checks_off_as_users_have_them(tmp_path):
+    command = [
+        *FSCVIEW,
+        "render",
+        "pattern:block",
+        "--size",
+        "8x8",
+        "--backend",
+        "gl",
+        "-o",
+        "a.npz",
+    ]
+    env = os.environ | {"FSCVIEW_GL_CHECKS": ""}
+    done = subprocess.run(command, env=env, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
 def test_the_qt_context_of_windows_and_macos_draws_too():
     script = """
 import numpy as np, fscview
