@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 from scipy.special import expit, ndtri, stdtrit
 
+_LOGIT_FLATTENING = (16 * 3**0.5 / (15 * np.pi)) ** 2
+
 
 class Choice(NamedTuple):
     observer: str
@@ -94,6 +96,9 @@ def _group(
     weights = met * chance * (1 - chance)
     by_trial = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True, rtol=1e-10)
     pulls = (wins - each_met * chance).sum(axis=2) @ by_trial
+    # Pooling observers who differ flattens the scale, by a share that their variance gives.
+    excess = len(wins) * (len(wins) * np.var(pulls, axis=0).sum() - np.trace(by_trial))
+    flattening = np.sqrt(1 + 2 * _LOGIT_FLATTENING * max(excess, 0) / (len(names) - 1)) - 1
 
     def ci95(contrast: NDArray[np.float64]) -> float:
         """Observers differ, so their scatter counts where it is wider than chance alone."""
@@ -101,7 +106,7 @@ def _group(
         if (count := len(wins)) > 1:
             scatter = np.sqrt(count) * np.std(pulls @ contrast, ddof=1)
             width = max(width, stdtrit(count - 1, 0.975) * scatter)
-        return float(width)
+        return float(width + flattening * abs(contrast @ scores))
 
     unit, best_first = np.eye(len(names)), np.argsort(-scores, kind="stable")
     return (

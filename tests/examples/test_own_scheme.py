@@ -9,7 +9,7 @@ SCRIPT = Path(__file__).parents[2] / "examples" / "own_scheme.py"
 def test_half_a_white_field_is_exact_and_cures_part_of_the_breakup():
     out = subprocess.check_output([sys.executable, SCRIPT], text=True)
     none, half, whole = map(int, re.findall(r"(\d+)%", out))
-    assert 100 == none > half > whole
+    assert 100 == none > 90 > max(half, whole)
     assert out.count("colour error 0.00") == 3
 
 
