@@ -8,6 +8,7 @@ from fscview import limits
 from fscview.compute.arrays import Floats, Planes
 from fscview.panel.model import Panel
 from fscview.panel.spread import Spread
+from fscview.panel.timing import Shares
 from fscview.schemes.settings import Settings
 
 
@@ -35,6 +36,7 @@ class Job:
     spread: what to take the backlight to be: the true spread, or the blur mask.
     previous_led: in video, the LEDs that this scheme gave for the frame before.
     memory: whatever else the scheme keeps from one frame of a video to the next.
+    shares: the distinct fields' relative durations, in the scheme's own order. None where equal.
     """
 
     planes: Planes
@@ -43,3 +45,4 @@ class Job:
     recipe: Recipe
     previous_led: Floats | None = None
     memory: dict[str, Any] = field(default_factory=dict)
+    shares: Shares = None

@@ -1,21 +1,27 @@
 """Running a scheme: what is done the same way for all of them."""
 
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from fscview.compute.arrays import Floats, Picture, Planes, as_planes
+from fscview.compute.arrays import Floats, Ints, Picture, Planes, as_planes
 from fscview.compute.kernels import in_bands, kernel
-from fscview.drive import FRAME_RATE_HZ, Drive
+from fscview.drive import FRAME_RATE_HZ, Drive, checked_shares
 from fscview.errors import InputError
+from fscview.panel.cycle import leads_px, times_in_frame
 from fscview.panel.model import Panel, checked_target, spread_of
+from fscview.panel.timing import Shares
 from fscview.schemes.for_panel import in_panel_primaries, to_panel_levels
 from fscview.schemes.maths.blur_mask import blur_mask_spread
 from fscview.schemes.recipe import Job, Recipe
 from fscview.schemes.settings import takes_settings
 from fscview.schemes.table import find_scheme
+
+Onward = Callable[[float], Picture]
+"""A video's frame some seconds on, each object having moved. It overrides a Recipe's velocity."""
 
 
 @takes_settings
@@ -37,12 +43,23 @@ def solve(
 
 @dataclass(frozen=True)
 class Cycle:
-    """How a scheme's `period` distinct fields are run."""
+    """How a scheme's `period` distinct fields are run.
+
+    field_shares: one for each field of the whole cycle, in the order shown. None where equal.
+    """
 
     period: int
     repeats: int
     fields_per_frame: int
     field_rate_hz: float
+    field_shares: Shares = None
+
+    @property
+    def distinct_shares(self) -> Shares:
+        """Those of the first `period` fields, unless the repeats differ."""
+        shares = self.field_shares
+        alike = shares is not None and shares == shares[: self.period] * self.repeats
+        return shares and shares[: self.period] if alike else shares
 
 
 class Solver:
@@ -55,19 +72,22 @@ class Solver:
         self._spread = blur_mask_spread(panel.size, panel.zones) if estimated else spread_of(panel)
         self._previous_led: Floats | None = None
         self._memory: dict[str, Any] = {}
-        if self.scheme.letters:
-            self._order(len(self.scheme.letters))
+        self._shares: Shares = None
+        if count := len(self.scheme.letters):
+            order, shares = self._order(count), self._cycle(count, None).distinct_shares
+            if shares and len(shares) == count:
+                self._shares = tuple(shares[order.index(field)] for field in range(count))
 
-    def solve(self, target: Picture) -> Drive:
+    def solve(self, target: Picture, onward: Onward | None = None) -> Drive:
         """The whole cycle."""
-        return self._solve(target, whole=True)
+        return self._solve(target, onward, whole=True)
 
-    def solve_distinct(self, target: Picture) -> Drive:
+    def solve_distinct(self, target: Picture, onward: Onward | None = None) -> Drive:
         """A Drive whose fields, repeated, give the cycle: 3 fields for `cfa4`, in place of 12.
 
         Its `fields_per_frame` is not the scheme's. `cycle` has that.
         """
-        return self._solve(target, whole=any(self.recipe.compensate_px_per_s))
+        return self._solve(target, onward, whole=False)
 
     def cycle(self, target: Picture) -> Cycle:
         """The scheme's timing. Only a user's scheme has to be run on `target` to learn it."""
@@ -76,18 +96,24 @@ class Solver:
         drive = self._run(self._planes(target), {})
         return self._cycle(drive.fields, drive)
 
-    def _solve(self, target: Picture, whole: bool) -> Drive:
+    def _solve(self, target: Picture, onward: Onward | None, whole: bool) -> Drive:
         planes = self._planes(target)
         drive = self._run(planes, self._memory)
         self._previous_led = drive.led
         cycle = self._cycle(drive.fields, drive)
+        shares = cycle.distinct_shares
+        compensated = onward is not None or any(self.recipe.compensate_px_per_s)
+        whole = whole or compensated or len(shares or ()) > cycle.period
         repeats = cycle.repeats if whole else 1
         order = self._order(drive.fields) * repeats
         led, lc = drive.led, drive.lc
         if order != list(range(drive.fields)):
             led, lc = led[order], lc[order]
-        if any(self.recipe.compensate_px_per_s):
-            led, lc = self._compensate(planes, cycle, order, led, lc)
+        if compensated:
+            led, lc = led.copy(), lc.copy(order="K")
+            for fields, moved in self._moved(planes, onward, cycle):
+                for field in fields:
+                    led[field], lc[field] = moved.led[order[field]], moved.lc[order[field]]
         arranged = replace(
             drive,
             led=led,
@@ -95,24 +121,27 @@ class Solver:
             fields_per_frame=cycle.fields_per_frame if whole else len(order),
             exposure=drive.exposure / repeats,
             field_rate_hz=cycle.field_rate_hz,
+            field_shares=cycle.field_shares if whole else shares,
             scheme=self.scheme.name,
             panel_name=self.panel.name,
         )
         return to_panel_levels(arranged, self.panel)
 
-    def _compensate(
-        self, planes: Planes, cycle: Cycle, order: list[int], led: Floats, lc: Floats
-    ) -> tuple[Floats, Floats]:
-        """Take each field from a solve of the picture where it is at that field's own time."""
-        step_x, step_y = np.array(self.recipe.compensate_px_per_s) / cycle.field_rate_hz
-        led, lc = led.copy(), lc.copy(order="K")
-        for slot in range(1, cycle.fields_per_frame):
-            shift = round(slot * step_y), round(slot * step_x)
+    def _moved(
+        self, planes: Planes, onward: Onward | None, cycle: Cycle
+    ) -> Iterator[tuple[Ints, Drive]]:
+        """Fields that come later in their frame, with a solve of the picture where it then is."""
+        rate_hz, count = cycle.field_rate_hz, cycle.period * cycle.repeats
+        timing = self.panel, rate_hz, cycle.field_shares, count, cycle.fields_per_frame
+        leads = leads_px(*timing, self.recipe.compensate_px_per_s)
+        steps = times_in_frame(*timing).round(9)[:, None] if onward else leads
+        for step in np.unique(steps[steps.any(axis=1)], axis=0):
+            if onward:
+                then = self._planes(onward(step[0] / rate_hz))
+            else:
+                then = np.roll(planes, step, (2, 1))
             # The next frame follows this one's first field, so these solves must leave no trace.
-            moved = self._run(np.roll(planes, shift, (1, 2)), dict(self._memory))
-            for field in range(slot, len(order), cycle.fields_per_frame):
-                led[field], lc[field] = moved.led[order[field]], moved.lc[order[field]]
-        return led, lc
+            yield np.flatnonzero((steps == step).all(axis=1)), self._run(then, dict(self._memory))
 
     def _planes(self, target: Picture) -> Planes:
         planes = _planar(checked_target(target, self.panel))
@@ -120,7 +149,7 @@ class Solver:
 
     def _run(self, planes: Planes, memory: dict[str, Any]) -> Drive:
         job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led, memory)
-        return self.scheme.function(job)
+        return self.scheme.function(replace(job, shares=self._shares))
 
     def _cycle(self, period: int, drive: Drive | None) -> Cycle:
         repeats = self.scheme.repeats
@@ -130,7 +159,13 @@ class Solver:
         if drive is not None and not self.scheme.letters:
             usual_hz = drive.field_rate_hz
         rate_hz = self.recipe.field_rate_hz or self.panel.field_rate_hz or usual_hz
-        return Cycle(period, repeats, per_frame, rate_hz)
+        shares = self.recipe.settings().get("field_shares")
+        own_shares = self.scheme.shares or (drive.field_shares if drive else None)
+        if own_shares and not shares:
+            shares = tuple(own_shares[field] for field in self._order(period))
+        if shares and len(shares) != period * repeats:
+            shares = (checked_shares(shares, period) or (1.0,) * period) * repeats
+        return Cycle(period, repeats, per_frame, rate_hz, checked_shares(shares, period * repeats))
 
     def _order(self, count: int) -> list[int]:
         text, letters = self.recipe.order, self.scheme.letters

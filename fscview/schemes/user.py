@@ -76,7 +76,8 @@ def load_plugin(file_or_module: str) -> ModuleType:
 def scheme_name(spec: str) -> str:
     """Register `FILE.py:FUNCTION` or `package.module:FUNCTION`. A plain name is unchanged."""
     where, _, attribute = spec.rpartition(":")
-    if not where:
+    # A digit after the colon makes it a colour sequence, such as "R:90 G:100 B:110".
+    if not where or re.match(r"\s*[-+.]?\d", attribute):
         if spec.lower().endswith(".py"):
             raise InputError(f"Name the function too, as in --scheme {spec}:FUNCTION.")
         return spec

@@ -99,3 +99,10 @@ def test_the_blur_mask_is_flat_and_near_the_true_spread():
     assert np.allclose(estimate.backlight(np.ones((8, 8, 3))), 1, atol=1e-5)
     led = np.random.default_rng(0).random((8, 8, 3))
     assert 0.01 < np.abs(estimate.backlight(led) - spread_of(panel).backlight(led)).mean() < 0.08
+
+
+def test_each_field_of_a_video_is_solved_from_the_picture_at_its_own_time():
+    drive = Solver(PANEL, Recipe("cfa4")).solve_distinct(TARGET, lambda s: TARGET * (1 - 24 * s))
+    for field, lc in enumerate(drive.lc):
+        assert lc == pytest.approx(TARGET[..., field % 3] * (1 - field % 4 / 10))
+    assert drive.fields == 12
