@@ -11,6 +11,9 @@ from fscview.panel.model import Panel
 
 ACCEPTED_CORRELATION = 0.95
 
+# The published design's peak, which is this share of its mean light with all LEDs on.
+_WHITE_SHARE = 0.95
+
 # The centres of a 3×3 grid, and four points a tenth of the way from each corner to the centre.
 _ANSI_POINTS = np.array(
     [(x, y) for x in (1 / 6, 1 / 2, 5 / 6) for y in (1 / 6, 1 / 2, 5 / 6)]
@@ -25,26 +28,44 @@ class LsfReport:
     local_contrast: with the central zone lit alone, the mean light in it over that in the zones
         that touch it. None with one zone, or where no light spills.
     correlation: Pearson's r between a measured LSF and its design, for the worst map.
+    compensated_uniformity, compensated_ripple: the same, once the LC has taken out any light
+        above the white that it aims for. That is one zone's peak, or for zones that overlap,
+        95% of the mean light at the centre.
     """
 
     uniformity: float
     ripple: float
     local_contrast: float | None
     correlation: float | None
+    compensated_uniformity: float
+    compensated_ripple: float
 
 
 def lsf_report(panel: Panel) -> LsfReport:
-    all_on = _luminance(panel, np.ones(panel.zones[::-1]))
+    led = np.zeros(panel.zones[::-1])
+    led[panel.zones[1] // 2, panel.zones[0] // 2] = 1
+    one_on, all_on = _luminance(panel, led), _luminance(panel, np.ones_like(led))
     x, y = (_ANSI_POINTS * panel.size).astype(int).T
-    middle = all_on[_middle(panel, 1), _middle(panel, 0)]
+    points, middle = all_on[y, x], all_on[_middle(panel, 1), _middle(panel, 0)]
+    white = max(one_on.max(), _WHITE_SHARE * middle.mean())
     return LsfReport(
-        uniformity=float(all_on[y, x].min() / max(all_on[y, x].max(), 1e-30)),
-        ripple=float(np.ptp(middle) / max(middle.max() + middle.min(), 1e-30)),
-        local_contrast=_local_contrast(panel),
+        uniformity=_uniformity(points),
+        ripple=_ripple(middle),
+        local_contrast=_local_contrast(panel, one_on),
         correlation=_correlation(panel.lsf, panel.zones)
         if isinstance(panel.lsf, Measured)
         else None,
+        compensated_uniformity=_uniformity(np.minimum(points, white)),
+        compensated_ripple=_ripple(np.minimum(middle, white)),
     )
+
+
+def _uniformity(light: Floats) -> float:
+    return float(light.min() / max(light.max(), 1e-30))
+
+
+def _ripple(light: Floats) -> float:
+    return float(np.ptp(light) / max(light.max() + light.min(), 1e-30))
 
 
 def _luminance(panel: Panel, led: Floats) -> Floats:
@@ -58,14 +79,12 @@ def _middle(panel: Panel, axis: int) -> slice:
     return slice(int(pixels / 2 - half), int(pixels / 2 + half) + 1)
 
 
-def _local_contrast(panel: Panel) -> float | None:
-    led = np.zeros(panel.zones[::-1])
-    led[panel.zones[1] // 2, panel.zones[0] // 2] = 1
+def _local_contrast(panel: Panel, light: Floats) -> float | None:
     across, down = (
         np.abs((2 * np.arange(pixels) + 1) * zones // (2 * pixels) - zones // 2)
         for pixels, zones in zip(panel.size, panel.zones, strict=True)
     )
-    light, zones_away = _luminance(panel, led), np.maximum(across, down[:, None])
+    zones_away = np.maximum(across, down[:, None])
     inside, around = light[zones_away == 0], light[zones_away == 1]
     return float(inside.mean() / around.mean()) if inside.size and around.any() else None
 

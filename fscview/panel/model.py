@@ -24,6 +24,9 @@ class Panel:
 
     `name`, `size` (width, height), `zones` (columns, rows) and `spread` are public. A value of
     None is one that the panel does not fix or that is not known.
+
+    led_watts: what the red, green and blue LEDs draw under `rgb`, at evenly spaced drives.
+    scheme: the one to use where none is named.
     """
 
     size: Size
@@ -41,6 +44,9 @@ class Panel:
     diagonal_in: float | None = None
     white_cd_per_m2: float | None = None
     all_on_watts: float | None = None
+    led_watts: tuple[tuple[float, ...], ...] | None = None
+    field_of_view_deg: float | None = None
+    scheme: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("size", "zones"):

@@ -40,6 +40,10 @@ _Rate = Annotated[float, Field(ge=limits.FIELD_RATES_HZ[0], le=limits.FIELD_RATE
 _Bits = Annotated[int, Field(ge=1, le=16)]
 _Xy = tuple[Annotated[float, Field(ge=0, le=1)], Annotated[float, Field(gt=0, le=1)]]
 _Three = tuple[float, float, float]
+_Curve = Annotated[
+    tuple[Annotated[float, Field(ge=0, le=100_000)], ...],
+    BeforeValidator(lambda v: v if isinstance(v, list) else [0, v]),
+]
 _Nested = list[list[list[float]]]
 
 
@@ -206,6 +210,9 @@ class _PanelFile(_Table):
     diagonal_in: _Positive | None = None
     white_cd_per_m2: _Positive | None = None
     all_on_watts: _Positive | None = None
+    led_watts: tuple[_Curve, _Curve, _Curve] | None = None
+    field_of_view_deg: Annotated[float, Field(ge=1, le=160)] | None = None
+    scheme: str | None = None
     lsf: _Lsf = _Lsf()
     liquid_crystal: _LiquidCrystal = _LiquidCrystal()
     timing: _Timing = _Timing()
@@ -225,6 +232,12 @@ def read_panel(path: Path) -> Panel:
             "timing": file.timing.build(crystal),
             "colour": file.colour.build(),
         }
+        if file.led_watts:
+            if file.all_on_watts:
+                raise InputError("all_on_watts is the sum of led_watts; remove one of them.")
+            if any(len(curve) < 2 or np.diff(curve).min() < 0 for curve in file.led_watts):
+                raise InputError("Each curve of led_watts must rise, in 2 or more steps.")
+            built["all_on_watts"] = sum(curve[-1] for curve in file.led_watts)
         return Panel(**dict(file) | built)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

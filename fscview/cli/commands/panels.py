@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _LSF_FIGURES = {
     "uniformity": ("Uniformity, 13 points", "{:.1%}"),
     "ripple": ("Grid ripple", "±{:.1%}"),
+    "compensated_uniformity": ("Uniformity, LC compensating", "{:.1%}"),
+    "compensated_ripple": ("Grid ripple, LC compensating", "±{:.1%}"),
     "local_contrast": ("Local contrast", "{:.1f}:1"),
     "correlation": ("Correlation with the design", "{:.1%}"),
 }
@@ -82,6 +84,10 @@ def _describe(panel: "Panel", as_json: bool) -> None:
     rows = list(zip(["Size", "Zones", "Field rate"], _cells(panel), strict=True))
     rows.append(("LC rise, fall", f"{crystal.rise_ms:g} ms, {crystal.fall_ms:g} ms"))
     rows.append(("Colour filter", "yes" if panel.colour.subpixels == 3 else "no"))
+    if panel.scheme:
+        rows.append(("Its own scheme", panel.scheme))
+    if panel.field_of_view_deg:
+        rows.append(("Field of view", f"{panel.field_of_view_deg:g}° across"))
     for key, (label, form) in _LSF_FIGURES.items():
         if report[key] is not None:
             rows.append((label, form.format(report[key])))
@@ -97,7 +103,7 @@ def _cells(panel: "Panel") -> tuple[str, str, str]:
 
 
 def _facts(panel: "Panel") -> dict[str, Any]:
-    keys = "name", "description", "size", "zones", "field_rate_hz"
+    keys = "name", "description", "size", "zones", "field_rate_hz", "scheme", "field_of_view_deg"
     return {key: getattr(panel, key) for key in keys} | {
         "colour_filter": panel.colour.subpixels == 3
     }
