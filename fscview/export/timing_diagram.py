@@ -1,16 +1,15 @@
 """When each row is written and lit, as text and as a figure."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 
-from fscview.errors import InputError
-from fscview.files.atomic import replacing
+from fscview.export.figures import plotted
+from fscview.panel.cycle import budgets_of, flashes_ms
 from fscview.panel.model import Panel, budget_of
+from fscview.panel.timing import Shares
 
 _TEXT_ROWS, _TEXT_COLUMNS = 6, 64
-_SUFFIXES = (".png", ".svg", ".pdf")
 _FLASH_COLOURS = {
     "R": "#d62728",
     "G": "#2ca02c",
@@ -23,9 +22,9 @@ _FLASH_COLOURS = {
 _OTHER_FLASH, _SETTLING = "#c9a66b", "#9a9a9a"
 
 
-def text_diagram(panel: Panel, field_rate_hz: float) -> str:
-    """One field from left to right, for a few rows from top to bottom."""
-    budget, height = budget_of(panel, field_rate_hz), panel.size[1]
+def text_diagram(panel: Panel, field_rate_hz: float, shares: Shares = None) -> str:
+    """The shortest field from left to right, for a few rows from top to bottom."""
+    budget, height = budget_of(panel, field_rate_hz, shares), panel.size[1]
     step_ms = budget.field_ms / _TEXT_COLUMNS
     times_ms = (np.arange(_TEXT_COLUMNS) + 0.5) * step_ms
     lines = [f"{'':10}0{f'{budget.field_ms:.2f} ms':>{_TEXT_COLUMNS - 1}}"]
@@ -41,39 +40,33 @@ def text_diagram(panel: Panel, field_rate_hz: float) -> str:
 
 
 def save_timing_diagram(
-    path: str | os.PathLike[str], panel: Panel, field_rate_hz: float, letters: str = "RGB"
+    path: Path, panel: Panel, field_rate_hz: float, letters: str = "RGB", shares: Shares = None
 ) -> None:
     """One cycle of the fields named by `letters`: time across, and rows down."""
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise InputError(f"Cannot draw {path}: its name must end in {', '.join(_SUFFIXES)}.")
-    from matplotlib.figure import Figure
     from matplotlib.patches import Patch
 
-    budget, height = budget_of(panel, field_rate_hz), panel.size[1]
-    figure = Figure(figsize=(8, 3.2), layout="constrained")
-    axes = figure.subplots()
+    budget, height, count = budget_of(panel, field_rate_hz, shares), panel.size[1], len(letters)
+    lengths_ms = np.resize([b.field_ms for b in budgets_of(panel, field_rate_hz, shares)], count)
+    cycle_ms, block_rows = lengths_ms.sum(), height / budget.blocks
     scan_ms = np.array([0, budget.scanned_ms * height / (height + panel.timing.extra_rows)])
-    block_rows = height / budget.blocks
-    # The last field comes first too, since a scanning backlight runs on into the next cycle.
-    for field in range(-1, len(letters)):
-        written_ms = field * budget.field_ms + scan_ms
-        (scan,) = axes.plot(written_ms, [0, height], color="black", label="Row written")
-        settled_ms = written_ms + budget.lc_ms
-        axes.fill_betweenx([0, height], written_ms, settled_ms, color=_SETTLING, alpha=0.4, lw=0)
-        for block in range(budget.blocks):
-            on_ms, off_ms = budget.flash_ms(block)
-            lit_ms = max(off_ms - on_ms, budget.field_ms / 50)
-            axes.broken_barh(
-                [(field * budget.field_ms + off_ms - lit_ms, lit_ms)],
-                (block * block_rows, block_rows),
-                facecolor=_FLASH_COLOURS.get(letters[field], _OTHER_FLASH),
-                alpha=0.8,
-            )
-    axes.set(xlim=(0, len(letters) * budget.field_ms), ylim=(height, 0), xlabel="ms", ylabel="Row")
-    title = f"{panel.name} at {field_rate_hz:g} Hz: slack {budget.slack_ms:+.2f} ms"
-    axes.set_title(title, parse_math=False)
-    waiting = Patch(color=_SETTLING, alpha=0.4, label="LC settling")
-    lit = Patch(color=_FLASH_COLOURS.get(letters[0], _OTHER_FLASH), label="LEDs lit")
-    figure.legend(handles=[scan, waiting, lit], loc="outside lower center", ncols=3, frameon=False)
-    with replacing(path) as temporary:
-        figure.savefig(temporary, dpi=100)
+    colours = [_FLASH_COLOURS.get(letter, _OTHER_FLASH) for letter in letters]
+    with plotted(path, (8, 3.2), [panel.name]) as figure:
+        axes = figure.subplots()
+        # The cycle before is drawn too, since a scan or a late flash runs on into this one.
+        for earlier_ms in (cycle_ms, 0):
+            for start_ms in lengths_ms.cumsum() - lengths_ms - earlier_ms:
+                written_ms = start_ms + scan_ms
+                (scan,) = axes.plot(written_ms, [0, height], color="black", label="Row written")
+                span_ms = written_ms, written_ms + budget.lc_ms
+                axes.fill_betweenx([0, height], *span_ms, color=_SETTLING, alpha=0.4, lw=0)
+            for block in range(budget.blocks):
+                on_ms, off_ms = flashes_ms(panel, field_rate_hz, shares, count, block).T
+                lit_ms = np.maximum(off_ms - on_ms, cycle_ms / count / 50)
+                bars = list(zip(off_ms - lit_ms - earlier_ms, lit_ms, strict=True))
+                rows = block * block_rows, block_rows
+                axes.broken_barh(bars, rows, facecolors=colours, alpha=0.8)
+        axes.set(xlim=(0, cycle_ms), ylim=(height, 0), xlabel="ms", ylabel="Row")
+        axes.set_title(f"{panel.name} at {field_rate_hz:g} Hz: slack {budget.slack_ms:+z.2f} ms")
+        waiting = Patch(color=_SETTLING, alpha=0.4, label="LC settling")
+        handles = [scan, waiting, Patch(color=colours[0], label="LEDs lit")]
+        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)

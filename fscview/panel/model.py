@@ -16,6 +16,7 @@ from fscview.panel.spread import Spread
 from fscview.panel.timing import Budget, LiquidCrystal, Shares, Timing
 
 DEFAULT_ZONES = (32, 24)
+FIELDS_OF_VIEW_DEG = (1.0, 160.0)
 
 
 @dataclass(frozen=True)

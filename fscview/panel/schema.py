@@ -17,7 +17,7 @@ from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.lsf import Gaussian, Lsf, SuperGaussian
 from fscview.panel.lsf_file import read_maps
 from fscview.panel.measured_lsf import Measured
-from fscview.panel.model import DEFAULT_ZONES, Panel
+from fscview.panel.model import DEFAULT_ZONES, FIELDS_OF_VIEW_DEG, Panel
 from fscview.panel.timing import MOST_BLACK_SHARE, LiquidCrystal, Timing
 
 FORMAT_VERSION = 1
@@ -37,6 +37,7 @@ _BothAxes = Annotated[
 ]
 _Time = Annotated[float, Field(ge=0, le=1000)]
 _Rate = Annotated[float, Field(ge=limits.FIELD_RATES_HZ[0], le=limits.FIELD_RATES_HZ[1])]
+_FieldOfView = Annotated[float, Field(ge=FIELDS_OF_VIEW_DEG[0], le=FIELDS_OF_VIEW_DEG[1])]
 _Bits = Annotated[int, Field(ge=1, le=16)]
 _Xy = tuple[Annotated[float, Field(ge=0, le=1)], Annotated[float, Field(gt=0, le=1)]]
 _Three = tuple[float, float, float]
@@ -211,7 +212,7 @@ class _PanelFile(_Table):
     white_cd_per_m2: _Positive | None = None
     all_on_watts: _Positive | None = None
     led_watts: tuple[_Curve, _Curve, _Curve] | None = None
-    field_of_view_deg: Annotated[float, Field(ge=1, le=160)] | None = None
+    field_of_view_deg: _FieldOfView | None = None
     scheme: str | None = None
     lsf: _Lsf = _Lsf()
     liquid_crystal: _LiquidCrystal = _LiquidCrystal()

@@ -28,14 +28,17 @@ def fringe_px(retina):
     return int((chroma(retina)[120] > 5).sum())
 
 
-def test_samples_are_summed_as_scipy_shifts_them():
+@pytest.mark.parametrize(
+    ("corners", "mode"), [(None, "grid-wrap"), (np.zeros((2, 2), int), "nearest")]
+)
+def test_samples_are_summed_as_scipy_shifts_them(corners, mode):
     fields = np.random.default_rng(0).random((2, 7, 11, 3), np.float32)
     samples = [Sample(0, 2.25, -1.5, 0.5), Sample(1, -30.75, 9.0, 2.0), Sample(1, 0, 0, 0.25)]
     expected = sum(
-        weight * ndimage.shift(fields[field], (dy, dx, 0), order=1, mode="grid-wrap")
+        weight * ndimage.shift(fields[field], (dy, dx, 0), order=1, mode=mode)
         for field, dx, dy, weight in samples
     )
-    assert sum_displaced(fields, samples) == pytest.approx(expected, abs=1e-5)
+    assert sum_displaced(fields, samples, corners) == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +69,7 @@ def test_cfa4_still_breaks_up_under_a_saccade():
 
 def test_compensation_removes_the_fringe_and_doubles_it_for_an_opposite_eye():
     plain, compensated = solve(block(), PANEL), solve(block(), PANEL, compensate_px_per_s=RIGHT)
-    assert chroma(retinal_image(compensated, PANEL, Pursuit(RIGHT))).max() < 0.5
+    assert chroma(retinal_image(compensated, PANEL, Pursuit(RIGHT), RIGHT)).max() < 0.5
     opposite = Pursuit(RIGHT, gain=-1)
     before, after = (fringe_px(retinal_image(d, PANEL, opposite)) for d in (plain, compensated))
     assert after == 2 * before > 0
@@ -95,3 +98,33 @@ def test_a_long_flash_smears_a_line_over_the_eyes_travel():
     green = retinal_image(solve(line, panel), panel, Pursuit((1800, 0)))[0, :, 1]
     assert green.sum() == pytest.approx(1, abs=1e-4)
     assert green[46:55] == pytest.approx(0.1, abs=1e-4)
+
+
+def quarters():
+    """Opposite edges differ, and each is flat for further than any field is displaced."""
+    colours = np.float32([[[1, 1, 1], [0, 0, 0]], [[0.1, 0.6, 0.2], [0.7, 0.1, 0.9]]])
+    return colours.repeat(120, axis=0).repeat(200, axis=1)
+
+
+@pytest.mark.parametrize(
+    ("movement", "compensated"),
+    [
+        (Pursuit((1500, -900)), (0, 0)),
+        (Pursuit((1500, -900), gain=-1), (1500, -900)),
+        (Pursuit(), (-1500, 900)),
+        (Saccade(5, 30), (0, 0)),
+        (Camera(RIGHT, 1 / 30, tracking=False), (0, 0)),
+    ],
+)
+def test_opposite_edges_do_not_fringe_each_other(movement, compensated):
+    drive = solve(quarters(), PANEL, compensate_px_per_s=compensated)
+    corners = np.ix_(np.r_[:40, -40:0], np.r_[:80, -80:0])
+    seen = retinal_image(drive, PANEL, movement, compensated)
+    assert np.abs(seen - quarters())[corners].max() < 1e-4
+
+
+def test_a_compensated_picture_is_whole_up_to_its_edges():
+    picture = np.random.default_rng(0).random((240, 400, 3), np.float32)
+    drive = solve(picture, PANEL, compensate_px_per_s=(1440, -720))
+    seen = retinal_image(drive, PANEL, Pursuit((1440, -720)), (1440, -720))
+    assert np.abs(seen - picture).max() < 1e-4

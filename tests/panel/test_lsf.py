@@ -109,6 +109,9 @@ def test_on_dual_lcd_the_super_gaussian_beats_the_gaussian():
     ours, rival = lsf_report(panel), lsf_report(replace(panel, lsf=SuperGaussian((1, 1), (2, 2))))
     assert rival.uniformity == pytest.approx(0.60, abs=0.05)
     assert ours.uniformity > rival.uniformity + 0.2
+    assert ours.compensated_uniformity == pytest.approx(0.982, abs=0.01)
+    assert rival.compensated_uniformity < 0.7
+    assert ours.compensated_ripple < ours.ripple / 4
     assert ours.local_contrast > 1.9 * rival.local_contrast
 
 
