@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fscview.drive import Drive
-    from fscview.errors import InputError
+    from fscview.errors import FlickerRefused, HardwareError, InputError
     from fscview.metrics.summary import measure
     from fscview.panel.file import load_panel
     from fscview.panel.model import Panel
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Drive",
+    "FlickerRefused",
+    "HardwareError",
     "InputError",
     "Panel",
     "load_panel",
@@ -30,6 +32,8 @@ __all__ = [
 # Loaded on first use, so that `fscview --help` does not wait for numba.
 _HOMES = {
     "Drive": "drive",
+    "FlickerRefused": "errors",
+    "HardwareError": "errors",
     "InputError": "errors",
     "Panel": "panel.model",
     "load_panel": "panel.file",

@@ -23,6 +23,10 @@ class HardwareError(FscviewError):
     exit_status = 3
 
 
+class FlickerRefused(HardwareError):
+    """The flicker guard does not allow these fields on this monitor or device."""
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not on offer, with the nearest one that is."""
     names = list(known)

@@ -27,6 +27,7 @@ def private_display(tmp_path_factory):
     """Keep windows, flashing and settings away from the desktop of whoever runs the tests."""
     home = tmp_path_factory.mktemp("home")
     os.environ.update(XDG_CONFIG_HOME=str(home / "config"), XDG_DATA_HOME=str(home / "data"))
+    os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"
     os.environ.pop("WAYLAND_DISPLAY", None)
     if not shutil.which("Xvfb"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
