@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from fscview.compute.arrays import Picture, Size
+from fscview.stimuli.onward import Onward
 from fscview.stimuli.patterns import block_on_black
 from fscview.stimuli.source import Source, Still
 
@@ -30,6 +31,12 @@ class _Inset:
     def frames(self, size: Size) -> Iterator[tuple[float, Picture]]:
         for time_s, inner in self._source.frames(self._inner(size)):
             yield time_s, _centred(inner, size)
+
+    def onward(self, size: Size, time_s: float = 0.0) -> Onward | None:
+        inner = self._source.onward(self._inner(size), time_s)
+        if inner is None:
+            return None
+        return Onward(lambda seconds: _centred(inner(seconds), size), inner.late_s)
 
     def close(self) -> None:
         self._source.close()
