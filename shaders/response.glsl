@@ -1,8 +1,9 @@
 // What the liquid crystal passes during a field's flash. Mirrors optics/liquid_crystal.py.
-uniform sampler2DArray lc;  // layer = field * SUBPIXELS + sub-pixel
+uniform sampler2DArray lc;  // square roots; layer = field * SUBPIXELS + sub-pixel
 
 float written(vec2 pixel, float field, int subpixel) {
-    return textureLod(lc, vec3(pixel, field * float(SUBPIXELS) + float(subpixel)), 0.0).r;
+    float root = textureLod(lc, vec3(pixel, field * float(SUBPIXELS) + float(subpixel)), 0.0).r;
+    return root * root;
 }
 
 #if SLOW_LC

@@ -1,4 +1,4 @@
-// Every field's LC, from the picture and the backlight. Mirrors schemes/families/.
+// The square root of every field's LC, from the picture and the backlight. Mirrors schemes/families/.
 #include "taps.glsl"
 #include "least_squares.glsl"
 #include "perceptual.glsl"
@@ -43,7 +43,7 @@ void main() {
     ivec2 from = (ivec2(gl_FragCoord.xy) + size - shift) % size;
     vec3 wanted;
     for (int c = 0; c < 3; c++) wanted[c] = texelFetch(picture, ivec3(from, c), 0).r;
-    vec4 lc = solved(clamp(wanted, 0.0, 1.0));
+    vec4 lc = sqrt(solved(clamp(wanted, 0.0, 1.0)));
     // Some drivers index an output only by a constant.
     layers[0] = lc.xxxx;
     layers[1] = lc.yyyy;

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fscview.colour.monitor import Monitor
 from fscview.compute.arrays import Floats, Size
@@ -53,7 +54,7 @@ class FieldRenderer:
         self._even_colours: list[tuple[float, ...]] = []
         self._variants: dict[View, Program] = {}
         subpixels = colours.gain.shape[1]
-        self.lc = Texture((fields * subpixels, self.size[1], self.size[0], 1))
+        self.lc = Texture((fields * subpixels, self.size[1], self.size[0], 1), np.uint16)
         self._led = Texture((fields * zones[1], zones[0], 3))
         self._grid = Target((spread.across.inputs, fields * spread.down.inputs))
         self._lines = Target((self.size[0], fields * spread.down.inputs))
@@ -70,8 +71,8 @@ class FieldRenderer:
         }
         self.uniforms |= self._encoding.uniforms
 
-    def upload(self, led: Floats, lc: Floats | None) -> None:
-        """Take a frame, with `lc` as `lc_planes` gives it. This changes the framebuffer in use."""
+    def upload(self, led: Floats, lc: NDArray[np.uint16] | None) -> None:
+        """Take a frame, with `lc` as `lc_roots` gives it. This changes the framebuffer in use."""
         if lc is not None:
             self.lc.write(lc)
         if self._even:

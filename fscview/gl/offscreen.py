@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fscview.compute.arrays import Floats, Ints, Picture
-from fscview.drive import Drive, lc_planes
+from fscview.drive import Drive
 from fscview.eye.samples import Sample
 from fscview.gl.headless import headless_context
+from fscview.gl.roots import lc_roots
 from fscview.optics.model import optics_of
 from fscview.panel.model import Panel
 
@@ -60,7 +61,7 @@ def _uploaded(drive: Drive, panel: Panel) -> Iterator[tuple["FieldRenderer", "Ta
     renderer = FieldRenderer(programs, optics_of(panel, drive), drive.fields, drive.zones, Look())
     target = Target(drive.size)
     try:
-        renderer.upload(drive.led, lc_planes(drive))
+        renderer.upload(drive.led, lc_roots(drive))
         yield renderer, target
     finally:
         renderer.release()

@@ -69,6 +69,7 @@ class Programs:
         self._compiled: dict[object, Program] = {}
         GL.glBindVertexArray(GL.glGenVertexArrays(1))
         GL.glDisable(GL.GL_DITHER)
+        GL.glPixelStorei(GL.GL_UNPACK_ALIGNMENT, 1)
 
     def get(self, file_name: str, **constants: int) -> Program:
         key = file_name, *sorted(constants.items())

@@ -9,12 +9,13 @@ from OpenGL import GL
 from fscview.compute.arrays import Size
 from fscview.errors import HardwareError
 
-# (channels, is float): the internal format, and the layout of what is uploaded.
+# (channels, type): the internal format, and the layout and type of what is uploaded.
 _FORMATS = {
-    (1, True): (GL.GL_R32F, GL.GL_RED),
-    (3, True): (GL.GL_RGBA32F, GL.GL_RGB),
-    (4, True): (GL.GL_RGBA32F, GL.GL_RGBA),
-    (4, False): (GL.GL_RGBA, GL.GL_RGBA),
+    (1, np.uint16): (GL.GL_R16, GL.GL_RED, GL.GL_UNSIGNED_SHORT),
+    (1, np.float32): (GL.GL_R32F, GL.GL_RED, GL.GL_FLOAT),
+    (3, np.float32): (GL.GL_RGBA32F, GL.GL_RGB, GL.GL_FLOAT),
+    (4, np.float32): (GL.GL_RGBA32F, GL.GL_RGBA, GL.GL_FLOAT),
+    (4, np.uint8): (GL.GL_RGBA, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE),
 }
 # The order of a window's own bytes, so that a copy to one is plain.
 _BLUE_FIRST = GL.GL_BGRA, GL.GL_UNSIGNED_BYTE
@@ -23,19 +24,20 @@ _BLUE_FIRST = GL.GL_BGRA, GL.GL_UNSIGNED_BYTE
 class Texture:
     """Holds an array of (height, width, channels), or of (layers, height, width, channels)."""
 
-    def __init__(self, shape: tuple[int, ...], *, floats: bool = True, smooth: bool = False):
+    def __init__(
+        self, shape: tuple[int, ...], dtype: type[Any] = np.float32, *, smooth: bool = False
+    ):
         _check_limits(shape)
         self.size: Size = shape[-2], shape[-3]
         self.layers = shape[0] if len(shape) == 4 else 1
         self.kind = GL.GL_TEXTURE_2D_ARRAY if len(shape) == 4 else GL.GL_TEXTURE_2D
         self.name = int(GL.glGenTextures(1))
         self._extent = shape[-2::-1]
-        self._dtype = np.float32 if floats else np.uint8
-        internal, layout = _FORMATS[shape[-1], floats]
-        self._pixels = layout, GL.GL_FLOAT if floats else GL.GL_UNSIGNED_BYTE
+        self._dtype = dtype
+        internal, *self._pixels = _FORMATS[shape[-1], dtype]
         GL.glBindTexture(self.kind, self.name)
         allocate = GL.glTexImage3D if len(shape) == 4 else GL.glTexImage2D
-        order = self._pixels if floats else _BLUE_FIRST
+        order = _BLUE_FIRST if dtype is np.uint8 else self._pixels
         allocate(self.kind, 0, internal, *self._extent, 0, *order, None)
         if GL.glGetError() == GL.GL_OUT_OF_MEMORY:
             raise HardwareError("The graphics card is out of memory. Try a smaller --size.")
@@ -46,7 +48,9 @@ class Texture:
 
     @staticmethod
     def of(values: NDArray[Any], *, smooth: bool = False) -> "Texture":
-        texture = Texture(values.shape, floats=values.dtype != np.uint8, smooth=smooth)
+        texture = Texture(
+            values.shape, np.uint8 if values.dtype == np.uint8 else np.float32, smooth=smooth
+        )
         texture.write(values)
         return texture
 
@@ -67,7 +71,7 @@ class Target(Texture):
     """A texture to draw into. Pictures are bottom row first, unless drawn otherwise."""
 
     def __init__(self, size: Size, *, floats: bool = True) -> None:
-        super().__init__((size[1], size[0], 4), floats=floats)
+        super().__init__((size[1], size[0], 4), np.float32 if floats else np.uint8)
         self.framebuffer = int(GL.glGenFramebuffers(1))
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self.framebuffer)
         GL.glFramebufferTexture2D(

@@ -1,23 +1,22 @@
 """What a pane shows, and turning it into frames for the presenter."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
-from fscview.drive import Drive, colour_period, first_fields, lc_planes
-from fscview.live.frames.codes import encode
-from fscview.live.frames.feed import Feed, Form, Timeline
-from fscview.live.frames.forms import form_of, rule_of
-from fscview.live.frames.reel import Pack, Preparing, Reel, looped, read
+from fscview.drive import Drive, colour_period, first_fields
+from fscview.live.frames.feed import Feed, Timeline
+from fscview.live.frames.footage import Footage
+from fscview.live.frames.forms import form_of, rule_of, stays_even
+from fscview.live.frames.packing import Packing
+from fscview.live.frames.reel import PREPARATION_S, Preparing, Reel, looped
 from fscview.live.messages import Style
-from fscview.live.ring import USUAL_SLOTS, Ring, RingLayout
+from fscview.live.ring import USUAL_SLOTS, Ring
 from fscview.live.schedule import Track, Wanted
-from fscview.optics.light import light
 from fscview.optics.model import optics_of
 from fscview.panel.model import Panel, spread_of
 from fscview.schemes.for_panel import in_panel_primaries
@@ -81,14 +80,15 @@ class Feeder:
             self._drive = replace(first_fields(whole, period), exposure=exposure)
             counts = period, whole.fields, whole.fields_per_frame
         else:
-            self._solver = Solver(pane.panel, pane.recipe)
-            self._picture = read(pane.scene, start_s)
-            self._drive = self._solver.solve_distinct(self._picture)
-            cycle = self._solver.cycle(self._picture)
+            self._footage = Footage(pane.scene, Solver(pane.panel, pane.recipe), start_s)
+            self._drive = self._footage.drive
+            cycle = self._footage.solver.cycle(self._footage.picture)
             counts = cycle.period, cycle.period * cycle.repeats, cycle.fields_per_frame
         drive = self._drive
         brightness = 1 / (drive.exposure * drive.fields)
         self.wanted = Wanted(drive.scheme or "The Drive", drive.field_rate_hz, *counts, brightness)
+        # The panes of one show are made together, and so share the time allowed.
+        self._ready_by_s = time.perf_counter() + PREPARATION_S
 
     @property
     def showing(self) -> int:
@@ -123,31 +123,38 @@ class Feeder:
         pane = self._pane
         self._timeline = replace(self._timeline, frame_s=track.refreshes_per_frame / refresh_hz)
         if isinstance(pane, Looped) or pane.scene.is_still:
-            return self._first_frame(track, "lc")[0]
-        motion = pane.scene.motion
-        moves = any(motion.velocity_px_per_s)
-        if moves and pane.compensate:
+            return self._first_frame(Packing("lc", pane.panel, track))[0]
+        scene, footage = pane.scene, self._footage
+        moves = any(scene.motion.velocity_px_per_s)
+        if pane.compensate and (moves or scene.source.is_video):
             # The solver spaces fields at the panel's rate. They must be where the monitor's are.
-            slower = self._drive.field_rate_hz * track.hold / refresh_hz
-            right, down = (speed * slower for speed in motion.velocity_px_per_s)
-            self._solver = Solver(
-                pane.panel, replace(pane.recipe, compensate_px_per_s=(right, down))
-            )
-            self._drive = self._solver.solve_distinct(self._picture)
-        solver, optics = self._solver, optics_of(pane.panel, self._drive)
-        form = form_of(solver, pane.scene, optics, style, renderer) if style else "lc"
-        scene = None if form == "slide" else pane.scene
-        feed, ring, pack = self._first_frame(track, form, scene, deep=preparing is not None)
-        feed = replace(feed, motion=motion, rule=rule_of(solver))
-        if scene is None:
-            return feed
-        self._reel = Reel(scene, self._timeline, solver, pack, ring, (self._picture, self._drive))
-        if preparing is not None:
-            self._reel.prepare(preparing)
+            pace = self._drive.field_rate_hz * track.hold / refresh_hz
+            footage = Footage(scene, Solver(pane.panel, pane.recipe), self._timeline.start_s, pace)
+            self._drive = footage.drive
+        form = form_of(footage, style, renderer) if style else "lc"
+        packing = Packing(form, pane.panel, track)
+        if form == "slide":
+            return replace(self._first_frame(packing)[0], motion=scene.motion)
+
+        most = packing.layout(self._drive).most_slots()
+        self._timeline = looped(self._timeline, scene.period_s, most)
+        slots = self._timeline.loop or (most if preparing else min(most, USUAL_SLOTS))
+        feed, ring = self._first_frame(packing, slots)
+        if form == "picture":
+            planes = as_planes(footage.picture)
+            ring.vacant(1)[1][...] = in_panel_primaries(planes, pane.panel, footage.solver.scheme)
+        self._reel = Reel(footage, self._timeline, packing, ring)
+        if preparing:
+            self._reel.prepare(preparing, self._ready_by_s)
         self._reel.start(failed)
-        stays_even = not solver.scheme.zoned or (pane.panel.zones == (1, 1) and form != "picture")
-        even = feed.even_backlight and stays_even
-        return replace(feed, ring=ring.layout, even_backlight=even, changes_each_frame=moves)
+        return replace(
+            feed,
+            ring=ring.layout,
+            even_backlight=feed.even_backlight and form != "picture" and stays_even(footage.solver),
+            changes_each_frame=moves,
+            motion=scene.motion,
+            rule=rule_of(footage.solver),
+        )
 
     def close(self) -> None:
         if self._reel is not None:
@@ -158,37 +165,15 @@ class Feeder:
         if ring is not None:
             ring.close()
 
-    def _first_frame(
-        self, track: Track, form: Form, scene: Scene | None = None, deep: bool = False
-    ) -> tuple[Feed, Ring, Pack]:
-        """With a scene, the ring has room for more frames: all that it may, if it is `deep`."""
-        panel, drive = self._pane.panel, self._drive
+    def _first_frame(self, packing: Packing, slots: int = 1) -> tuple[Feed, Ring]:
+        panel, drive, timeline = self._pane.panel, self._drive, self._timeline
         optics = optics_of(panel, drive)
-
-        def pack(drive: Drive, pixels: NDArray[Any]) -> None:
-            if form == "codes":
-                encode(light(drive, panel), [track.level] * drive.fields, pixels)
-            elif form != "picture":
-                pixels[...] = lc_planes(drive)
-
-        pixels: NDArray[Any] = lc_planes(drive)
-        subpixels = pixels.shape[1]
-        if form == "picture":
-            pixels = in_panel_primaries(as_planes(self._picture), panel, self._solver.scheme)
-        elif form == "codes":
-            pixels = np.empty((drive.fields, *panel.size[::-1], 4), np.uint8)
-            pack(drive, pixels)
-        layout = RingLayout(drive.led.shape, pixels.shape, pixels.dtype.name, form == "picture")
-        if scene is not None:
-            most = layout.most_slots()
-            self._timeline = looped(self._timeline, scene.period_s, most)
-            loop = self._timeline.loop
-            slots = loop or (most if deep else min(most, USUAL_SLOTS))
-            layout = replace(layout, slots=slots, loops=bool(loop))
+        layout = replace(packing.layout(drive), slots=slots, loops=bool(timeline.loop))
         ring = self._ring = Ring.new(layout)
-        ring.put(0, drive.led, pixels)
+        packing.pack(drive, ring.vacant(0))
+        ring.filled(0)
         even = bool((drive.led == drive.led[:, :1, :1]).all()) and spread_of(panel).flat
-        levels = np.linspace(0, 1, _CODE_STEPS) ** 2
+        levels, subpixels = np.linspace(0, 1, _CODE_STEPS) ** 2, optics.colours.gain.shape[1]
         codes = np.array([panel.colour.code(levels, each) for each in range(subpixels)])
-        feed = Feed(ring.layout, track, optics, drive.exposure, even, codes, False, form)
-        return replace(feed, timeline=self._timeline), ring, pack
+        feed = Feed(ring.layout, packing.track, optics, drive.exposure, even, codes, False)
+        return replace(feed, form=packing.form, timeline=timeline), ring

@@ -84,9 +84,11 @@ class Scene:
 
     @property
     def period_s(self) -> float:
-        """How long a scroll takes to come round. Infinite for any other scene."""
+        """How long a scroll or a video takes to come round. Infinite for any other scene."""
         (right, down), (width, height) = self.motion.velocity_px_per_s, self.size
         slow, fast = sorted([abs(right) / width, abs(down) / height])
+        if not fast and self.motion.mark != "saccade":
+            return getattr(self.source, "duration_s", 0) or math.inf
         if not (self.only_scrolls and fast):
             return math.inf
         ratio = Fraction(slow / fast).limit_denominator(_MOST_LAPS)

@@ -9,16 +9,16 @@ import numpy as np
 
 from fscview.gl.lc_rule import LcRule, Method
 from fscview.live.frames.feed import Form
+from fscview.live.frames.footage import Footage
 from fscview.live.messages import Style
-from fscview.optics.model import Optics
+from fscview.optics.model import optics_of
 from fscview.panel.model import spread_of
 from fscview.schemes.maths.fit_loss import ridge_of
 from fscview.schemes.maths.perceptual import to_white_ratios
 from fscview.schemes.solver import Solver
-from fscview.stimuli.motion import Scene
 
 _SOFTWARE = re.compile(r"llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
-_SAME_AT_EVERY_PIXEL = {"field_rate_hz", "order", "dimming"}
+_SAME_AT_EVERY_PIXEL = {"field_rate_hz", "field_shares", "order", "dimming"}
 _LEAVE_THE_RULE = {"field_rate_hz", "dimming", "breakup_weight"}
 _METHODS = {
     "colour-filter": Method.COLOUR_FILTER,
@@ -29,17 +29,16 @@ _METHODS = {
 _LEAST_RIDGE = 1e-3
 
 
-def form_of(solver: Solver, scene: Scene, optics: Optics, style: Style, renderer: str) -> Form:
-    if scene.is_still:
-        return "lc"
-    if scene.only_scrolls and _slides(solver, scene, optics):
+def form_of(footage: Footage, style: Style, renderer: str) -> Form:
+    scrolls = footage.scene.only_scrolls
+    if scrolls and _slides(footage):
         return "slide"
     if style.view == "lc":  # a real panel gets the very codes of the Drive
         return "lc"
     if _SOFTWARE.search(renderer):
         plain = style.monitor is None and not style.mark_gamut
         return "codes" if plain and style.view == "light" else "lc"
-    return "picture" if scene.only_scrolls and rule_of(solver) else "lc"
+    return "picture" if scrolls and rule_of(footage.solver) else "lc"
 
 
 def rule_of(solver: Solver) -> LcRule | None:
@@ -60,11 +59,18 @@ def rule_of(solver: Solver) -> LcRule | None:
     return None
 
 
-def _slides(solver: Solver, scene: Scene, optics: Optics) -> bool:
+def stays_even(solver: Solver) -> bool:
+    """Whether each field has one backlight colour, whatever the picture."""
+    return not solver.scheme.zoned or solver.panel.zones == (1, 1)
+
+
+def _slides(footage: Footage) -> bool:
     """Whether the fields of the moved picture are the fields of the picture, moved."""
-    panel, scheme = solver.panel, solver.scheme
+    panel, scheme = footage.solver.panel, footage.solver.scheme
+    # Over one zone, a dimming rule gives the same LEDs wherever the pixels are.
     one_backlight = not scheme.zoned or (scheme.colour_filter and panel.zones == (1, 1))
     # A slow LC passes different light on each row of the scan.
-    rows_alike = optics.response is None or not scene.motion.velocity_px_per_s[1]
-    known = solver.recipe.settings().keys() <= _SAME_AT_EVERY_PIXEL
+    instant = optics_of(panel, footage.drive).response is None
+    rows_alike = instant or not footage.scene.motion.velocity_px_per_s[1]
+    known = footage.solver.recipe.settings().keys() <= _SAME_AT_EVERY_PIXEL
     return one_backlight and spread_of(panel).flat and rows_alike and known
