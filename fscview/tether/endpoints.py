@@ -4,10 +4,12 @@ import os
 import select
 import socket
 import sys
+import time
 from contextlib import suppress
 from typing import Protocol
 
 _MOST_READ = 2**16
+_HOST_GONE_S = 0.5
 
 
 class Endpoint(Protocol):
@@ -30,6 +32,8 @@ def open_endpoint(use_socket: bool = False) -> Endpoint:
 
 
 if sys.platform != "win32":
+    import fcntl
+    import termios
     import tty
 
     class PseudoTerminal:
@@ -39,11 +43,16 @@ if sys.platform != "win32":
             tty.setraw(self._hosts)
             os.set_blocking(self._own, False)
             self.port = os.ttyname(self._hosts)
+            self._heard_s = time.monotonic()
 
         def read(self, wait_s: float) -> bytes:
             if select.select([self._own], [], [], wait_s)[0]:
+                self._heard_s = time.monotonic()
                 with suppress(BlockingIOError):
                     return os.read(self._own, _MOST_READ)
+            if time.monotonic() > self._heard_s + _HOST_GONE_S:
+                # While this end stays open, a host that was killed would go on barring others.
+                fcntl.ioctl(self._hosts, termios.TIOCNXCL)
             return b""
 
         def write(self, data: bytes) -> None:

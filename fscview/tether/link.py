@@ -21,8 +21,13 @@ from fscview.tether.messages import (
 )
 from fscview.tether.ports import LinkLost, Port
 
-# Opening a port resets many boards, and an Arduino's bootloader then takes up to 2 s.
-HANDSHAKE_S = 2.5
+# Opening a port resets many boards. An Arduino Mega then stays in its bootloader if it gets any
+# byte within 0.83 s, and a sketch may take seconds more to start.
+QUIET_S = 1.2
+_PROBE_S = 0.4
+_BOOT_S = 5.6
+_BOOT_TEXT_BYTES = 8
+HANDSHAKE_S = _PROBE_S + _BOOT_S + 0.5
 _SILENT_S = 1.5
 _STALLED_S = 4.0
 _RETRY_S = (0.04, 0.4)
@@ -67,10 +72,16 @@ def payload_bytes_per_s(info: DeviceInfo) -> float | None:
 
 
 class Link:
-    """A session with one device. Making it does the handshake."""
+    """A session with one device. Making it does the handshake.
+
+    waiting: called often while the board starts. It may raise, to give up.
+    """
 
     def __init__(
-        self, port: Port, statistics: Statistics | None = None, handshake_s: float = HANDSHAKE_S
+        self,
+        port: Port,
+        statistics: Statistics | None = None,
+        waiting: Callable[[], None] = lambda: None,
     ) -> None:
         self.port = port
         self.statistics = statistics or Statistics()
@@ -81,14 +92,14 @@ class Link:
         self._in_step = False
         self.heard_s = time.monotonic()
         bad_replies = self.statistics.bad_replies
-        self.info = self._shake_hands(handshake_s)
+        self.info = self._shake_hands(waiting)
         # Boot text is no fault of the link.
         self.statistics.bad_replies = bad_replies
 
     def upload(self, header: Header, data: bytes, progress: Progress = lambda *_: None) -> None:
         """Fill the idle bank, commit it, and return once the device has switched to it."""
         if not self._in_step:
-            self._shake_hands(_SILENT_S)
+            self._shake_hands()
             self._wait_for_swap()
         self._in_step = False
         started = time.monotonic()
@@ -116,20 +127,29 @@ class Link:
 
     def ping(self) -> DeviceStatus:
         """Also tells the device that the host is still there."""
+        self.port.warn_of_others()
         return self._ask_status(Kind.PING, _SILENT_S)
 
     def blank(self, within_s: float = _SILENT_S) -> DeviceStatus:
         return self._ask_status(Kind.BLANK, within_s)
 
-    def _shake_hands(self, within_s: float) -> DeviceInfo:
+    def _shake_hands(self, starting: Callable[[], None] | None = None) -> DeviceInfo:
         nonce = secrets.randbits(32)
-        greeting = HELLO.pack(nonce, VERSION)
+        hello = Packet(Kind.HELLO, 255, HELLO.pack(nonce, VERSION))
 
         def is_answer(reply: Packet) -> bool:
             whole = reply.kind == Kind.INFO and len(reply.payload) >= HELLO.size
             return whole and HELLO.unpack_from(reply.payload)[0] == nonce
 
-        reply = self._ask(Packet(Kind.HELLO, 255, greeting), is_answer, within_s)
+        if starting is None:
+            reply = self._ask(hello, is_answer, _SILENT_S)
+        elif not (reply := self._ask(hello, is_answer, _PROBE_S, starting)):
+            # A board that is ready has answered, and one that prints is past its bootloader.
+            quiet_s = QUIET_S if len(self._chatter) < _BOOT_TEXT_BYTES else 0.0
+            if quiet_s:
+                self.port.reset_board()
+            reply = self._listen(is_answer, time.monotonic() + quiet_s, starting)
+            reply = reply or self._ask(hello, is_answer, _BOOT_S - quiet_s, starting)
         if reply is None:
             raise LinkLost(self._why_no_handshake())
         if (version := HELLO.unpack_from(reply.payload)[1]) != VERSION:
@@ -164,7 +184,11 @@ class Link:
         return status
 
     def _ask(
-        self, question: Packet, is_answer: Callable[[Packet], bool], within_s: float
+        self,
+        question: Packet,
+        is_answer: Callable[[Packet], bool],
+        within_s: float,
+        waiting: Callable[[], None] = lambda: None,
     ) -> Packet | None:
         """Repeat a question that is safe to repeat, until it is answered or time is up."""
         deadline = time.monotonic() + within_s
@@ -173,16 +197,22 @@ class Link:
             self.port.write(DELIMITER + frame(question))
             self.statistics.packets_sent += 1
             again = min(asked + self._retry_s(tries, 0), deadline)
+            if answer := self._listen(is_answer, again, waiting):
+                if not tries:
+                    self._round_trip_s = time.monotonic() - asked
+                    self.statistics.round_trip_ms = 1000 * self._round_trip_s
+                return answer
             tries += 1
-            while True:
-                if answer := next(filter(is_answer, self._read()), None):
-                    if tries == 1:
-                        self._round_trip_s = time.monotonic() - asked
-                        self.statistics.round_trip_ms = 1000 * self._round_trip_s
-                    return answer
-                if time.monotonic() >= again:
-                    break
         return None
+
+    def _listen(
+        self, is_answer: Callable[[Packet], bool], until_s: float, waiting: Callable[[], None]
+    ) -> Packet | None:
+        while not (answer := next(filter(is_answer, self._read()), None)):
+            waiting()
+            if time.monotonic() >= until_s:
+                break
+        return answer
 
     def _wait_for_swap(self) -> None:
         deadline = time.monotonic() + _STALLED_S + self._frame_s

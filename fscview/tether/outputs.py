@@ -1,12 +1,13 @@
 """An open port in each protocol, behind the one interface that a Tether uses."""
 
 import time
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from fscview.tether.bank import encode_bank
-from fscview.tether.link import Link, Progress, Statistics
+from fscview.tether.link import QUIET_S, Link, Progress, Statistics
 from fscview.tether.messages import DeviceInfo, DeviceStatus, State
 from fscview.tether.plan import Job, Plan, plan_upload
 from fscview.tether.ports import BITS_PER_BYTE, Port
@@ -63,6 +64,14 @@ class FscOutput:
         self.status = self._link.blank(_BLANK_S)
 
 
+def await_greeting(port: Port, waiting: Callable[[], None]) -> None:
+    """A strip never answers, so nothing but its greeting shows that a bootloader has ended."""
+    heard, until_s = b"", time.monotonic() + QUIET_S
+    while b"Ada" not in heard and time.monotonic() < until_s:
+        heard += port.read()
+        waiting()
+
+
 class StripOutput:
     info: DeviceInfo | None = None
     status: DeviceStatus | None = None
@@ -88,6 +97,7 @@ class StripOutput:
             self._statistics.packets_sent += 1
             time.sleep(len(data) * (BITS_PER_BYTE / self._port.baud + _DEAF_S_PER_BYTE))
         self._port.read()
+        self._port.warn_of_others()
         self.heard_s = time.monotonic()
         return True
 

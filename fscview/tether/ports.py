@@ -1,23 +1,24 @@
-"""Serial ports: which there are, and opening one so that every failure is one clear line."""
+"""Opening a serial port, so that every failure is one clear line."""
 
 import errno
-import os
 import re
 import socket
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import serial
-from serial.tools.list_ports import comports
 
-from fscview.errors import HardwareError, InputError
+from fscview.errors import HardwareError, InputError, warn
+from fscview.system.openers import OpenWatch, holders
+from fscview.tether.usb import list_ports as list_ports
 
 if sys.platform == "win32":
     _FAILURES: tuple[type[Exception], ...] = (OSError,)
 else:
+    import fcntl
     import grp
     import termios
 
@@ -28,6 +29,7 @@ BITS_PER_BYTE = 10
 _READ_WAIT_S = 0.005
 _WRITE_WAIT_S = 1.5
 _MOST_READ = 4096
+_CLOSED_S = 0.1
 
 
 class LinkLost(HardwareError):
@@ -36,43 +38,6 @@ class LinkLost(HardwareError):
 
 class Unplugged(LinkLost):
     """The port itself has gone."""
-
-
-@dataclass(frozen=True)
-class PortInfo:
-    """`identity` names a USB device whichever port it is given. It is empty for any other."""
-
-    port: str
-    description: str
-    identity: str
-
-
-def list_ports() -> list[PortInfo]:
-    """USB ports first."""
-    found = [
-        PortInfo(
-            each.device,
-            "" if each.description == "n/a" else each.description,
-            f"{each.vid:04x}:{each.pid:04x} {each.serial_number or each.location}"
-            if each.vid is not None
-            else "",
-        )
-        for each in sorted(comports())
-    ]
-    return sorted(found, key=lambda each: not each.identity)
-
-
-def identity_of(name: str) -> str:
-    names = name, os.path.realpath(name)
-    return next((each.identity for each in list_ports() if each.port in names), "")
-
-
-def find_again(name: str, identity: str) -> str | None:
-    """The port that a replugged device is on now. Its old name may have gone to another."""
-    if not identity:
-        return name
-    ports = [each.port for each in list_ports() if each.identity == identity]
-    return name if os.path.realpath(name) in ports or name in ports else next(iter(ports), None)
 
 
 def can_return(name: str) -> bool:
@@ -95,15 +60,47 @@ class Port:
     def __init__(self, name: str, baud: int = DEFAULT_BAUD) -> None:
         check_port(name, baud)
         self.name, self.baud = name, baud
+        self._open()
+        self.warn_of_others(holders(name))
+
+    def reset_board(self) -> None:
+        """Close it and open it again, which restarts any board that its opening restarted."""
+        with suppress(*_FAILURES):
+            self._serial.dtr = False
+        self.close()
+        time.sleep(_CLOSED_S)
+        try:
+            self._open()
+        except HardwareError as error:
+            raise Unplugged(str(error)) from error
+
+    def warn_of_others(self, names: Sequence[str] = ()) -> None:
+        if names or self._watch.was_opened():
+            who = ", ".join(names or holders(self.name)) or "another program"
+            warn(f"{who} has opened {self.name} too, and may take the device's answers.")
+
+    def _open(self) -> None:
         try:
             self._serial = serial.serial_for_url(
-                name, baud, timeout=_READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
+                self.name,
+                self.baud,
+                timeout=_READ_WAIT_S,
+                write_timeout=_WRITE_WAIT_S,
+                exclusive=True,
             )
         except (*_FAILURES, ValueError) as error:
-            raise HardwareError(_why_not_opened(name, error)) from error
+            raise HardwareError(_why_not_opened(self.name, error)) from error
+        self._watch = OpenWatch(self.name)
         self._socket: socket.socket | None = getattr(self._serial, "_socket", None)
         if self._socket:
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._bar_others(True)
+
+    def _bar_others(self, barred: bool) -> None:
+        """pyserial's lock is only advisory on POSIX, so a serial monitor would walk past it."""
+        if sys.platform != "win32" and not self._socket:
+            with suppress(*_FAILURES):
+                fcntl.ioctl(self._serial.fileno(), termios.TIOCEXCL if barred else termios.TIOCNXCL)
 
     def read(self) -> bytes:
         """What has arrived, after a few milliseconds' wait if nothing has."""
@@ -118,6 +115,8 @@ class Port:
             self._serial.write(data)
 
     def close(self) -> None:
+        self._watch.close()
+        self._bar_others(False)
         with suppress(*_FAILURES):
             self._serial.close()
         if self._socket:

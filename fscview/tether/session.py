@@ -10,18 +10,11 @@ from typing import Any, Literal, Self
 from fscview.errors import FscviewError, HardwareError
 from fscview.tether.link import HANDSHAKE_S, Link, Statistics
 from fscview.tether.messages import DeviceInfo, DeviceStatus
-from fscview.tether.outputs import FscOutput, Output, StripOutput, plan_for
+from fscview.tether.outputs import FscOutput, Output, StripOutput, await_greeting, plan_for
 from fscview.tether.plan import Job, Plan
-from fscview.tether.ports import (
-    LinkLost,
-    Port,
-    Unplugged,
-    can_return,
-    check_port,
-    find_again,
-    identity_of,
-)
+from fscview.tether.ports import LinkLost, Port, Unplugged, can_return, check_port
 from fscview.tether.settings import Settings
+from fscview.tether.usb import Adapter
 
 Phase = Literal[
     "connecting", "idle", "uploading", "showing", "refused", "reconnecting", "failed", "closed"
@@ -56,7 +49,7 @@ class Status:
 
 
 class _Abandoned(Exception):
-    """The upload under way is no longer wanted."""
+    """The handshake or upload under way is no longer wanted."""
 
 
 class Tether:
@@ -71,10 +64,11 @@ class Tether:
         self.status = Status()
         self._statistics = Statistics()
         self._wanted: tuple[int, Job | None] = 0, None
-        self._identity = ""
+        # The request that the device is up to date with. Request 0 is for nothing to be shown.
+        self._handled = 0
         self._heard_s = self._started_s = time.monotonic()
         self._losses = 0
-        self._closing = self._abandoned_last = False
+        self._closing = self._abandoned_last = self._is_open = False
         self._changed = threading.Condition()
         self._thread = threading.Thread(target=self._run, name="tether", daemon=True)
         self._thread.start()
@@ -84,6 +78,11 @@ class Tether:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether the device has done what `show` last asked."""
+        return self._handled == self._wanted[0] and self.status.phase in ("idle", "showing")
 
     def show(self, job: Job | None) -> None:
         """Replace whatever is shown or waiting. None blanks the LEDs."""
@@ -115,8 +114,8 @@ class Tether:
         with self._changed:
             self._closing = True
             self._changed.notify_all()
-        # A port that never opened has nothing to blank, and may be stuck in the system.
-        self._thread.join(0.2 if self.status.phase == "connecting" else _CLOSE_S)
+        # Not for ever: a port can be stuck in the system.
+        self._thread.join(_CLOSE_S if self._is_open else 0.2)
 
     def _report(self, **changes: Any) -> None:
         with self._changed:
@@ -126,10 +125,10 @@ class Tether:
     def _run(self) -> None:
         try:
             port: Port | None = Port(self.port, self.settings.baud)
-            self._identity = identity_of(self.port)
+            self._is_open, self._adapter = True, Adapter(self.port)
             while port:
                 try:
-                    with closing(port):
+                    with closing(port), suppress(_Abandoned):
                         self._serve(self._greet(port))
                     break
                 except LinkLost as loss:
@@ -149,14 +148,19 @@ class Tether:
         again = self.status.phase == "reconnecting"
         output: Output
         if self.settings.protocol == "fsc":
-            left_s = self._heard_s + self.settings.reconnect_s - time.monotonic()
-            within_s = min(max(left_s, 0.5), HANDSHAKE_S) if again else HANDSHAKE_S
-            output = FscOutput(Link(port, self._statistics, within_s), self.settings)
+            output = FscOutput(Link(port, self._statistics, self._stay), self.settings)
         else:
+            if self._adapter.may_be_arduino:
+                await_greeting(port, self._stay)
             output = StripOutput(port, self.settings, self._statistics)
         self._statistics.reconnections += again
+        self._handled = 0
         self._report(phase="idle", error=None, device=output.info)
         return output
+
+    def _stay(self) -> None:
+        if self._closing:
+            raise _Abandoned
 
     def _reopen(self, loss: LinkLost) -> Port | None:
         if self.status.phase != "reconnecting":
@@ -173,7 +177,7 @@ class Tether:
                     "--reconnect waits longer."
                 )
             time.sleep(0.1)
-            if name := find_again(self.port, self._identity):
+            if name := self._adapter.find_again():
                 with suppress(HardwareError):
                     return Port(name, self.settings.baud)
         return None
@@ -193,23 +197,22 @@ class Tether:
                     self._report(device_status=output.status)
 
     def _follow(self, output: Output) -> None:
-        # The request that the device is up to date with. Request 0 is for nothing to be shown.
-        handled = 0
         while not self._closing:
             request, job = self._wanted
-            if request != handled:
+            if request != self._handled:
                 with suppress(_Abandoned):
                     self._apply(output, request, job)
-                    handled = request
+                    self._handled = request
+                    self._report()
                 continue
             if not output.keep_alive() and self.status.shown:
                 # It restarted, or blanked itself while this process was held up.
-                handled = 0
+                self._handled = 0
                 self._report(phase="idle", shown=None)
             self._losses = 0
             self._report(device_status=output.status)
             with self._changed:
-                if self._wanted[0] == handled and not self._closing:
+                if self._wanted[0] == self._handled and not self._closing:
                     self._changed.wait(_KEEP_ALIVE_S)
 
     def _apply(self, output: Output, request: int, job: Job | None) -> None:

@@ -24,7 +24,10 @@ _LONGEST_FRAME_S = 1.0
 def strip_frame(protocol: str, rgb: Bytes) -> bytes:
     """`rgb` is (LEDs, 3)."""
     if protocol == "tpm2":
-        return b"\xc9\xda" + rgb.size.to_bytes(2, "big") + rgb.tobytes() + b"\x36"
+        # WLED divides each byte of the size by 3 on its own. Where that loses it an LED, it would
+        # run that LED's bytes as commands, so the one that it loses is an added black one.
+        data = rgb.tobytes() + bytes(3 if rgb.size // 256 % 3 else 0)
+        return b"\xc9\xda" + len(data).to_bytes(2, "big") + data + b"\x36"
     high, low = divmod(len(rgb) - 1, 256)
     return b"Ada" + bytes([high, low, high ^ low ^ 0x55]) + rgb.tobytes()
 

@@ -169,7 +169,7 @@ def test_too_many_leds_for_a_strip_are_refused_with_a_count_that_fits(cli):
 
 def test_ports_are_listed_as_json(cli):
     ports = json.loads(cli("tether", "--list", "--json").out)
-    assert all(set(each) == {"port", "description", "identity"} for each in ports)
+    assert all(set(each) == {"port", "description", "identity", "location"} for each in ports)
 
 
 def test_video_mode_sends_leds_over_serial_and_grey_fields_to_the_screen(clip):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from fscview.errors import HardwareError
-from fscview.tether import ports
+from fscview.tether import usb
 from fscview.tether.device import Device
 from fscview.tether.endpoints import open_endpoint
 from fscview.tether.messages import State
@@ -96,9 +96,9 @@ def test_boot_text_and_a_restart_are_both_survived():
 def test_an_unplug_mid_upload_recovers_on_the_port_with_the_same_usb_identity(monkeypatch):
     job = random_job((160, 120))
     with VirtualPanel(line=Line(921_600)) as first, VirtualPanel() as second:
-        usb = {"description": "Board", "vid": 0x2341, "pid": 0x43, "serial_number": "7"}
-        plugged = [SimpleNamespace(device=first.port, **usb)]
-        monkeypatch.setattr(ports, "comports", lambda: plugged)
+        board = {"description": "", "vid": 9, "pid": 7, "serial_number": "A7", "location": "1-2"}
+        plugged = [SimpleNamespace(device=first.port, **board)]
+        monkeypatch.setattr(usb, "comports", lambda: plugged)
         monkeypatch.setattr("fscview.tether.session.can_return", lambda name: True)
         with Tether(first.port) as tether:
             tether.show(job)
@@ -107,7 +107,7 @@ def test_an_unplug_mid_upload_recovers_on_the_port_with_the_same_usb_identity(mo
             first.close()
             assert tether.wait(lambda status: status.phase == "reconnecting", 10)
             time.sleep(0.3)
-            plugged.append(SimpleNamespace(device=second.port, **usb))
+            plugged.append(SimpleNamespace(device=second.port, **board))
             assert tether.wait(lambda status: status.shown is job, 10)
             assert first.drive() is None
             assert holds(second, job)

@@ -8,8 +8,8 @@ from dataclasses import asdict
 from fscview.cli.output import print_json, print_table
 from fscview.errors import warn
 from fscview.tether.plan import Job, Plan
-from fscview.tether.ports import list_ports
 from fscview.tether.session import Status
+from fscview.tether.usb import list_ports
 
 
 def print_ports(as_json: bool) -> None:
@@ -17,8 +17,8 @@ def print_ports(as_json: bool) -> None:
     if as_json:
         print_json([asdict(each) for each in ports])
     elif ports:
-        rows = [(each.port, each.description, each.identity) for each in ports]
-        print_table(("Port", "Description", "USB identity"), rows)
+        rows = [(each.port, each.description, each.identity, each.location) for each in ports]
+        print_table(("Port", "Description", "USB identity", "USB socket"), rows)
     else:
         print("No serial port is plugged in. `fscview virtual-panel` makes one in software.")
 
