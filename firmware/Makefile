@@ -7,6 +7,11 @@ BUILD = build
 CFLAGS = -O2
 WARNINGS = -std=c99 -Wall -Wextra -Werror
 
+# avr-gcc 12 and 13 take every register, whose address is under 4096, for a null pointer's offset.
+# Older compilers refuse the parameter that says otherwise.
+LOW_ADDRESSES = $(shell avr-gcc --param=min-pagesize=0 -S -x c /dev/null -o - >/dev/null 2>&1 \
+    && echo --param=min-pagesize=0)
+
 CORE = core/framing.c core/protocol.c core/sequence.c
 
 avr: $(BUILD)/fsc-20mhz.hex
@@ -17,7 +22,7 @@ sim: $(BUILD)/fsc-sim
 # Always built afresh, because SETTINGS may name another file than last time.
 $(BUILD)/fsc-%mhz.hex: FORCE | $(BUILD)
 	avr-gcc -mmcu=atmega328p -DF_CPU=$*000000UL -DSETTINGS='"$(abspath $(SETTINGS))"' \
-	    $(WARNINGS) -Os -ffunction-sections -Wl,--gc-sections -Icore \
+	    $(WARNINGS) $(LOW_ADDRESSES) -Os -ffunction-sections -Wl,--gc-sections -Icore \
 	    $(CORE) avr/main.c avr/tlc5940.c -o $(@:.hex=.elf)
 	avr-objcopy -O ihex -j .text -j .data $(@:.hex=.elf) $@
 	avr-size $(@:.hex=.elf)

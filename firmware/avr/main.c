@@ -15,7 +15,7 @@
 #define MHZ (F_CPU / 1000000UL)
 #define TICK_NS (8000 / MHZ)
 #define CLOCK_STEP_US 100
-#define DIVISOR ((F_CPU + 4 * BAUD_RATE) / (8 * BAUD_RATE))
+#define UART_CLOCK_HZ (F_CPU / 8)
 
 /* For the longest packet to be dealt with, and then for the drivers to be loaded. */
 #define LEAD_TICKS ((14000UL + 4500UL * CHIPS) / 8)
@@ -32,6 +32,7 @@
 #define BANK_BYTES 448
 
 typedef char the_clock_must_be_16_or_20_mhz[MHZ == 16 || MHZ == 20 ? 1 : -1];
+typedef char this_clock_cannot_make_BAUD_RATE[FSC_MAKES_BAUD(UART_CLOCK_HZ, BAUD_RATE) ? 1 : -1];
 
 typedef struct {
     uint32_t period_ns, flash_start_ns, flash_ns;
@@ -49,6 +50,9 @@ static const fsc_config config = {
     .bank_bytes = BANK_BYTES, .min_field_rate_hz = MIN_RATE_HZ, .max_field_rate_hz = MAX_RATE_HZ,
     .bytes_per_s = BAUD_RATE / 10, .name = DEVICE_NAME,
     .banks = {first_bank, second_bank}, .packet = packet, .send = send_byte,
+    .capabilities = FSC_UNEQUAL, .fastest_baud = 500000,
+    .lead_ns = (LEAD_TICKS + TAIL_TICKS + GAP_TICKS) * TICK_NS,
+    .longest_flash_ns = MAX_COUNTS * GSCLK_NS,
 };
 static fsc_device device;
 static timing flash;
@@ -155,17 +159,20 @@ static void prepare_flash(void)
     if (!leds)
         return;
     take_timing(fsc_shown(&device));
+    uint32_t extra_ns = fsc_extra_ns(&device);
+    uint16_t extra = extra_ns ? rounded(extra_ns, TICK_NS) : 0;
+    uint16_t period_ticks = flash.period_ticks + extra, start_ticks = flash.start_ticks + extra;
     ATOMIC_BLOCK(ATOMIC_FORCEON)
     {
-        if (!on_sync && TCNT1 < flash.period_ticks - GAP_TICKS)
-            OCR1A = flash.period_ticks - 1;
+        if (!on_sync && TCNT1 < period_ticks - GAP_TICKS)
+            OCR1A = period_ticks - 1;
     }
     tlc_load(leds, flash.counts);
     ATOMIC_BLOCK(ATOMIC_FORCEON)
     {
-        if (!period_started && TCNT1 + 8 < flash.start_ticks) {
+        if (!period_started && TCNT1 + 8 < start_ticks) {
             lit_ticks = flash.lit_ticks;
-            OCR1B = flash.start_ticks;
+            OCR1B = start_ticks;
             TIFR1 = _BV(OCF1B);
             armed = true;
         }
@@ -195,7 +202,7 @@ static void start_hardware(void)
 {
     tlc_init();
     UCSR0A = _BV(U2X0);
-    UBRR0 = DIVISOR - 1;
+    UBRR0 = FSC_DIVISOR(UART_CLOCK_HZ, BAUD_RATE) - 1;
     UCSR0B = _BV(RXEN0) | _BV(TXEN0) | _BV(RXCIE0);
     TCCR0A = _BV(WGM01);
     TCCR0B = _BV(CS01);

@@ -9,13 +9,25 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #define FSC_VERSION 1
 #define FSC_NAME_BYTES 24
 /* Kind, number and CRC. */
 #define FSC_ENVELOPE_BYTES 6
 
 enum { FSC_SYNC_INPUT = 1, FSC_ANY_SHAPE = 2, FSC_PANEL_CODES = 4, FSC_KEEPS_NOTE = 8 };
-enum { FSC_OWN_CLOCK, FSC_SYNC_CLOCK };
+/* Capabilities. A bank's `uses` holds the last two. */
+enum { FSC_MARKER_LOCK = 1, FSC_UNEQUAL = 2, FSC_STREAMED = 4 };
+enum { FSC_OWN_CLOCK, FSC_SYNC_CLOCK, FSC_MARKER_CLOCK };
+
+/* Whether a UART that divides this clock by a whole number comes within 2.5% of a baud rate. */
+#define FSC_DIVISOR(clock_hz, baud) (((clock_hz) + (baud) / 2) / (baud))
+#define FSC_MAKES_BAUD(clock_hz, baud) \
+    (FSC_DIVISOR(clock_hz, baud) * (baud) >= (clock_hz) - (clock_hz) / 40 && \
+     FSC_DIVISOR(clock_hz, baud) * (baud) <= (clock_hz) + (clock_hz) / 40)
 
 /* What the device states in the handshake, and the memory and output that the port gives it. */
 typedef struct {
@@ -28,6 +40,9 @@ typedef struct {
     uint8_t *banks[2];        /* bank_bytes each */
     uint8_t *packet;          /* max_payload + FSC_ENVELOPE_BYTES */
     void (*send)(uint8_t byte);
+    /* A port may leave all of these at 0. */
+    uint8_t capabilities, blocks;
+    uint32_t lead_ns, longest_flash_ns, fastest_baud;
 } fsc_config;
 
 typedef struct {
@@ -35,11 +50,13 @@ typedef struct {
     uint16_t width, height, columns, rows;
     uint32_t period_ns, flash_start_ns, flash_ns;
     uint16_t note_bytes;
+    uint8_t uses, blocks, lag;
+    uint32_t block_ns, sample_ns;
 } fsc_header;
 
 typedef struct {
     fsc_header header;
-    uint8_t *data;
+    uint8_t *data, *marks, *fields;
     uint32_t led_bytes, field_bytes, bytes, filled, crc;
 } fsc_bank;
 
@@ -56,10 +73,10 @@ typedef struct {
     fsc_parser parser;
     fsc_bank banks[2];
     fsc_bank *shown, *idle;
-    bool running, filling, pending, marker;
-    uint8_t expected, fault;
+    bool running, filling, pending, marker, lit, resting;
+    uint8_t expected, fault, stalls, gap, delay_line;
     uint16_t position;
-    uint32_t heard_us, synced_us, late_us, flashes, slips;
+    uint32_t heard_us, synced_us, period_us, history, strain_us, flashes, slips;
 } fsc_device;
 
 void fsc_init(fsc_device *device, const fsc_config *config);
@@ -73,13 +90,18 @@ void fsc_poll(fsc_device *device, uint32_t now_us);
 /* The bank on show, whose header has the clock and the timing. NULL while blanked. */
 const fsc_header *fsc_shown(const fsc_device *device);
 
-/* Start the next period: on the device's own clock, or on a sync pulse. `marker` says that the
- * refresh which has just ended showed step 0. Each does nothing to a bank of the other clock. */
+/* Start the next period. Each does nothing to a bank of another clock. */
 void fsc_tick(fsc_device *device);
+/* On a sync pulse. `marker` says that the refresh which has just ended showed step 0. */
 void fsc_sync(fsc_device *device, bool marker, uint32_t now_us);
+/* Once a period, `sample_ns` after the marker rose or might have risen, with its level. */
+void fsc_mark(fsc_device *device, bool marker);
 
 /* The step to light in this period, or -1 if the LEDs must be dark. */
 int fsc_step(const fsc_device *device);
+
+/* What this period lasts beyond `period_ns`. Its flash comes that much later. */
+uint32_t fsc_extra_ns(const fsc_device *device);
 
 /* That step's LED codes, or NULL. Its LC codes follow them, from a whole byte. The pointer is
  * good until the next call of any function above. */
@@ -88,5 +110,9 @@ const uint8_t *fsc_lc(const fsc_device *device);
 
 /* One code of `bits` bits from either. LED codes run by row, then column, then R, G, B. */
 uint16_t fsc_code(const uint8_t *codes, uint32_t index, uint8_t bits);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -4,17 +4,21 @@
 #include "framing.h"
 #include "sequence.h"
 
-enum { HELLO = 1, BEGIN, DATA, COMMIT, PING, BLANK, INFO = 0x81, ACK, STATUS };
+enum { HELLO = 1, BEGIN, DATA, COMMIT, PING, BLANK, PUT, INFO = 0x81, ACK, STATUS };
 enum { OK, NO_SESSION, MALFORMED, WRONG_SHAPE, BAD_TIMING, TOO_LARGE, BUSY, OUT_OF_TURN, BAD_BANK };
-enum { DARK, SHOWING, SEEKING };
+enum { DARK, SHOWING, SEEKING, STARVED };
 
 #define HELLO_BYTES 5
 #define HEADER_BYTES 28
+#define LONG_HEADER_BYTES 39
 #define INFO_BYTES 38
+#define ABILITY_BYTES 14
+#define PUT_BYTES 5
+#define MOST_MARKS 1024
 #define NS_PER_S 1000000000UL
 
 typedef struct {
-    uint8_t bytes[FSC_ENVELOPE_BYTES + INFO_BYTES + FSC_NAME_BYTES];
+    uint8_t bytes[FSC_ENVELOPE_BYTES + INFO_BYTES + FSC_NAME_BYTES + ABILITY_BYTES];
     uint8_t length;
 } reply;
 
@@ -56,11 +60,23 @@ static void put_info(reply *out, const fsc_config *config, uint32_t nonce)
         put(out, (uint8_t)config->name[i], 1);
 }
 
+static void put_abilities(reply *out, const fsc_config *config)
+{
+    while (out->length < 2 + INFO_BYTES + FSC_NAME_BYTES)
+        put(out, 0, 1);
+    put(out, config->capabilities, 1);
+    put(out, config->blocks, 1);
+    put(out, config->lead_ns, 4);
+    put(out, config->longest_flash_ns, 4);
+    put(out, config->fastest_baud, 4);
+}
+
 static void put_status(reply *out, const fsc_device *device)
 {
     const fsc_header *shown = fsc_shown(device);
     int step = fsc_step(device);
-    put(out, !shown ? DARK : step < 0 && shown->clock == FSC_SYNC_CLOCK ? SEEKING : SHOWING, 1);
+    uint8_t unlit = fsc_is_starved(device) ? STARVED : SEEKING;
+    put(out, !shown ? DARK : step < 0 && shown->clock != FSC_OWN_CLOCK ? unlit : SHOWING, 1);
     put(out, device->fault, 1);
     put(out, device->pending, 1);
     put(out, step < 0 ? 0 : (uint8_t)step, 1);
@@ -70,8 +86,10 @@ static void put_status(reply *out, const fsc_device *device)
     put(out, device->slips, 4);
 }
 
-static void read_header(fsc_header *header, const uint8_t *from)
+static void read_header(fsc_header *header, const uint8_t *from, bool is_long)
 {
+    memset(header, 0, sizeof *header);
+    header->blocks = 1;
     header->clock = *from++;
     header->stored = *from++;
     header->steps = *from++;
@@ -86,6 +104,13 @@ static void read_header(fsc_header *header, const uint8_t *from)
     header->flash_start_ns = take(&from, 4);
     header->flash_ns = take(&from, 4);
     header->note_bytes = (uint16_t)take(&from, 2);
+    if (is_long) {
+        header->uses = *from++;
+        header->blocks = *from++;
+        header->lag = *from++;
+        header->block_ns = take(&from, 4);
+        header->sample_ns = take(&from, 4);
+    }
 }
 
 static bool takes(const fsc_config *config, uint16_t wanted, uint16_t own)
@@ -93,10 +118,31 @@ static bool takes(const fsc_config *config, uint16_t wanted, uint16_t own)
     return config->features & FSC_ANY_SHAPE ? wanted >= 1 && wanted <= own : wanted == own;
 }
 
+static uint32_t longest_period_ns(const fsc_config *config)
+{
+    return (NS_PER_S - 1) / config->min_field_rate_hz + 1;
+}
+
+static uint16_t marks_in(const fsc_header *h)
+{
+    return h->clock == FSC_MARKER_CLOCK ? (uint16_t)((uint16_t)h->steps * h->hold) : 0;
+}
+
+static bool is_malformed(const fsc_header *h, const fsc_config *config)
+{
+    static const uint8_t suits_clock[] = {FSC_UNEQUAL, 0, FSC_STREAMED};
+    uint8_t last_clock = config->capabilities & FSC_MARKER_LOCK ? FSC_MARKER_CLOCK : FSC_SYNC_CLOCK;
+    if (h->clock > last_clock || !h->stored || !h->steps || !h->steps_per_frame || !h->hold ||
+        !h->blocks || h->steps % h->steps_per_frame)
+        return true;
+    return h->uses & ~(config->capabilities & suits_clock[h->clock]) || h->lag > 7 ||
+           marks_in(h) > MOST_MARKS || (h->blocks > 1 && config->blocks < 2) ||
+           (h->uses & FSC_STREAMED && (h->note_bytes || h->stored > h->steps / 2));
+}
+
 static uint8_t fault_in(const fsc_header *h, const fsc_config *config)
 {
-    if (h->clock > FSC_SYNC_CLOCK || !h->stored || !h->steps || !h->steps_per_frame || !h->hold ||
-        h->steps % h->steps_per_frame)
+    if (is_malformed(h, config))
         return MALFORMED;
     if (h->subpixels > config->subpixels || !takes(config, h->columns, config->columns) ||
         !takes(config, h->rows, config->rows))
@@ -105,7 +151,8 @@ static uint8_t fault_in(const fsc_header *h, const fsc_config *config)
         !(takes(config, h->width, config->width) && takes(config, h->height, config->height)))
         return WRONG_SHAPE;
     if (h->period_ns < NS_PER_S / config->max_field_rate_hz ||
-        h->period_ns > (NS_PER_S - 1) / config->min_field_rate_hz + 1 ||
+        h->period_ns > longest_period_ns(config) || h->sample_ns > h->period_ns ||
+        (h->block_ns && h->block_ns > h->period_ns / h->blocks) ||
         h->flash_ns > h->period_ns || h->flash_start_ns > h->period_ns - h->flash_ns ||
         (h->clock == FSC_SYNC_CLOCK && !(config->features & FSC_SYNC_INPUT)))
         return BAD_TIMING;
@@ -123,23 +170,27 @@ static uint8_t begin(fsc_device *device, const uint8_t *payload, uint32_t length
     const fsc_config *config = device->config;
     fsc_bank *bank = device->idle;
     fsc_header *h = &bank->header;
-    if (length != HEADER_BYTES)
+    if (length != HEADER_BYTES && length != LONG_HEADER_BYTES)
         return MALFORMED;
     if (device->pending)
         return BUSY;
     device->filling = false;
-    read_header(h, payload);
+    read_header(h, payload, length == LONG_HEADER_BYTES);
     uint8_t fault = fault_in(h, config);
     if (fault)
         return fault;
     uint64_t leds = block_bytes(h->columns, h->rows, 3, config->led_bits);
     uint64_t field = leds + block_bytes(h->width, h->height, h->subpixels, config->lc_bits);
-    uint64_t total = h->steps + h->stored * field + h->note_bytes;
+    uint16_t marks_at = (uint16_t)(h->steps * (h->uses & FSC_UNEQUAL ? 5 : 1));
+    uint16_t tables = (uint16_t)(marks_at + (marks_in(h) + 7) / 8);
+    uint64_t total = tables + h->stored * field + h->note_bytes;
     if (total > config->bank_bytes)
         return TOO_LARGE;
     bank->led_bytes = (uint32_t)leds;
     bank->field_bytes = (uint32_t)field;
-    bank->bytes = (uint32_t)total;
+    bank->bytes = h->uses & FSC_STREAMED ? tables : (uint32_t)total;
+    bank->marks = bank->data + marks_at;
+    bank->fields = bank->data + tables;
     bank->filled = bank->crc = 0;
     device->filling = true;
     return OK;
@@ -161,6 +212,7 @@ static uint8_t store(fsc_device *device, const uint8_t *payload, uint32_t length
 static uint8_t commit(fsc_device *device, const uint8_t *payload, uint32_t length)
 {
     const fsc_bank *bank = device->idle;
+    const fsc_header *h = &bank->header;
     bool was_filling = device->filling;
     device->filling = false;
     if (length != 4)
@@ -169,10 +221,36 @@ static uint8_t commit(fsc_device *device, const uint8_t *payload, uint32_t lengt
         return OUT_OF_TURN;
     if (bank->filled != bank->bytes || bank->crc != take(&payload, 4))
         return BAD_BANK;
-    for (uint8_t step = 0; step < bank->header.steps; step++)
-        if (bank->data[step] >= bank->header.stored)
+    uint32_t most_ns = h->uses & FSC_UNEQUAL ? longest_period_ns(device->config) - h->period_ns : 0;
+    for (uint8_t step = 0; step < h->steps; step++) {
+        uint8_t field = bank->data[step];
+        if ((h->uses & FSC_STREAMED ? field != FSC_NO_FIELD : field >= h->stored) ||
+            (h->uses & FSC_UNEQUAL && fsc_extra_of(bank, step) > most_ns))
             return BAD_BANK;
+    }
     fsc_commit(device);
+    return OK;
+}
+
+/* Part of one step's field, into the bank on show. The step is dark until all of it has come. */
+static uint8_t stream(fsc_device *device, const uint8_t *payload, uint32_t length)
+{
+    const fsc_bank *bank = device->shown;
+    const fsc_header *h = fsc_shown(device);
+    if (!h || !(h->uses & FSC_STREAMED))
+        return OUT_OF_TURN;
+    if (length < PUT_BYTES || payload[0] >= h->steps)
+        return MALFORMED;
+    uint8_t step = *payload++, field = step % h->stored;
+    uint32_t offset = take(&payload, 4);
+    length -= PUT_BYTES;
+    if (offset > bank->field_bytes || length > bank->field_bytes - offset)
+        return TOO_LARGE;
+    for (uint16_t sharer = field; sharer < h->steps; sharer = (uint16_t)(sharer + h->stored))
+        bank->data[sharer] = FSC_NO_FIELD;
+    memcpy(bank->fields + field * bank->field_bytes + offset, payload, (size_t)length);
+    if (offset + length == bank->field_bytes)
+        bank->data[step] = field;
     return OK;
 }
 
@@ -191,6 +269,8 @@ static bool answer(fsc_device *device, const uint8_t *packet, uint32_t length, r
         put(out, INFO, 1);
         put(out, number, 1);
         put_info(out, device->config, take(&payload, 4));
+        if (length > HELLO_BYTES && payload[1] & 1)
+            put_abilities(out, device->config);
     } else if (kind == PING || kind == BLANK) {
         if (kind == BLANK) {
             device->filling = false;
@@ -199,10 +279,10 @@ static bool answer(fsc_device *device, const uint8_t *packet, uint32_t length, r
         put(out, STATUS, 1);
         put(out, number, 1);
         put_status(out, device);
-    } else if (kind == BEGIN || kind == DATA || kind == COMMIT) {
+    } else if (kind == BEGIN || kind == DATA || kind == COMMIT || kind == PUT) {
         if (number == device->expected && !device->fault) {
-            device->fault = (kind == BEGIN ? begin : kind == DATA ? store : commit)(
-                device, payload, length);
+            device->fault = (kind == BEGIN ? begin : kind == DATA ? store :
+                             kind == PUT ? stream : commit)(device, payload, length);
             device->expected++;
         }
         put(out, ACK, 1);

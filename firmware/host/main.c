@@ -3,7 +3,7 @@
  *     fsc-host [TRACE]
  *
  * TRACE gets a line for each period: the step and the CRC-32 of the codes that it would show,
- * or "dark". Each 0 or 1 on standard input is a sync pulse, with that level on the marker input.
+ * or "dark". Each 0 or 1 on standard input starts a refresh, with that level on the marker.
  */
 #define _XOPEN_SOURCE 700
 #include <stdio.h>
@@ -30,6 +30,7 @@ static const fsc_config config = {
     .bank_bytes = BANK_BYTES, .min_field_rate_hz = 1, .max_field_rate_hz = 2000,
     .name = "fsc host build",
     .banks = {first_bank, second_bank}, .packet = packet, .send = send_byte,
+    .capabilities = FSC_MARKER_LOCK | FSC_UNEQUAL | FSC_STREAMED, .blocks = 3,
 };
 static fsc_device device;
 static int terminal;
@@ -82,7 +83,7 @@ static uint64_t keep_time(uint64_t due_ns, uint64_t now)
             return due_ns;
         fsc_tick(&device);
         show_period();
-        due_ns += fsc_shown(&device)->period_ns;
+        due_ns += fsc_shown(&device)->period_ns + fsc_extra_ns(&device);
     }
     return 0;
 }
@@ -120,6 +121,7 @@ int main(int argc, char **argv)
             for (ssize_t i = 0; i < count; i++) {
                 if (bytes[i] == '0' || bytes[i] == '1') {
                     fsc_sync(&device, bytes[i] == '1', now_us);
+                    fsc_mark(&device, bytes[i] == '1');
                     show_period();
                 }
             }

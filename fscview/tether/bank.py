@@ -10,7 +10,16 @@ import numpy as np
 from fscview.compute.arrays import Floats, Ints
 from fscview.drive import Drive
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
-from fscview.tether.messages import NS_PER_S, DeviceInfo, Feature, Header
+from fscview.tether.marker import marks
+from fscview.tether.messages import (
+    NO_FIELD,
+    NS_PER_S,
+    Capability,
+    Clock,
+    DeviceInfo,
+    Feature,
+    Header,
+)
 
 _LONGEST_NAME = 200
 
@@ -72,12 +81,25 @@ def note_of(drive: Drive) -> bytes:
     return json.dumps(note).encode()
 
 
+def encode_leds(led: Floats, info: DeviceInfo, max_led: float) -> bytes:
+    return pack_bits(led_codes(led, info.led_bits, max_led), info.led_bits)
+
+
 def encode_bank(
-    drive: Drive, header: Header, info: DeviceInfo, colour: ColourModel, max_led: float = 1.0
+    drive: Drive,
+    header: Header,
+    info: DeviceInfo,
+    colour: ColourModel,
+    max_led: float = 1.0,
+    extras_ns: tuple[int, ...] = (),
 ) -> bytes:
-    parts = [bytes(step % header.stored for step in range(header.steps))]
-    for field in range(header.stored):
-        parts.append(pack_bits(led_codes(drive.led[field], info.led_bits, max_led), info.led_bits))
+    streamed = header.uses & Capability.STREAMED
+    parts = [bytes(NO_FIELD if streamed else step % header.stored for step in range(header.steps))]
+    parts.append(np.array(extras_ns, "<u4").tobytes())
+    if header.clock == Clock.MARKER:
+        parts.append(np.packbits(marks(header.periods)).tobytes())
+    for field in range(0 if streamed else header.stored):
+        parts.append(encode_leds(drive.led[field], info, max_led))
         if header.subpixels:
             lc = np.atleast_3d(drive.lc[field])
             if info.has(Feature.PANEL_CODES):
@@ -97,18 +119,22 @@ def decode_bank(
     shape = (header.height, header.width) if header.subpixels else (header.rows, header.columns)
     lc = np.ones((header.stored, *shape, max(header.subpixels, 1)), np.float32)
     for field in range(header.stored):
-        block = memoryview(data)[header.steps + field * field_bytes :][:field_bytes]
+        block = memoryview(data)[header.table_bytes + field * field_bytes :][:field_bytes]
         led[field] = _values(block[:led_bytes], info.led_bits, led.shape[1:])
         if header.subpixels:
             lc[field] = _values(block[led_bytes:], info.lc_bits, lc.shape[1:])
     for subpixel in range(header.subpixels if info.has(Feature.PANEL_CODES) else 0):
         lc[..., subpixel] = colour.transmittance(lc[..., subpixel], subpixel)
-    order = list(data[: header.steps])
+    # The marker's cycle holds the same frame several times over.
+    steps = header.steps_per_frame if header.clock == Clock.MARKER else header.steps
+    order = list(data[:steps])
+    periods_ns = [header.period_ns + header.extra_ns(data, step) for step in range(steps)]
     drive = Drive(
         led[order],
         lc[order] if header.subpixels > 1 else lc[order, ..., 0],
         fields_per_frame=header.steps_per_frame,
-        field_rate_hz=NS_PER_S / (header.period_ns * header.hold),
+        field_rate_hz=NS_PER_S * steps / (sum(periods_ns) * header.hold),
+        field_shares=periods_ns,
         filters=np.ones((header.subpixels, 3)) if header.subpixels in (2, 4) else None,
     )
     return _with_note(drive, bytes(data[len(data) - header.note_bytes :]))

@@ -4,14 +4,16 @@ import math
 import secrets
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from fscview.errors import HardwareError
 from fscview.tether.framing import DELIMITER, Packet, Parser, frame, framed_bytes
 from fscview.tether.messages import (
+    ASK_ABILITIES,
     HELLO,
     MIN_PAYLOAD,
+    PUT,
     VERSION,
     DeviceInfo,
     DeviceStatus,
@@ -38,6 +40,10 @@ _MAX_REPLY = 255
 
 Progress = Callable[[int, int], None]
 """Called with the bytes done and their total. It may raise, to abandon the upload."""
+
+
+class Forgotten(HardwareError):
+    """The device no longer has the bank that a packet was for."""
 
 
 @dataclass
@@ -69,6 +75,12 @@ def payload_bytes_per_s(info: DeviceInfo) -> float | None:
     """What the line can carry at best. None where the device states no line rate."""
     chunk = chunk_bytes(info)
     return info.bytes_per_s * chunk / framed_bytes(chunk) or None
+
+
+def put_bytes(field_bytes: int, info: DeviceInfo) -> int:
+    """What one streamed field takes on the line."""
+    packets = math.ceil(field_bytes / (chunk_bytes(info) - PUT.size))
+    return field_bytes + packets * framed_bytes(PUT.size)
 
 
 class Link:
@@ -125,6 +137,19 @@ class Link:
         self._frame_s = header.steps_per_frame * header.hold * header.period_ns / 1e9
         self._in_step = True
 
+    def put(self, fields: Iterable[tuple[int, bytes]]) -> None:
+        """Give these steps of the streamed bank on show their fields."""
+        chunk = chunk_bytes(self.info) - PUT.size
+        payloads = [
+            PUT.pack(step, at) + data[at : at + chunk]
+            for step, data in fields
+            for at in range(0, len(data), chunk)
+        ]
+        if payloads:
+            self._in_step = False
+            self._send_in_order(len(payloads), lambda at: (Kind.PUT, payloads[at]), lambda _: None)
+            self._in_step = True
+
     def ping(self) -> DeviceStatus:
         """Also tells the device that the host is still there."""
         self.port.warn_of_others()
@@ -135,7 +160,7 @@ class Link:
 
     def _shake_hands(self, starting: Callable[[], None] | None = None) -> DeviceInfo:
         nonce = secrets.randbits(32)
-        hello = Packet(Kind.HELLO, 255, HELLO.pack(nonce, VERSION))
+        hello = Packet(Kind.HELLO, 255, HELLO.pack(nonce, VERSION) + ASK_ABILITIES)
 
         def is_answer(reply: Packet) -> bool:
             whole = reply.kind == Kind.INFO and len(reply.payload) >= HELLO.size
@@ -271,6 +296,8 @@ class Link:
     def _check(self, fault: int) -> None:
         if fault == Fault.NO_SESSION:
             raise LinkLost(f"The device on {self.port.name} restarted.")
+        if fault == Fault.OUT_OF_TURN:
+            raise Forgotten(f"The device on {self.port.name} blanked itself.")
         if fault:
             known = {each.value: each.name.lower().replace("_", " ") for each in Fault}
             reason = known.get(fault, f"fault {fault}")

@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from fscview.tether.bank import encode_bank
-from fscview.tether.link import QUIET_S, Link, Progress, Statistics
+from fscview.tether.bank import encode_bank, encode_leds
+from fscview.tether.link import QUIET_S, Forgotten, Link, Progress, Statistics
 from fscview.tether.messages import DeviceInfo, DeviceStatus, State
 from fscview.tether.plan import Job, Plan, plan_upload
 from fscview.tether.ports import BITS_PER_BYTE, Port
@@ -29,6 +29,9 @@ class Output(Protocol):
     def heard_s(self) -> float: ...
 
     def send(self, job: Job, plan: Plan, progress: Progress) -> None: ...
+
+    def feed(self, job: Job, plan: Plan) -> bool:
+        """Send what is due of its stream. False if the device no longer has the Job."""
 
     def keep_alive(self) -> bool:
         """Whether the device still has what it was last sent."""
@@ -53,8 +56,20 @@ class FscOutput:
     def send(self, job: Job, plan: Plan, progress: Progress) -> None:
         assert plan.header
         info, max_led = self._link.info, self._settings.max_led
-        data = encode_bank(job.drive, plan.header, info, job.panel.colour, max_led)
+        data = encode_bank(job.drive, plan.header, info, job.panel.colour, max_led, plan.extras_ns)
         self._link.upload(plan.header, data, progress)
+        if job.stream:
+            job.stream.unsent = 0
+
+    def feed(self, job: Job, plan: Plan) -> bool:
+        assert job.stream and plan.header
+        info, max_led = self._link.info, self._settings.max_led
+        due = job.stream.due(plan.header.steps_per_frame, plan.header.steps)
+        try:
+            self._link.put((step, encode_leds(led, info, max_led)) for step, led in due)
+        except Forgotten:
+            return False
+        return True
 
     def keep_alive(self) -> bool:
         self.status = self._link.ping()
@@ -88,6 +103,9 @@ class StripOutput:
         self._statistics.uploads += 1
         self._statistics.payload_bytes += self._colours.size
         self._statistics.upload_s += time.monotonic() - started
+
+    def feed(self, job: Job, plan: Plan) -> bool:
+        raise AssertionError("plan_strip refuses video mode")
 
     def keep_alive(self) -> bool:
         """Repeating the frame also covers a controller that was restarting, or lost a byte."""

@@ -4,16 +4,27 @@ import math
 from dataclasses import dataclass, replace
 
 from fscview.drive import Drive, colour_period
-from fscview.errors import HardwareError, InputError
-from fscview.panel.model import Panel, budget_of
+from fscview.errors import FlickerRefused, HardwareError, InputError
+from fscview.panel.model import Panel
 from fscview.safety import MIN_COLOUR_RATE_HZ, is_slow
 from fscview.tether.bank import note_of
-from fscview.tether.link import payload_bytes_per_s
-from fscview.tether.messages import NS_PER_S, Clock, DeviceInfo, Feature, Header
+from fscview.tether.link import payload_bytes_per_s, put_bytes
+from fscview.tether.marker import FEWEST_MARKS
+from fscview.tether.messages import NS_PER_S, Capability, Clock, DeviceInfo, Feature, Header
 from fscview.tether.settings import Settings
+from fscview.tether.stream import HELD_FRAMES, Stream
+from fscview.tether.timing import Flash, after_marker, fitted, flash_of
 
-_BAUDS = (9600, 115_200, 230_400, 500_000, 921_600, 2_000_000, 3_000_000)
+# An AVR at 16 or 20 MHz makes each of these within 2.1%, and so does an LED controller. The rates
+# in between, such as 230400 and 921600, it misses by up to 8.5%.
+_ANY_BOARDS_BAUDS = (9600, 115_200, 500_000)
+_FAST_BAUDS = (1_000_000, 2_000_000, 3_000_000)
 _MAX_HOLD = 255
+_MAX_STEPS = 255
+_MAX_MARKS = 256
+# The rest of the line is for round trips, and for packets that are sent again.
+_STREAM_SHARE = 0.7
+_UPDATE = "Its firmware may be too old: see `fscview firmware`."
 
 
 @dataclass(frozen=True)
@@ -23,12 +34,16 @@ class Job:
     refresh_hz: the rate of the video signal that carries the LC fields. With it, only the LEDs are
         sent, and they step on the device's sync input.
     pictures_per_s: how often a new Drive must arrive, for a video.
+    monitor_delay_ms: with it, they step on the marker alone, which leads the refresh by this.
+    stream: with the marker, the LEDs of each frame, in place of the Drive's own.
     """
 
     drive: Drive
     panel: Panel
     refresh_hz: float | None = None
     pictures_per_s: float = 0.0
+    monitor_delay_ms: float | None = None
+    stream: Stream | None = None
 
 
 @dataclass(frozen=True)
@@ -39,84 +54,121 @@ class Plan:
     upload_s: float | None
     warnings: tuple[str, ...] = ()
     header: Header | None = None
+    extras_ns: tuple[int, ...] = ()
 
 
 def plan_upload(job: Job, info: DeviceInfo, settings: Settings) -> Plan:
-    header = _header(job, info, settings)
-    _check_flicker(header, settings)
+    _check_capabilities(job, info)
+    drive, rate_hz = job.drive, job.refresh_hz or job.drive.field_rate_hz
+    flash = flash_of(job.panel, rate_hz, drive.field_shares, settings.flash_ms, info)
+    header = _header(job, info, flash)
+    _check_flicker(job, header.hold, settings)
     _check_shape(header, info)
-    _check_clock(header, info)
+    _check_clock(header, flash, info)
+    if job.monitor_delay_ms is None:
+        flash = fitted(flash, info)
+    else:
+        flash = after_marker(flash, job.monitor_delay_ms, info)
+    header = _header(job, info, flash)
     total = header.bank_bytes(info)
     if total > info.bank_bytes:
+        what = f"Streaming {HELD_FRAMES} frames of LEDs" if job.stream else "The Drive"
         raise HardwareError(
-            f"The Drive takes {total:,} bytes, and a bank of {info.name} holds "
+            f"{what} takes {total:,} bytes, and a bank of {info.name} holds "
             f"{info.bank_bytes:,}. {_advice(_what_fits(header, info, info.bank_bytes))}"
         )
-    rate = payload_bytes_per_s(info)
-    if rate:
+    rate, total = payload_bytes_per_s(info), header.upload_bytes(info)
+    if rate and job.stream:
+        _check_stream(header, info)
+    elif rate:
         _check_link(job, header, info, rate, settings)
-    return Plan(total, total / rate if rate else None, _warnings(job, info), header)
+    warnings = flash.warnings
+    if not info.subpixels and job.refresh_hz is None:
+        warnings = [
+            f"{info.name} has no LC, so it shows the backlight alone. See --mode video.",
+            *warnings,
+        ]
+    return Plan(total, total / rate if rate else None, tuple(warnings), header, flash.extras_ns)
 
 
-def faster_baud(bytes_per_s: float) -> list[str]:
-    """The slowest usual baud rate that carries this payload, as advice."""
-    return [f"a link of {baud} baud" for baud in _BAUDS if baud / 10.7 >= bytes_per_s][:1]
+def faster_baud(bytes_per_s: float, fastest_baud: int = 0) -> list[str]:
+    """The slowest baud rate that carries this payload and that the board can make, as advice."""
+    bauds = *_ANY_BOARDS_BAUDS, *(baud for baud in _FAST_BAUDS if baud <= fastest_baud)
+    return [f"a link of {baud} baud" for baud in bauds if baud / 10.7 >= bytes_per_s][:1]
 
 
-def _header(job: Job, info: DeviceInfo, settings: Settings) -> Header:
+def _check_capabilities(job: Job, info: DeviceInfo) -> None:
+    if job.drive.field_shares and job.refresh_hz is not None:
+        raise InputError("A video signal's refreshes are equal. Unequal fields need --mode stored.")
+    for wanted, capability, what in (
+        (job.drive.field_shares, Capability.UNEQUAL, "keep unequal fields"),
+        (job.stream, Capability.STREAMED, "take new LEDs for each frame"),
+        (job.monitor_delay_ms is not None, Capability.MARKER_LOCK, "lock to the marker alone"),
+    ):
+        if wanted and not info.can(capability):
+            raise HardwareError(f"{info.name} cannot {what}. {_UPDATE}")
+
+
+def _header(job: Job, info: DeviceInfo, flash: Flash) -> Header:
     drive, by_video = job.drive, job.refresh_hz is not None
-    flash_rate_hz = job.refresh_hz or drive.field_rate_hz
-    hold = max(1, round(flash_rate_hz / drive.field_rate_hz))
+    hold = max(1, round((job.refresh_hz or 0) / drive.field_rate_hz))
     if hold > _MAX_HOLD:
         raise InputError(f"A field can last {_MAX_HOLD} refreshes at most, not {hold}.")
-    period_ns = round(NS_PER_S / flash_rate_hz)
-    start_ns, flash_ns = _flash_ns(job.panel, flash_rate_hz, period_ns, settings.flash_ms)
     has_lc = bool(info.subpixels) and not by_video
     subpixels = drive.lc.shape[3] if drive.lc.ndim == 4 else 1
-    period = colour_period(drive)
-    # The presenter lights its marker each time that the colours come round.
-    steps = (period, period) if by_video else (drive.fields, drive.fields_per_frame)
+    clock, stored, steps, per_frame = _cycle(job, hold)
     return Header(
-        Clock.SYNC if by_video else Clock.OWN,
-        period,
-        *steps,
+        clock,
+        stored,
+        steps,
+        per_frame,
         hold,
         *((subpixels, *drive.size) if has_lc else (0, 0, 0)),
         *drive.zones,
-        period_ns,
-        start_ns,
-        flash_ns,
+        flash.period_ns,
+        flash.start_ns,
+        flash.length_ns,
         len(note_of(drive)) if info.has(Feature.KEEPS_NOTE) and not by_video else 0,
+        Capability.STREAMED if job.stream else Capability.UNEQUAL if flash.extras_ns else 0,
+        flash.blocks,
+        flash.lag,
+        flash.block_ns,
+        flash.sample_ns,
     )
 
 
-def _flash_ns(
-    panel: Panel, rate_hz: float, period_ns: int, flash_ms: float | None
-) -> tuple[int, int]:
-    """The start and length of the flash that the emulator uses. An ideal panel is always lit."""
-    budget = budget_of(panel, rate_hz)
-    if flash_ms is not None and flash_ms > budget.field_ms:
-        raise InputError(
-            f"--flash-ms {flash_ms:g} is longer than the field, which is {budget.field_ms:.3g} ms."
+def _cycle(job: Job, hold: int) -> tuple[Clock, int, int, int]:
+    """The clock, the stored fields, the steps, and the steps in a frame."""
+    drive, period = job.drive, colour_period(job.drive)
+    if job.refresh_hz is None:
+        return Clock.OWN, period, drive.fields, drive.fields_per_frame
+    if job.monitor_delay_ms is None:
+        # The presenter lights its marker each time that the colours come round.
+        return Clock.SYNC, period, period, period
+    per_frame = drive.fields_per_frame if job.stream else period
+    unit = 2 * HELD_FRAMES if job.stream else 1
+    frames = unit * math.ceil(FEWEST_MARKS / (unit * per_frame * hold))
+    if frames * per_frame * hold > _MAX_MARKS or frames * per_frame > _MAX_STEPS:
+        raise HardwareError(
+            f"The marker cannot count frames of {per_frame * hold} refreshes. "
+            "Choose another scheme or field rate."
         )
-    on_ms, off_ms = replace(budget, led_ms=flash_ms or budget.led_ms or budget.field_ms).flash_ms()
-    length_ns = min(round((off_ms - on_ms) * 1e6), period_ns)
-    return min(round(on_ms * 1e6), period_ns - length_ns), length_ns
+    stored = HELD_FRAMES * per_frame if job.stream else period
+    return Clock.MARKER, stored, frames * per_frame, per_frame
 
 
-def _check_flicker(header: Header, settings: Settings) -> None:
-    # Rounded, so that a period in whole nanoseconds does not put exactly 50 Hz under the limit.
-    flash_rate_hz = round(NS_PER_S / header.period_ns, 3)
-    field_rate_hz = flash_rate_hz / header.hold
+def _check_flicker(job: Job, hold: int, settings: Settings) -> None:
+    flash_rate_hz = round(job.refresh_hz or job.drive.field_rate_hz, 3)
+    field_rate_hz, period = flash_rate_hz / hold, colour_period(job.drive)
     # On a device even one unchanging field is a flash each period.
     if settings.accept_flicker or not (
-        is_slow(field_rate_hz, header.stored) or flash_rate_hz < MIN_COLOUR_RATE_HZ
+        is_slow(field_rate_hz, period) or flash_rate_hz < MIN_COLOUR_RATE_HZ
     ):
         return
-    raise HardwareError(
+    raise FlickerRefused(
         f"At {field_rate_hz:g} fields a second the LEDs repeat at "
-        f"{field_rate_hz / header.stored:.3g} Hz, which can trigger seizures. Use a field rate of "
-        f"{MIN_COLOUR_RATE_HZ * header.stored:g} Hz or more, or pass --accept-flicker."
+        f"{field_rate_hz / period:.3g} Hz, which can trigger seizures. Use a field rate of "
+        f"{MIN_COLOUR_RATE_HZ * period:g} Hz or more, or pass --accept-flicker."
     )
 
 
@@ -139,9 +191,16 @@ def _check_shape(header: Header, info: DeviceInfo) -> None:
         )
 
 
-def _check_clock(header: Header, info: DeviceInfo) -> None:
+def _check_clock(header: Header, flash: Flash, info: DeviceInfo) -> None:
     if header.clock == Clock.SYNC and not info.has(Feature.SYNC_INPUT):
         raise HardwareError(f"{info.name} has no sync input. Use --mode stored.")
+    for period_ns in (header.period_ns + extra_ns for extra_ns in flash.extras_ns):
+        if not info.takes_period(period_ns):
+            raise HardwareError(
+                f"A field of {info.name} lasts {1000 / info.max_field_rate_hz:.3g} to "
+                f"{1000 / info.min_field_rate_hz:.4g} ms, not {period_ns / 1e6:.3g}. "
+                "Use shares that are more alike, or another --field-rate."
+            )
     if not info.takes_period(header.period_ns):
         rate_hz = NS_PER_S / header.period_ns
         nearest = min(max(rate_hz, info.min_field_rate_hz), info.max_field_rate_hz)
@@ -149,6 +208,17 @@ def _check_clock(header: Header, info: DeviceInfo) -> None:
         raise HardwareError(
             f"{info.name} runs at {info.min_field_rate_hz} to {info.max_field_rate_hz} fields a "
             f"second, not {rate_hz:.5g}. {_advice([option.format(nearest)])}"
+        )
+
+
+def _check_stream(header: Header, info: DeviceInfo) -> None:
+    fields_per_s = NS_PER_S / (header.period_ns * header.hold)
+    needed = put_bytes(header.field_bytes(info), info) * fields_per_s / _STREAM_SHARE
+    if needed > info.bytes_per_s:
+        options = ["fewer zones", *faster_baud(needed / 1.07, info.fastest_baud), "native USB"]
+        raise HardwareError(
+            f"New LEDs for each frame need a link of {needed:,.0f} bytes a second, and this one "
+            f"carries {info.bytes_per_s:,}. {_advice(options)}"
         )
 
 
@@ -168,7 +238,10 @@ def _check_link(
     else:
         problem = f"The upload of {total:,} bytes would take {total / rate:,.0f} s on this link"
         consent = f"--max-upload {math.ceil(total / rate)}"
-    options = [*_what_fits(header, info, rate * allowed_s), *faster_baud(total / allowed_s)]
+    options = [
+        *_what_fits(header, info, rate * allowed_s),
+        *faster_baud(total / allowed_s, info.fastest_baud),
+    ]
     raise HardwareError(f"{problem}. {_advice([*options, consent])}")
 
 
@@ -188,8 +261,8 @@ def _what_fits(header: Header, info: DeviceInfo, budget_bytes: float) -> list[st
             options.append(f"--size {size}")
         elif zones := largest("columns", "rows"):
             options.append(f"--zones {zones}")
-    fields = int(budget_bytes - header.steps - header.note_bytes) // header.field_bytes(info)
-    if fields >= 2:
+    fields = int(budget_bytes - header.table_bytes - header.note_bytes) // header.field_bytes(info)
+    if fields >= 2 and not header.uses & Capability.STREAMED:
         options.append(f"a scheme of {fields} distinct fields")
     leds_alone = replace(header, subpixels=0).bank_bytes(info)
     if header.subpixels and info.has(Feature.SYNC_INPUT) and leds_alone <= budget_bytes:
@@ -199,15 +272,3 @@ def _what_fits(header: Header, info: DeviceInfo, budget_bytes: float) -> list[st
 
 def _advice(options: list[str]) -> str:
     return f"This would fit: {', or '.join(options)}." if options else "No scheme would fit."
-
-
-def _warnings(job: Job, info: DeviceInfo) -> tuple[str, ...]:
-    found = []
-    if not info.subpixels and job.refresh_hz is None:
-        found.append(f"{info.name} has no LC, so it shows the backlight alone. See --mode video.")
-    if job.panel.timing.blocks > 1:
-        found.append(
-            f"{job.panel.name} has a scanning backlight, but the device flashes all zones "
-            "together, at the time of the first block."
-        )
-    return tuple(found)

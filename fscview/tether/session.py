@@ -22,6 +22,7 @@ Phase = Literal[
 
 _DEFAULTS = Settings()
 _KEEP_ALIVE_S = 0.15
+_FEED_EVERY_S = 0.004
 _CONNECT_S = HANDSHAKE_S + 1.0
 _CLOSE_S = 4.0
 _MOST_LOSSES_IN_A_ROW = 4
@@ -205,15 +206,26 @@ class Tether:
                     self._handled = request
                     self._report()
                 continue
-            if not output.keep_alive() and self.status.shown:
+            is_kept = output.keep_alive() or not self.status.shown
+            if not (is_kept and self._rest(output)):
                 # It restarted, or blanked itself while this process was held up.
                 self._handled = 0
                 self._report(phase="idle", shown=None)
-            self._losses = 0
-            self._report(device_status=output.status)
+
+    def _rest(self, output: Output) -> bool:
+        """Until the next keep-alive or request. False if the device drops the Job meanwhile."""
+        self._losses = 0
+        self._report(device_status=output.status)
+        job, plan, until_s = self.status.shown, self.status.plan, time.monotonic() + _KEEP_ALIVE_S
+        streams = job is not None and job.stream is not None
+        while (left_s := until_s - time.monotonic()) > 0:
+            if job and plan and streams and not output.feed(job, plan):
+                return False
             with self._changed:
-                if self._wanted[0] == self._handled and not self._closing:
-                    self._changed.wait(_KEEP_ALIVE_S)
+                if self._wanted[0] != self._handled or self._closing:
+                    break
+                self._changed.wait(_FEED_EVERY_S if streams else left_s)
+        return True
 
     def _apply(self, output: Output, request: int, job: Job | None) -> None:
         try:

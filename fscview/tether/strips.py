@@ -34,6 +34,7 @@ def strip_frame(protocol: str, rgb: Bytes) -> bytes:
 
 def strip_colours(drive: Drive, settings: Settings) -> Bytes:
     """One field's backlight, or else its mean over the cycle, in the order of the wiring."""
+    # A field's light does not depend on its share, so nor does the mean.
     led = drive.led.mean(axis=0) if settings.field is None else drive.led[settings.field - 1]
     codes = led_codes(led, 8, settings.max_led).astype(np.uint8)
     if settings.serpentine:

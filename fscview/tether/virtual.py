@@ -11,9 +11,10 @@ from fscview.drive import Drive
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.model import Panel
 from fscview.tether.bank import decode_bank
-from fscview.tether.device import Bank, Device
+from fscview.tether.device import Device
 from fscview.tether.endpoints import open_endpoint
-from fscview.tether.messages import Clock, DeviceInfo, DeviceStatus, Feature
+from fscview.tether.messages import Capability, Clock, DeviceInfo, DeviceStatus, Feature
+from fscview.tether.sequence import Bank
 from fscview.tether.wire import Line, Wire
 
 ANY_PANEL = DeviceInfo(
@@ -33,6 +34,9 @@ ANY_PANEL = DeviceInfo(
     max_field_rate_hz=10_000,
     bytes_per_s=0,
     name="fscview virtual panel",
+    capabilities=Capability.MARKER_LOCK | Capability.UNEQUAL | Capability.STREAMED,
+    blocks=255,
+    fastest_baud=3_000_000,
 )
 _PERFECT = Line()
 _IDLE_S = 0.02
@@ -49,6 +53,7 @@ def device_for(panel: Panel) -> DeviceInfo:
         height=panel.size[1],
         columns=panel.zones[0],
         rows=panel.zones[1],
+        blocks=min(panel.zones[1], ANY_PANEL.blocks),
         lc_bits=panel.lc_bits or ANY_PANEL.lc_bits,
         led_bits=panel.led_bits or ANY_PANEL.led_bits,
     )
@@ -98,9 +103,12 @@ class VirtualPanel:
             return self._device.status()
 
     def drive(self) -> Drive | None:
-        """The last Drive that was committed: the same object until there is another."""
+        """The last Drive that was committed: the same object until there is another.
+
+        A stream of LEDs is no Drive.
+        """
         bank, decoded = self._device.committed, self._decoded
-        if bank is None:
+        if bank is None or bank.header.uses & Capability.STREAMED:
             return None
         if decoded is None or decoded[0] is not bank:
             drive = decode_bank(bank.header, bank.data, self.info, self._colour)
@@ -108,9 +116,10 @@ class VirtualPanel:
         return decoded[1]
 
     def sync(self, marker: bool) -> None:
-        """A pulse on its sync input."""
+        """The next refresh of its video signal, with the level of its marker input."""
         with self._lock:
             self._device.sync(marker, time.monotonic())
+            self._device.mark(marker)
             self._on_period(self._device)
 
     def _run(self) -> None:
@@ -146,5 +155,5 @@ class VirtualPanel:
                 return
             device.tick()
             self._on_period(device)
-            due += device.shown.header.period_ns / 1e9
+            due += device.period_ns / 1e9
         self._tick_s = None

@@ -168,15 +168,16 @@ def test_no_flash_is_lost_at_the_highest_rate_while_uploads_arrive(board, tmp_pa
 
 
 def test_leds_step_on_the_sync_input_and_recover_from_a_missed_refresh(board, tmp_path):
-    on_screen = "012" * 3 + "0112"
+    on_screen = "012" * 11 + "0112"
     markers = "".join("1" if field == "0" else "0" for field in on_screen)
     with board(sync=(240, markers)) as port, Tether(port) as tether:
-        show(tether, ocb_job(RGB, refresh_hz=240), 50)
+        show(tether, ocb_job(RGB, refresh_hz=240), 125)
         flashes = Chain(tmp_path / "pins", 4).flashes
     colours = [on_ocb_channels(counts) for counts in 813 * np.eye(3)]
     lit = {flash.refresh: str(colours.index(flash.greyscale)) for flash in flashes}
-    first = (flashes[0].refresh // 13 + 1) * 13
-    assert "".join(lit.get(first + n, "-") for n in range(26)) == ("-12012012" + "0120") * 2
+    first = (flashes[0].refresh // 37 + 1) * 37
+    expected = "-12" + "012" * 10 + "0120"
+    assert "".join(lit.get(first + n, "-") for n in range(74)) == expected * 2
 
 
 def test_it_blanks_itself_when_the_host_falls_silent(board, tmp_path):

@@ -27,7 +27,7 @@ DARK, SHOWING, SEEKING = range(3)
 # What firmware/host/main.c states.
 HOST_BUILD = DeviceInfo(
     *(Feature.SYNC_INPUT | Feature.KEEPS_NOTE, 64, 48, 4, 3, 1, 8, 12),
-    *(8, 512, 1000, 32768, 1, 2000, 0, "fsc host build"),
+    *(8, 512, 1000, 32768, 1, 2000, 0, "fsc host build", 7, 3),
 )
 LED_BYTES, LC_BYTES = 4 * 3 * 3 * 12 // 8, 64 * 48
 

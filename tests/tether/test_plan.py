@@ -47,7 +47,7 @@ def test_the_flash_is_where_the_published_budget_puts_it():
             "10 distinct fields, or --mode video",
         ),
         (replace(random_job(), refresh_hz=180), replace(HOST_BUILD, features=0), "--mode stored"),
-        (replace(random_job(), pictures_per_s=5), SLOW_LINE, "921600 baud, or --skip-frames"),
+        (replace(random_job(), pictures_per_s=5), SLOW_LINE, "1000000 baud, or --skip-frames"),
     ],
 )
 def test_a_refusal_says_what_would_fit(job, info, advice):

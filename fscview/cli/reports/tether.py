@@ -42,10 +42,9 @@ class Reporter:
         drive, header = job.drive, plan.header
         parts = ["{}x{} zones".format(*drive.zones), f"{plan.payload_bytes:,} bytes"]
         if header:
-            rate_hz = 1e9 / (header.period_ns * header.hold)
             size = ["{}x{}".format(*drive.size)] if header.subpixels else []
             flash = f"a flash of {header.flash_ns / 1e6:.3g} ms"
-            parts = [f"{drive.fields} fields at {rate_hz:.4g} Hz", flash, *size, *parts]
+            parts = [f"{drive.fields} fields at {drive.field_rate_hz:.4g} Hz", flash, *size, *parts]
         if plan.upload_s is not None:
             parts.append(f"about {plan.upload_s:.2f} s to send")
         self.say(f"{drive.scheme or 'The Drive'}: {', '.join(parts)}.")
