@@ -2,6 +2,7 @@
 
 from fscview.errors import unknown_name
 from fscview.schemes.built_in import BUILT_IN
+from fscview.schemes.families.sequence import sequence_scheme
 from fscview.schemes.scheme import Scheme
 from fscview.schemes.user import user_schemes
 
@@ -12,8 +13,11 @@ def all_schemes() -> dict[str, Scheme]:
 
 
 def find_scheme(name: str) -> Scheme:
-    """Look a name up. This never imports a file, so names from stored files are safe here."""
+    """Look a name up, or read a sequence of colours.
+
+    This never imports a file, so names from stored files are safe here.
+    """
     schemes = BUILT_IN if name in BUILT_IN else all_schemes()
-    if name not in schemes:
-        raise unknown_name("scheme", name, schemes)
-    return schemes[name]
+    if found := schemes.get(name) or sequence_scheme(name):
+        return found
+    raise unknown_name("scheme", name, schemes)

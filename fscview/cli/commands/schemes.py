@@ -37,6 +37,7 @@ def command(
         ["Scheme", "Fields", "Hz", "What it does"],
         [[r["name"], r["letters"], f"{r['field_rate_hz'] or ''}", r["summary"]] for r in rows],
     )
+    print('\nAny sequence of R G B Y C M W K is a scheme too: "R G B G", or "R100 G110 B90 W60".')
 
 
 def _row(scheme: "Scheme") -> dict[str, Any]:

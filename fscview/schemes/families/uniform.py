@@ -27,11 +27,11 @@ _ZERO = np.float32(0)
 
 
 def fixed_colours(letters: str, job: Job) -> Drive:
-    """White takes min(r, g, b), and a secondary half the minimum of its two channels.
+    """White takes min(r, g, b), then a secondary half the smaller of its two channels.
 
     R, G and B carry what is left.
     """
-    return _split(job, letters, _SECONDARY_SHARE)
+    return split(job, letters, _SECONDARY_SHARE)
 
 
 def rgb_adaptive(job: Job) -> Drive:
@@ -50,7 +50,7 @@ def rgb_adaptive(job: Job) -> Drive:
         for letter in taken:
             if COLOURS[letter] == tuple(job.previous_led[3, 0, 0]):
                 taken[letter] = taken[letter] * _ADAPTIVE_MARGIN + 1e-6
-    return _split(job, "RGB" + max(taken, key=lambda letter: taken[letter]), 1.0)
+    return split(job, "RGB" + max(taken, key=lambda letter: taken[letter]), 1.0)
 
 
 def uniform_led(letters: str, job: Job) -> Floats:
@@ -59,7 +59,8 @@ def uniform_led(letters: str, job: Job) -> Floats:
     return np.tile(colours[:, None, None], (1, rows, columns, 1))
 
 
-def _split(job: Job, letters: str, secondary_share: float) -> Drive:
+def split(job: Job, letters: str, secondary_share: float) -> Drive:
+    """`letters` has R, G and B, and no colour twice."""
     lc = blank_lc(job, len(letters))
     lc[[letter == "K" for letter in letters]] = 0
     fields = np.array([letters.find(letter) for letter in "RGBYCMW"])
@@ -83,12 +84,13 @@ def _split_rows(
         white = lc[fields[6], y] if of_white else spare[6]
         for x in range(len(red)):
             r, g, b = pixel(planes, y, x)
-            rg, gb, rb = of_yellow * min(r, g), of_cyan * min(g, b), of_magenta * min(r, b)
             rgb = of_white * min(r, g, b)
+            r, g, b = r - rgb, g - rgb, b - rgb
+            rg, gb, rb = of_yellow * min(r, g), of_cyan * min(g, b), of_magenta * min(r, b)
             yellow[x], cyan[x], magenta[x], white[x] = rg, gb, rb, rgb
-            red[x] = max(r - rg - rb - rgb, _ZERO)
-            green[x] = max(g - rg - gb - rgb, _ZERO)
-            blue[x] = max(b - gb - rb - rgb, _ZERO)
+            red[x] = max(r - rg - rb, _ZERO)
+            green[x] = max(g - rg - gb, _ZERO)
+            blue[x] = max(b - gb - rb, _ZERO)
 
 
 @kernel
