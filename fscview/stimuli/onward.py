@@ -1,7 +1,10 @@
 """A video's frame with its objects moved on, as motion compensation asks for it."""
 
+import importlib
+import os
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 from fscview.compute.arrays import Picture
@@ -40,7 +43,8 @@ class Tracker:
         def moved(seconds: float) -> Picture:
             if seconds <= _ON_A_FRAME * (end_s - start_s) or start_s == end_s:
                 return shown[1]
-            from fscview.stimuli import flow  # OpenCV is slow to load
+            _load_opencv()
+            from fscview.stimuli import flow
 
             key = start_s, before.shape
             if (motions := self._kept.get(key)) is None:
@@ -50,3 +54,14 @@ class Tracker:
             return flow.between(before, after, motions, share) if motions else shown[1]
 
         return Onward(moved, max(0.0, time_s - shown[0]))
+
+
+@cache
+def _load_opencv() -> None:
+    """It is slow to load. It also sets variables that would point the presenter at another Qt."""
+    names = ("LD_LIBRARY_PATH", "QT_QPA_PLATFORM_PLUGIN_PATH", "QT_QPA_FONTDIR")
+    before = {name: os.environ[name] for name in names if name in os.environ}
+    importlib.import_module("cv2")
+    for name in names:
+        os.environ.pop(name, None)
+    os.environ.update(before)
