@@ -34,3 +34,18 @@ def test_saccade_marks_take_turns_and_need_no_new_solve_in_between():
     assert scene.picture(0.9) is first
     assert (centre(first), centre(scene.picture(1.1))) == ([20, 30], [80, 30])
     assert not BLACK.held.any()
+
+
+@pytest.mark.parametrize(
+    ("motion", "period_s"),
+    [
+        (Motion((-50, 0)), 2),
+        (Motion((0, 20), "follow"), 3),
+        (Motion(velocity(10 * 2**0.5, 45)), 30),
+        (Motion(velocity(10, 20)), np.inf),
+        (Motion((50, 0), "saccade"), np.inf),
+        (Motion(), np.inf),
+    ],
+)
+def test_a_scroll_comes_round_when_both_ways_do(motion, period_s):
+    assert Scene(BLACK, SIZE, motion).period_s == pytest.approx(period_s)
