@@ -31,8 +31,10 @@ vec4 solved(vec3 wanted) {
     vec3 stencil = backlight(0);
     float open = passing(wanted, stencil).g;
     return vec4(open, passing(wanted - open * stencil, backlight(1) + backlight(2)).rb, 0.0);
+#elif METHOD == TWO_FIELD
+    return vec4(passing(wanted, backlight(0) + backlight(1)).rg, 0.0, 0.0);
 #else
-    mat3 weigh = METHOD == NEAREST_IN_DE00 ? de00_weights(wanted, to_ratios) : to_ratios;
+    mat3 weigh = de00_weights(wanted, to_ratios);
     mat3 fields = weigh * mat3(backlight(0), backlight(1), LAYERS > 2 ? backlight(2) : vec3(0.0));
     return vec4(nearest(fields, LAYERS, ridge, weigh * wanted), 0.0);
 #endif

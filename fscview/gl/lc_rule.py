@@ -10,7 +10,7 @@ class Method(IntEnum):
     COLOUR_FILTER = 0
     STENCIL_240 = 1
     STENCIL_180 = 2
-    NEAREST_IN_XYZ = 3
+    TWO_FIELD = 3
     NEAREST_IN_DE00 = 4
 
 

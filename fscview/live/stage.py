@@ -87,8 +87,10 @@ class GlStage:
     def clear(self) -> None:
         self._surface.select()
         self._unfuse()
-        for each in (*self._panes, *(texture for _, texture in self._overlays)):
-            each.release()
+        for pane in self._panes:
+            pane.release()
+        for _, texture in self._overlays:
+            texture.release()
         self._panes, self._overlays, self._boxes = [], [], None
 
     def rest(self) -> None:

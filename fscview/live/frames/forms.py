@@ -18,12 +18,14 @@ from fscview.schemes.maths.perceptual import to_white_ratios
 from fscview.schemes.solver import Solver
 
 _SOFTWARE = re.compile(r"llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
-_SAME_AT_EVERY_PIXEL = {"field_rate_hz", "field_shares", "order", "dimming"}
-_LEAVE_THE_RULE = {"field_rate_hz", "dimming", "breakup_weight"}
+_SET_THE_LEDS = {"dimming", "zone_code", "dca_rule", "dca_bins", "dca_slack", "scc_segments"}
+_SAME_AT_EVERY_PIXEL = {"field_rate_hz", "field_shares", "order"}
+_LEAVE_THE_RULE = {"field_rate_hz", "field_shares", "breakup_weight", *_SET_THE_LEDS}
 _METHODS = {
     "colour-filter": Method.COLOUR_FILTER,
     "stencil-240": Method.STENCIL_240,
     "stencil-180": Method.STENCIL_180,
+    "two-field": Method.TWO_FIELD,
 }
 # With less, rounding decides between fields of one colour, and a shader may decide otherwise.
 _LEAST_RIDGE = 1e-3
@@ -67,7 +69,7 @@ def stays_even(solver: Solver) -> bool:
 def _slides(footage: Footage) -> bool:
     """Whether the fields of the moved picture are the fields of the picture, moved."""
     panel, scheme = footage.solver.panel, footage.solver.scheme
-    # Over one zone, a dimming rule gives the same LEDs wherever the pixels are.
+    # Over one zone, `max` gives the same LEDs wherever the pixels are.
     one_backlight = not scheme.zoned or (scheme.colour_filter and panel.zones == (1, 1))
     # A slow LC passes different light on each row of the scan.
     instant = optics_of(panel, footage.drive).response is None
