@@ -1,9 +1,13 @@
 """sRGB, CIE XYZ, CIELAB and u′v′. Arrays have the colour axis last."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fscview.compute.arrays import Floats
+from fscview.errors import InputError
 
 D65_XY = (0.3127, 0.3290)
 SRGB_XY = ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06))
@@ -42,6 +46,15 @@ def decode_srgb(encoded: Floats) -> Floats:
     """sRGB values from 0 to 1 to linear light."""
     curve = ((np.maximum(encoded, 0.04045) + 0.055) / 1.055) ** 2.4
     return np.where(encoded <= 0.04045, encoded / 12.92, curve)
+
+
+def linear_of_codes(codes: str | Sequence[int], name: str) -> tuple[float, ...]:
+    """Three 8-bit sRGB codes, perhaps as typed, to linear light. `name` starts an error."""
+    text = codes if isinstance(codes, str) else ",".join(map(str, np.ravel(codes)))
+    found = re.fullmatch(r"\s*(\d{1,3})[,\s]+(\d{1,3})[,\s]+(\d{1,3})\s*", text)
+    if not found or max(map(int, found.groups())) > 255:
+        raise InputError(f"{name} must be three codes to 255, such as 213,139,112, not {text!r}.")
+    return tuple(decode_srgb(np.array([*map(int, found.groups())]) / 255).tolist())
 
 
 def encode_srgb(linear: Floats) -> Floats:

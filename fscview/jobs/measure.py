@@ -2,7 +2,6 @@
 
 import glob
 import math
-import re
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
@@ -13,21 +12,23 @@ from typing import Any
 import numpy as np
 
 from fscview import limits
-from fscview.colour.spaces import decode_srgb
+from fscview.colour.spaces import linear_of_codes
 from fscview.compute.arrays import Size
 from fscview.compute.kernels import prepare_numba
 from fscview.drive import load_target
 from fscview.errors import InputError, warn
-from fscview.eye.movement import Velocity, check_distance
+from fscview.eye.movement import Movement, Saccade
+from fscview.jobs.eye import Eye
 from fscview.jobs.options import DisplayOptions, Progress, parse_pair
 from fscview.jobs.subject import open_subject, panel_from, recipe_from, scheme_specs
 from fscview.metrics.batch import Case, Tally, measure_frames
-from fscview.metrics.breakup import breakup_angle_deg, standard_velocity
+from fscview.metrics.breakup import breakup_angle_deg
 from fscview.metrics.flicker import check_luminance, white_of
 from fscview.metrics.panel_figures import gamut_share_of_ntsc, native_contrast_ratio
-from fscview.metrics.rcs import rcs
+from fscview.metrics.rcs import fringe_de00, rcs
 from fscview.metrics.summary import Measurement
-from fscview.panel.model import budget_of
+from fscview.panel.cycle import flash_middles
+from fscview.panel.model import Panel, budget_of
 from fscview.schemes.built_in import BUILT_IN
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
@@ -43,39 +44,46 @@ MAIN_SCHEMES = (
 class Viewing:
     """The options that say how the display is looked at, as typed."""
 
-    speed: float | None
-    direction: float
-    compensate: bool
-    distance: float
+    eye: Eye
+    saccade_deg: float | None
+    luminance: float | None
     target_width: float
     rcs: str | None
     rcs_speed: float
     frames: int | None
-    luminance: float | None = None
 
     def __post_init__(self) -> None:
-        self.velocity((1, 1))
-        check_distance(self.distance)
+        if self.saccade_deg is not None and self.eye.head_turn is not None:
+            raise InputError(
+                "--saccade looks at a still picture, so it cannot go with --head-turn."
+            )
+        self.movement(Panel.ideal((1, 1)))
         check_luminance(self.luminance)
         if not 0 <= self.target_width <= limits.MAX_SIDE_PX:
             raise InputError(
                 f"--target-width must be 0 to {limits.MAX_SIDE_PX} px, not {self.target_width:g}."
             )
-        self.block_rcs(Recipe())
+        self.block_figures(Recipe())
 
-    def velocity(self, size: Size) -> Velocity:
-        return standard_velocity(size, self.speed, self.direction)
+    def movement(self, panel: Panel) -> Movement:
+        pursuit = self.eye.movement(panel)
+        if self.saccade_deg is None:
+            return pursuit
+        return Saccade(self.saccade_deg, self.eye.direction, self.eye.distance_diagonals(panel))
 
-    def block_rcs(self, recipe: Recipe) -> float | None:
+    @property
+    def solves_compensated(self) -> bool:
+        """In a head turn the eye's model does the correcting, to a fraction of a pixel."""
+        return self.eye.compensate and self.eye.head_turn is None
+
+    def block_figures(self, recipe: Recipe) -> dict[str, float | None]:
         if self.rcs is None:
-            return None
-        codes = re.fullmatch(r"\s*(\d{1,3})[,\s]+(\d{1,3})[,\s]+(\d{1,3})\s*", self.rcs)
-        if not codes or max(map(int, codes.groups())) > 255:
-            raise InputError(
-                f"--rcs must be three codes to 255, such as 213,139,112, not {self.rcs!r}."
-            )
-        colour = decode_srgb(np.array(codes.groups(), float) / 255)
-        return rcs(colour.tolist(), recipe, self.rcs_speed)
+            return {}
+        colour = linear_of_codes(self.rcs, "--rcs")
+        return {
+            "rcs": rcs(colour, recipe, self.rcs_speed),
+            "fringe_de00": fringe_de00(colour, recipe),
+        }
 
 
 @dataclass(frozen=True)
@@ -149,19 +157,22 @@ def measure_all(
     return rows
 
 
+def recipes_from(display: DisplayOptions, schemes: list[str]) -> list[Recipe]:
+    recipe_from(display)  # loads the plugins, which `all` includes
+    return [recipe_from(replace(display, scheme=spec)) for spec in scheme_specs(schemes)]
+
+
 def _plan(
     display: DisplayOptions, schemes: list[str] | None, zones: list[str] | None, viewing: Viewing
 ) -> _Plan:
     """Whatever is wrong for every picture is refused here, once."""
-    recipe_from(display)  # loads the plugins, which `all` includes
-    specs = scheme_specs(schemes) or MAIN_SCHEMES
-    recipes = [recipe_from(replace(display, scheme=spec)) for spec in specs]
     texts = [text for each in zones or () for text in each.split(",")]
     pairs = [pair for text in texts if (pair := parse_pair(text, "--zones"))]
     for pair in pairs:
         limits.check_zones(*pair)
     display = replace(display, zones=texts[0] if texts else None)
     panel = panel_from(display)
+    recipes = recipes_from(display, schemes or [panel.scheme or "rgb", *MAIN_SCHEMES])
     for recipe in recipes:
         Solver(panel, recipe)
     return _Plan(display, recipes, bool(schemes), list(dict.fromkeys(pairs)), viewing)
@@ -197,15 +208,15 @@ def _measure_one(
     subject = open_subject(picture, replace(plan.display, scheme=scheme))
     with closing(subject.source) as source:
         panel = replace(subject.panel, white_cd_per_m2=white_of(subject.panel, viewing.luminance))
-        eye = viewing.velocity(panel.size)
+        eye = viewing.eye.velocity(panel)
         if subject.saved is None:
-            moved = eye if viewing.compensate else (0.0, 0.0)
+            moved = eye if viewing.solves_compensated else (0.0, 0.0)
             cases = [
                 Case(replace(panel, zones=zones), replace(recipe, compensate_px_per_s=moved))
                 for recipe in plan.recipes
                 for zones in plan.zones or [panel.zones]
             ]
-        elif viewing.compensate or len(plan.zones) > 1:
+        elif viewing.solves_compensated or len(plan.zones) > 1:
             raise InputError("A saved Drive must be solved again for that: add --scheme.")
         else:
             cases = [Case(panel, subject.recipe, subject.saved)]
@@ -213,9 +224,17 @@ def _measure_one(
                 warn(f"{picture} holds no target, so it is compared with its own ideal image.")
         length = max(1, round(source.duration_s * source.frame_rate_hz))
         steps, done = len(cases) * min(length, viewing.frames or length), count(1)
-        frames = (target for _, target in islice(source.frames(panel.size), viewing.frames))
+        frames = (
+            (target, source.onward(panel.size, time_s) if viewing.solves_compensated else None)
+            for time_s, target in islice(source.frames(panel.size), viewing.frames)
+        )
         tallies = measure_frames(
-            frames, cases, eye, viewing.distance, lambda: progress(min(1, next(done) / steps))
+            frames,
+            cases,
+            eye,
+            viewing.eye.distance_diagonals(panel),
+            lambda: progress(min(1, next(done) / steps)),
+            viewing.movement(panel),
         )
     for tally in tallies:
         if tally.failure:
@@ -225,22 +244,25 @@ def _measure_one(
 
 def _row(picture: str, tally: Tally, viewing: Viewing) -> Row:
     panel, recipe, saved = tally.case.panel, tally.case.recipe, tally.case.saved
-    rate_hz, speed = tally.field_rate_hz, math.hypot(*viewing.velocity(panel.size))
+    rate_hz, speed = tally.field_rate_hz, math.hypot(*viewing.eye.velocity(panel))
     name = recipe.scheme if saved is None else saved.scheme or "saved"
     # A scheme of unknown make is not asked to solve test colours. Plain fields stand in for it.
     plain = Recipe("colour-filter" if tally.colour_filter else "rgb")
     probed = replace(recipe, scheme=name) if name in BUILT_IN else plain
     probed = replace(probed, field_rate_hz=rate_hz, compensate_px_per_s=(0.0, 0.0))
-    distance_px = viewing.distance * math.hypot(*panel.size)
-    extras = {
+    distance_px = viewing.eye.distance_diagonals(panel) * math.hypot(*panel.size)
+    shares = tally.field_shares
+    # Of unequal fields, the two that are furthest apart make the widest band.
+    gap = float(np.diff(flash_middles(panel, rate_hz, shares, len(shares or ()) + 2)).max())
+    angle_deg = breakup_angle_deg(viewing.target_width, distance_px, speed, rate_hz / gap)
+    extras: dict[str, float | None] = {
         "native_contrast_ratio": native_contrast_ratio(panel),
         "gamut_ntsc": gamut_share_of_ntsc(panel, probed),
-        "breakup_angle_deg": breakup_angle_deg(viewing.target_width, distance_px, speed, rate_hz),
+        "breakup_angle_deg": angle_deg,
     }
-    if viewing.rcs is not None:
-        solved = replace(recipe, field_rate_hz=rate_hz)
-        extras["rcs"] = viewing.block_rcs(solved) if saved is None else None
-    slack = budget_of(panel, rate_hz).warning()
+    block = viewing.block_figures(replace(recipe, field_rate_hz=rate_hz))
+    extras |= block if saved is None else dict.fromkeys(block)
+    slack = budget_of(panel, rate_hz, shares).warning()
     return Row(
         picture=picture,
         scheme=name,

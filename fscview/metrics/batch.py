@@ -7,11 +7,12 @@ from typing import Any
 from fscview.compute.arrays import Picture
 from fscview.drive import Drive
 from fscview.errors import InputError
-from fscview.eye.movement import Velocity
+from fscview.eye.movement import Movement, Velocity
 from fscview.metrics.summary import Measurement, Reference, measure_against, reference_of
 from fscview.panel.model import Panel
+from fscview.panel.timing import Shares
 from fscview.schemes.recipe import Recipe
-from fscview.schemes.solver import Solver
+from fscview.schemes.solver import Onward, Solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +31,11 @@ class Mean:
         self.count = 0
         self._sums = {each.name: [0.0, 0.0] for each in fields(Measurement)}
 
-    def add(self, found: Measurement, cbu_weight: float = 1.0) -> None:
+    def add(self, found: Measurement, **weights: float) -> None:
         self.count += 1
         for name, sums in self._sums.items():
             if (value := getattr(found, name)) is not None:
-                weight = cbu_weight if name == "relative_cbu" else 1
+                weight = weights.get(name, 1)
                 sums[0] += weight * value
                 sums[1] += weight
 
@@ -52,26 +53,28 @@ class Tally:
     case: Case
     mean: Mean = field(default_factory=Mean)
     field_rate_hz: float = 0.0
+    field_shares: Shares = None
     colour_filter: bool = False
     failure: InputError | None = None
 
 
 def measure_frames(
-    frames: Iterable[Picture],
+    frames: Iterable[tuple[Picture, Onward | None]],
     cases: Sequence[Case],
     velocity_px_per_s: Velocity | None = None,
     distance_diagonals: float = 1.0,
     advance: Callable[[], None] | None = None,
+    movement: Movement | None = None,
 ) -> list[Tally]:
     """Holds one frame and one Drive at a time. `advance` is called for each frame of each Case."""
     tallies = [Tally(case) for case in cases]
     solvers = [_solvers(case) for case in cases]
-    for target in frames:
-        reference = reference_of(target, velocity_px_per_s, distance_diagonals)
+    for target, onward in frames:
+        reference = reference_of(target, velocity_px_per_s, distance_diagonals, movement)
         for tally, own in zip(tallies, solvers, strict=True):
             try:
                 if tally.failure is None:
-                    _add_frame(tally, own, target, reference)
+                    _add_frame(tally, own, target, onward, reference)
             except InputError as error:
                 # A new one, since a traceback would keep the frame alive.
                 tally.failure = InputError(str(error))
@@ -90,11 +93,18 @@ def _solvers(case: Case) -> list[Solver]:
     return [Solver(case.panel, recipe) for recipe in recipes]
 
 
-def _add_frame(tally: Tally, solvers: list[Solver], target: Picture, reference: Reference) -> None:
+def _add_frame(
+    tally: Tally,
+    solvers: list[Solver],
+    target: Picture,
+    onward: Onward | None,
+    reference: Reference,
+) -> None:
     drive = tally.case.saved or solvers[0].solve(target)
-    compensated = solvers[1].solve(target) if len(solvers) > 1 else None
+    compensated = solvers[1].solve(target, onward) if len(solvers) > 1 else None
     found = measure_against(reference, drive, tally.case.panel, compensated)
     # So weighted, a video's relative CBU is a ratio of totals, and a fade cannot dominate it.
-    tally.mean.add(found, cbu_weight=reference.baseline.rgb_error)
-    tally.field_rate_hz = drive.field_rate_hz
+    pursued, jumping = reference.baseline, reference.saccade or reference.baseline
+    tally.mean.add(found, relative_cbu=pursued.rgb_error, saccade_cbu=jumping.rgb_error)
+    tally.field_rate_hz, tally.field_shares = drive.field_rate_hz, drive.field_shares
     tally.colour_filter = drive.lc.shape[3:] == (3,)

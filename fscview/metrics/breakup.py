@@ -1,18 +1,19 @@
 """Colour breakup in a whole picture, and the angle that it subtends."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fscview.colour.difference import delta_e76, picture_to_lab
 from fscview.colour.spaces import LUMINANCE
-from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
-from fscview.drive import FRAME_RATE_HZ, Drive
-from fscview.eye.movement import Pursuit, Velocity
+from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes, size_of
+from fscview.drive import FRAME_RATE_HZ, Drive, first_fields
+from fscview.eye.movement import Movement, Pursuit, Saccade, Velocity, pixels_per_degree
 from fscview.eye.retina import distinct_light, sum_displaced
 from fscview.eye.samples import Sample, aligned, samples_of
 from fscview.panel.model import Panel
+from fscview.schemes.solver import solve
 from fscview.stimuli import motion
 
 _REFERENCE_RATE_HZ = 180.0
@@ -30,10 +31,10 @@ def standard_velocity(
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    """What the relative CBU of every scheme shares for one picture and one velocity."""
+    """What the relative CBU of every scheme shares for one picture and one eye movement."""
 
     target_lab: Picture
-    velocity_px_per_s: Velocity
+    movement: Movement
     inside: tuple[slice, slice]
     rgb_error: float
 
@@ -55,10 +56,8 @@ def relative_cbu(
 
 
 def baseline_of(target: Picture, velocity_px_per_s: Velocity | None = None) -> Baseline:
-    width, height = size = size_of(target)
-    velocity = velocity_px_per_s or standard_velocity(size)
-    across, down = (math.ceil(abs(speed) / FRAME_RATE_HZ - 1e-9) for speed in velocity)
-    inside = slice(down, max(down, height - down)), slice(across, max(across, width - across))
+    velocity = velocity_px_per_s or standard_velocity(size_of(target))
+    inside = _inside(size_of(target), np.array(velocity) / FRAME_RATE_HZ)
     planes, lab = as_planes(target), picture_to_lab(target)
     # Under rgb each field is one channel of the target, so no Drive has to be solved.
     step_x, step_y = (-speed / _REFERENCE_RATE_HZ for speed in velocity)
@@ -66,7 +65,17 @@ def baseline_of(target: Picture, velocity_px_per_s: Velocity | None = None) -> B
     retina = np.empty_like(planes)
     for sample in aligned(samples, LUMINANCE * planes.mean(axis=(1, 2))):
         retina[sample.field] = sum_displaced(target[None], [sample])[..., sample.field]
-    return Baseline(lab, velocity, inside, _error(np.moveaxis(retina, 0, -1), lab, inside))
+    return Baseline(lab, Pursuit(velocity), inside, _error(as_picture(retina), lab, inside))
+
+
+def saccade_baseline(target: Picture, saccade: Saccade) -> Baseline:
+    """The margin is half the jump, which is how far the aligned image reaches each way."""
+    panel, lab = Panel.ideal(size_of(target), (1, 1)), picture_to_lab(target)
+    reach_px = saccade.amplitude_deg / 2 * pixels_per_degree(panel.size, saccade.distance_diagonals)
+    inside = _inside(panel.size, reach_px * np.array(motion.velocity(1, saccade.direction_deg)))
+    rgb = solve(target, panel)
+    retina = _retina(rgb, panel, distinct_light(rgb, panel), saccade)
+    return Baseline(lab, saccade, inside, _error(retina, lab, inside))
 
 
 def cbu_against(
@@ -75,12 +84,13 @@ def cbu_against(
     """`relative_cbu`, given the light of the Drive's distinct fields."""
     if baseline.rgb_error < _NO_BREAKUP:
         return None
-    samples = samples_of(drive, panel, Pursuit(baseline.velocity_px_per_s), centred=False)
-    # Compensation has already put every field where the first one is.
-    if not compensated:
-        samples = aligned(samples, np.resize(field_luminances(fields), drive.fields))
-    retina = sum_displaced(fields, samples)
+    retina = _retina(drive, panel, fields, baseline.movement, compensated)
     return _error(retina, baseline.target_lab, baseline.inside) / baseline.rgb_error
+
+
+def held_still(drive: Drive, period: int) -> Drive:
+    """The `period` distinct fields at full brightness, which is all that a still picture shows."""
+    return replace(first_fields(drive, period), exposure=drive.exposure * drive.fields / period)
 
 
 def field_luminances(fields: Floats) -> Floats:
@@ -92,6 +102,28 @@ def breakup_angle_deg(width: float, distance: float, speed: float, field_rate_hz
     """The angle of one field's fringe. The lengths share a unit, and `speed` is that a second."""
     edge = width / (2 * distance)
     return math.degrees(math.atan(edge + abs(speed) / (field_rate_hz * distance)) - math.atan(edge))
+
+
+def _retina(
+    drive: Drive,
+    panel: Panel,
+    fields: Floats,
+    movement: Movement,
+    compensated: bool = False,
+) -> Picture:
+    if isinstance(movement, Saccade):
+        # The longer cycle of `cfa4` would add time with the eye at rest.
+        drive = held_still(drive, len(fields))
+    samples = samples_of(drive, panel, movement, centred=False)
+    # Compensation has already put every field where the first one is.
+    if not compensated:
+        samples = aligned(samples, np.resize(field_luminances(fields), drive.fields))
+    return sum_displaced(fields, samples)
+
+
+def _inside(size: Size, margin_px: Floats) -> tuple[slice, slice]:
+    (width, height), (across, down) = size, (math.ceil(abs(each) - 1e-9) for each in margin_px)
+    return slice(down, max(down, height - down)), slice(across, max(across, width - across))
 
 
 def _error(retina: Picture, target_lab: Picture, inside: tuple[slice, slice]) -> float:

@@ -6,13 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from fscview.colour.spaces import LUMINANCE
-from fscview.compute.arrays import Floats, Picture, as_planes, size_of
+from fscview.compute.arrays import Floats, Picture, Size, as_planes
 from fscview.drive import Drive
 from fscview.errors import InputError
-from fscview.panel.model import Panel, budget_of
-
-BLOCKS = 4
-"""Local flicker cuts the screen into this many blocks each way."""
+from fscview.optics.flicker import block_edges, phasors
+from fscview.panel.model import Panel
 
 USUAL_WHITE_CD_PER_M2 = 100.0
 LUMINANCES_CD_PER_M2 = (0.01, 100_000.0)
@@ -27,7 +25,7 @@ def block_luminances(fields: Floats) -> Floats:
     """Each block's share of each field's mean luminance: (fields, blocks)."""
     planes = as_planes(fields)
     height, width = planes.shape[2:]
-    down, across = (np.unique(np.arange(BLOCKS + 1) * n // BLOCKS) for n in (height, width))
+    down, across = block_edges(height), block_edges(width)
     bands = np.stack([planes[:, :, a:b].sum(axis=2) for a, b in pairwise(down)], axis=1)
     sums = np.add.reduceat(LUMINANCE @ bands, across[:-1], axis=2)
     return sums.reshape(len(planes), -1) / (height * width)
@@ -39,20 +37,19 @@ def flicker(luminances: Floats, drive: Drive, panel: Panel) -> float:
     `luminances` has a value for each distinct field, or a row of blocks, whose amplitudes are
     summed. A sine that reaches zero gives 1, and all the light in one instant gives 2.
     """
-    budget, period = budget_of(panel, drive.field_rate_hz), len(luminances)
-    on_ms, off_ms = budget.flash_ms()
-    # One field with no flash time is an ordinary backlight, which is steady.
-    if not luminances.sum() > 0 or (period == 1 and on_ms == off_ms):
+    if not luminances.sum() > 0:
         return 0.0
-    phases = np.exp(-2j * np.pi * np.arange(period) / period)
-    lit_share = (off_ms - on_ms) / (period * budget.field_ms)
-    return float(2 * np.abs(phases @ luminances).sum() / luminances.sum() * np.sinc(lit_share))
+    phases = phasors(panel, drive.field_rate_hz, drive.field_shares, len(luminances))
+    return float(np.abs(phases @ luminances).sum() / luminances.sum())
 
 
 def screen_sensitivity(
-    seen: Picture, rate_hz: float, white_cd_per_m2: float, distance_diagonals: float
+    seen: Picture, rate_hz: float, white_cd_per_m2: float, distance_diagonals: float, size: Size
 ) -> float:
-    """`sensitivity` for the rectangle that holds a picture's light, at its mean luminance."""
+    """`sensitivity` for the rectangle that holds a picture's light, at its mean luminance.
+
+    The picture fills a panel of this size.
+    """
     luminance = np.tensordot(LUMINANCE.astype(np.float32), as_planes(seen), axes=1)
     columns, rows = (
         np.flatnonzero(peaks > _UNLIT * peaks.max())
@@ -61,8 +58,8 @@ def screen_sensitivity(
     if not len(rows):
         return 0.0
     lit = luminance[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    distance_px = distance_diagonals * math.hypot(*size_of(seen))
-    height, width = (2 * math.degrees(math.atan(side / 2 / distance_px)) for side in lit.shape)
+    sides = np.divide(lit.shape, luminance.shape)[::-1] * size / math.hypot(*size)
+    width, height = 2 * np.degrees(np.arctan(sides / 2 / distance_diagonals))
     return sensitivity(rate_hz, white_cd_per_m2 * float(lit.mean()), width, height)
 
 

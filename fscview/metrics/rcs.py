@@ -1,7 +1,7 @@
-"""Relative contrast sensitivity (RCS): how visible the fringes of a pursued block are.
+"""The published measures of a pursued block's fringes: RCS and fringe ΔE00.
 
-The published description leaves room. This reading was chosen by looking at the published
-ratings, as docs/metrics.md sets out, so its agreement with them does not validate it.
+The published description of RCS leaves room. This reading was chosen with the published ratings
+in view, as docs/metrics.md sets out, so its agreement with them does not validate it.
 """
 
 import math
@@ -11,11 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from fscview.colour.opponent import SRGB_TO_OPPONENT, filter_opponent, to_opponent
+from fscview.compute.arrays import Floats, Picture
 from fscview.errors import InputError
 from fscview.eye.movement import Pursuit, pixels_per_degree
 from fscview.eye.retina import distinct_light, sum_displaced
-from fscview.eye.samples import aligned, samples_of
+from fscview.eye.samples import Sample, aligned, samples_of
 from fscview.metrics.breakup import field_luminances
+from fscview.metrics.fidelity import de00_map
 from fscview.optics.light import fused
 from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
@@ -30,6 +32,7 @@ _PIXEL_MM = 32 * 25.4 / math.hypot(*_SCREEN)
 _BLOCK_PX = round(20 / _PIXEL_MM)
 _DEGREE_PX = pixels_per_degree(_SCREEN, 3 / 5)
 _CHROMA_WEIGHT = 10
+_ANY_RATE_HZ = 180.0
 _STRIP = Panel.ideal((_SCREEN[0], 1), (32, 1))
 
 
@@ -38,7 +41,7 @@ def rcs(
     scheme: str | Recipe,
     speed_mm_per_s: float = REFERENCE_SPEED_MM_PER_S,
 ) -> float | None:
-    """The fringes of a block of this linear sRGB colour, over those of `rgb` at 800 mm/s.
+    """Relative contrast sensitivity: a linear sRGB block's fringes, over `rgb`'s at 800 mm/s.
 
     The reference keeps its speed, so that speeds can be compared too. None where `rgb` has no
     fringe to compare with: black, or a pure primary.
@@ -49,17 +52,55 @@ def rcs(
         )
     if np.count_nonzero(colour) < 2:
         return None
-    reference = _fringes(colour, Recipe("rgb"), REFERENCE_SPEED_MM_PER_S)
     recipe = Recipe(scheme) if isinstance(scheme, str) else scheme
-    return _fringes(colour, recipe, speed_mm_per_s) / reference
+    reference = _contrast(colour, Recipe("rgb"), REFERENCE_SPEED_MM_PER_S)
+    return _contrast(colour, recipe, speed_mm_per_s) / reference
 
 
-def _fringes(colour: Sequence[float], recipe: Recipe, speed_mm_per_s: float) -> float:
-    """Along one row through the block. A Recipe with any compensation gets it for this speed."""
+def fringe_de00(colour: Sequence[float], scheme: str | Recipe) -> float:
+    """The mean CIEDE2000 against black, where some of a block's fields land and others do not.
+
+    Speed changes only the width of those fringes, so they are drawn in whole pixels.
+    """
+    recipe = Recipe(scheme) if isinstance(scheme, str) else scheme
+    target = _block(colour, _SCREEN[0] // 3)
+    # On the ideal panel the rate changes only the fringes' width too.
+    recipe = replace(recipe, field_rate_hz=_ANY_RATE_HZ)
+    cycle = Solver(_STRIP, recipe).cycle(target)
+    step_px = _SCREEN[0] // 4 // cycle.fields_per_frame
+    fields, samples, _ = _pursued(target, recipe, step_px * _ANY_RATE_HZ)
+    lit = fields.max(axis=3, keepdims=True).repeat(3, axis=3) > 1e-5 * fields.max()
+    covered = sum_displaced(lit.astype(np.float32), samples)[..., 0]
+    fringe = (covered > 1e-3) & (covered < covered.max() - 1e-3)
+    if not fringe.any():
+        return 0.0
+    retina = sum_displaced(fields, samples)
+    return float(de00_map(retina, np.zeros_like(retina))[fringe].mean())
+
+
+def _contrast(colour: Sequence[float], recipe: Recipe, speed_mm_per_s: float) -> float:
+    fields, samples, still = _pursued(_block(colour, _BLOCK_PX), recipe, speed_mm_per_s / _PIXEL_MM)
+    error = to_opponent(sum_displaced(fields, samples) - still)
+    # More or less of the block's own colour is blur, which is no breakup.
+    own = SRGB_TO_OPPONENT @ colour
+    error -= np.multiply.outer(own, np.tensordot(own, error, axes=1)) / (own @ own)
+    luminance, *chroma = np.abs(filter_opponent(error, _DEGREE_PX)).sum(axis=(1, 2))
+    return float(luminance + _CHROMA_WEIGHT * sum(chroma))
+
+
+def _block(colour: Sequence[float], width_px: int) -> Picture:
+    """One row through it."""
     target = np.zeros((1, _SCREEN[0], 3), np.float32)
-    left = (_SCREEN[0] - _BLOCK_PX) // 2
-    target[:, left : left + _BLOCK_PX] = colour
-    velocity = speed_mm_per_s / _PIXEL_MM, 0.0
+    left = (_SCREEN[0] - width_px) // 2
+    target[:, left : left + width_px] = colour
+    return target
+
+
+def _pursued(
+    target: Picture, recipe: Recipe, speed_px_per_s: float
+) -> tuple[Floats, list[Sample], Picture]:
+    """The fields, where they land, and the still image. Any compensation is for this speed."""
+    velocity = speed_px_per_s, 0.0
     drive = Solver(_STRIP, replace(recipe, compensate_px_per_s=(0.0, 0.0))).solve(target)
     still = fused(drive, _STRIP)
     if compensated := any(recipe.compensate_px_per_s):
@@ -68,11 +109,4 @@ def _fringes(colour: Sequence[float], recipe: Recipe, speed_mm_per_s: float) -> 
     samples = samples_of(drive, _STRIP, Pursuit(velocity), centred=False)
     if not compensated:
         samples = aligned(samples, np.resize(field_luminances(fields), drive.fields))
-    error = to_opponent(sum_displaced(fields, samples) - still)
-    filtered = filter_opponent(error, _DEGREE_PX)[:, 0]
-    own = SRGB_TO_OPPONENT @ colour
-    off_hue = filtered - np.outer(own, own @ filtered) / (own @ own)
-    total = np.abs(filtered[0]).sum() + _CHROMA_WEIGHT * np.abs(off_hue[1:]).sum()
-    # A fringe has one band between each two places where a lit field lands.
-    places = {sample.dx for sample in samples if drive.led[sample.field].any()}
-    return float(total) / max(1, len(places) - 1)
+    return fields, samples, still

@@ -1,6 +1,6 @@
 """The figures that compare one Drive with another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,13 +8,14 @@ from fscview.colour.difference import delta_e00, picture_to_lab
 from fscview.compute.arrays import Floats, Picture, as_picture, as_planes
 from fscview.drive import Drive
 from fscview.errors import InputError
-from fscview.eye.movement import Velocity
+from fscview.eye.degrees import distance_of
+from fscview.eye.movement import HeadTurn, Movement, Saccade, Velocity
 from fscview.eye.retina import distinct_light
-from fscview.metrics.breakup import Baseline, baseline_of, cbu_against
+from fscview.metrics.breakup import Baseline, baseline_of, cbu_against, saccade_baseline
 from fscview.metrics.fidelity import distorted_share, resolved_lab
 from fscview.metrics.flicker import block_luminances, flicker, screen_sensitivity, white_of
 from fscview.metrics.panel_figures import contrast_ratio
-from fscview.metrics.power import relative_power, watts
+from fscview.metrics.power import relative_power, watts, watts_by_colour
 from fscview.optics.model import check_fit
 from fscview.panel.model import Panel, checked_target
 
@@ -28,12 +29,13 @@ class Measurement:
     mean_s_de00: the mean after the eye's spatial filtering.
     relative_cbu: colour breakup under pursuit, over that of `rgb` at 180 Hz on the ideal panel.
         None where `rgb` has none, as in a flat picture.
+    saccade_cbu: the same under a saccade, where the command line asks for one.
     relative_power: LED drive over that of `rgb`, at equal brightness.
-    watts: the same in watts, where the panel gives them.
+    watts: the backlight's draw, where the panel gives it. `watts_red` and so on are its parts.
     flicker, flicker_hz: luminance amplitude over the mean, at the cycle's lowest frequency.
     local_flicker: the same over 4×4 blocks, so that opposite phases far apart do not cancel.
     flicker_visibility: that times the eye's sensitivity, so 1 is the threshold. White is the
-        panel's, or else 100 cd/m², and is seen from one diagonal.
+        panel's, or else 100 cd/m², and fills its field of view, or else is one diagonal away.
     contrast_ratio: the brightest pixel over the darkest. None where that gives no light.
     """
 
@@ -41,8 +43,12 @@ class Measurement:
     pdr: float
     mean_s_de00: float
     relative_cbu: float | None
+    saccade_cbu: float | None
     relative_power: float
     watts: float | None
+    watts_red: float | None
+    watts_green: float | None
+    watts_blue: float | None
     flicker: float
     flicker_hz: float
     local_flicker: float
@@ -56,7 +62,7 @@ def measure(drive: Drive, target: Picture, panel: Panel) -> Measurement:
     target = checked_target(target, panel)
     if not np.isfinite(target).all():
         raise InputError("The target holds values that are not finite.")
-    return measure_against(reference_of(target), drive, panel)
+    return measure_against(reference_of(target, None, distance_of(panel)), drive, panel)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +72,26 @@ class Reference:
     baseline: Baseline
     resolved_lab: Picture
     distance_diagonals: float
+    saccade: Baseline | None
 
 
 def reference_of(
-    target: Picture, velocity_px_per_s: Velocity | None = None, distance_diagonals: float = 1.0
+    target: Picture,
+    velocity_px_per_s: Velocity | None = None,
+    distance_diagonals: float = 1.0,
+    movement: Movement | None = None,
 ) -> Reference:
-    """The velocity is the pursuing eye's, for relative CBU. The distance is for S-ΔE00."""
+    """The velocity is the pursuing eye's, for relative CBU. The distance is for S-ΔE00.
+
+    A saccade adds a figure. A head turn, which must have that velocity, stands in for the pursuit.
+    """
     target = as_picture(as_planes(target))
     resolved = resolved_lab(target, distance_diagonals)
-    return Reference(baseline_of(target, velocity_px_per_s), resolved, distance_diagonals)
+    baseline = baseline_of(target, velocity_px_per_s)
+    if isinstance(movement, HeadTurn):
+        baseline = replace(baseline, movement=movement)
+    jumping = saccade_baseline(target, movement) if isinstance(movement, Saccade) else None
+    return Reference(baseline, resolved, distance_diagonals, jumping)
 
 
 def measure_against(
@@ -84,6 +101,7 @@ def measure_against(
     fields = distinct_light(drive, panel)
     luminances = block_luminances(fields)
     seen = _fused(fields, drive)
+    jumping = cbu_against(reference.saccade, drive, panel, fields) if reference.saccade else None
     if compensated is not None:
         fields = distinct_light(compensated, panel)
     pursued = compensated or drive
@@ -92,14 +110,19 @@ def measure_against(
     de00 = delta_e00(picture_to_lab(seen), reference.baseline.target_lab)
     s_de00 = delta_e00(resolved_lab(seen, reference.distance_diagonals), reference.resolved_lab)
     local, rate_hz = flicker(luminances, drive, panel), drive.field_rate_hz / len(luminances)
-    viewed = white_of(panel), reference.distance_diagonals
+    viewed = white_of(panel), reference.distance_diagonals, panel.size
+    red, green, blue = watts_by_colour(drive, panel) or (None, None, None)
     return Measurement(
         mean_de00=float(de00.mean(dtype=np.float64)),
         pdr=distorted_share(de00),
         mean_s_de00=float(s_de00.mean(dtype=np.float64)),
         relative_cbu=cbu,
+        saccade_cbu=jumping,
         relative_power=relative_power(drive, panel),
         watts=watts(drive, panel),
+        watts_red=red,
+        watts_green=green,
+        watts_blue=blue,
         flicker=flicker(luminances.sum(axis=1), drive, panel),
         flicker_hz=rate_hz,
         local_flicker=local,

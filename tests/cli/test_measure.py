@@ -151,3 +151,35 @@ def test_schemes_lists_each_with_its_field_rate(cli):
     assert rates.keys() >= BUILT_IN.keys()
     assert [rates[name] for name in ("rgb", "rgbrgb", "cfa4", "cfa5")] == [180, 360, 240, 300]
     assert "stencil-lpd" in cli("schemes").out
+
+
+def test_flicker_visibility_follows_the_luminance(cli):
+    Image.new("RGB", (160, 90), "white").save("white.png")
+    [row] = rows_of(cli, "white.png", "--scheme", "rgb", "--luminance", 500)
+    assert row["flicker_visibility"] == pytest.approx(row["local_flicker"] * 40.90, rel=0.01)
+    assert "luminance" in cli("measure", "white.png", "--luminance", 0).err
+
+
+def test_watts_are_given_for_each_led_colour(cli, tmp_path):
+    Image.new("RGB", (64, 48), "red").save("red.png")
+    (tmp_path / "panel.toml").write_text("format_version = 1\nsize = [64, 48]\nall_on_watts = 30\n")
+    [row] = rows_of(cli, "red.png", "--panel", "panel.toml", "--scheme", "stencil-180")
+    assert row["watts_red"] >= 10
+    assert row["watts"] == pytest.approx(row["watts_red"], abs=0.1)
+    assert row["watts_green"] + row["watts_blue"] < 0.1
+
+
+def test_correcting_a_head_turn_removes_the_breakup_of_what_is_fixed_to_the_world(cli):
+    def cbu(*arguments):
+        turn = "pattern:block", "--size", "320x48", "--scheme", "rgb", "--head-turn", 120
+        return rows_of(cli, *turn, *arguments)[0]["relative_cbu"]
+
+    assert cbu() == cbu("--compensate", "--locked", "display") == pytest.approx(1, abs=1e-3)
+    assert cbu("--compensate") < 1e-3 < cbu("--compensate", "--speed-error", 0.1) < 0.3
+
+
+def test_a_saccade_adds_a_figure_and_changes_no_other(cli):
+    [plain] = rows_of(cli, "sample:coffee", *SMALL, "--scheme", "cfa4")
+    [row] = rows_of(cli, "sample:coffee", *SMALL, "--scheme", "cfa4", "--saccade", 10)
+    assert row["saccade_cbu"] > 1.5 * row["relative_cbu"]
+    assert row | {"saccade_cbu": None} == plain

@@ -6,7 +6,9 @@ import pytest
 from fscview import Panel, load_picture, solve
 from fscview.colour.spaces import LUMINANCE, srgb_to_lab
 from fscview.compute.arrays import size_of
+from fscview.eye.movement import Saccade
 from fscview.metrics.breakup import breakup_angle_deg, relative_cbu
+from fscview.metrics.summary import measure_against, reference_of
 
 PANEL = Panel.ideal((384, 48), (4, 3))
 
@@ -51,6 +53,19 @@ def test_the_kodak_figures_of_a_separate_implementation(public_data):
         drives = (solve(target, panel, name, field_rate_hz=rate) for name, rate in cases)
         found.append([relative_cbu(drive, target, panel) for drive in drives])
     assert np.mean(found, axis=0) == pytest.approx(list(cases.values()), abs=0.015)
+
+
+@pytest.mark.parametrize("picture", ["sample:coffee", "pattern:block"])
+def test_a_saccade_breaks_up_cfa4_as_it_does_rgb_and_cfa5_less(picture):
+    panel = Panel.ideal((192, 108), (4, 3))
+    target = load_picture(picture, panel)
+    reference = reference_of(target, movement=Saccade(10))
+    rgb, fast, cfa4, cfa5 = (
+        measure_against(reference, solve(target, panel, name, field_rate_hz=rate), panel)
+        for name, rate in [("rgb", 180), ("rgb", 240), ("cfa4", 240), ("cfa5", 300)]
+    )
+    assert rgb.saccade_cbu == pytest.approx(1)
+    assert cfa5.saccade_cbu < cfa4.saccade_cbu == pytest.approx(fast.saccade_cbu, rel=1e-4)
 
 
 def test_the_breakup_angle():

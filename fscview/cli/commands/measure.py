@@ -7,9 +7,21 @@ from typing import Annotated
 
 import typer
 
-from fscview.cli.eye_options import Compensate, Direction, Distance, Schemes, Speed
+from fscview.cli.eye_options import (
+    Compensate,
+    Direction,
+    Distance,
+    FieldOfView,
+    HeadTurnSpeed,
+    Locked,
+    Schemes,
+    Speed,
+    SpeedError,
+    SpeedInDegrees,
+)
 from fscview.cli.options import JsonFlag, display_options
 from fscview.cli.progress import progress_bar
+from fscview.cli.reports.figures import Luminance
 from fscview.jobs.options import DisplayOptions
 
 
@@ -29,26 +41,28 @@ def command(
         typer.Option(metavar="CxR", help="Backlight zones. Repeat it to compare."),
     ] = None,
     speed: Speed = None,
+    speed_deg_per_s: SpeedInDegrees = None,
     direction: Direction = 0.0,
     compensate: Compensate = False,
-    distance: Distance = 1.0,
+    saccade: Annotated[
+        float | None,
+        typer.Option(metavar="DEGREES", help="Add the breakup under a saccade of this size."),
+    ] = None,
+    head_turn: HeadTurnSpeed = None,
+    locked: Locked = None,
+    speed_error: SpeedError = None,
+    distance: Distance = None,
+    field_of_view: FieldOfView = None,
     target_width: Annotated[
         float, typer.Option(metavar="PX", help="The target's width, for the breakup angle.")
     ] = 0.0,
-    luminance: Annotated[
-        float | None,
-        typer.Option(
-            metavar="CD_PER_M2",
-            help="White's luminance, for flicker's visibility. Default: the panel's, or 100.",
-            show_default=False,
-        ),
-    ] = None,
+    luminance: Luminance = None,
     rcs: Annotated[
         str | None,
-        typer.Option(metavar="R,G,B", help="Add the RCS of a block of these 8-bit sRGB codes."),
+        typer.Option(metavar="R,G,B", help="Add RCS and fringe ΔE00, for these 8-bit sRGB codes."),
     ] = None,
     rcs_speed: Annotated[
-        float, typer.Option(metavar="MM_PER_S", help="The speed of that block.")
+        float, typer.Option(metavar="MM_PER_S", help="The speed of the block, for RCS.")
     ] = 800.0,
     frames: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Measure only a video's first N frames.")
@@ -66,13 +80,23 @@ def command(
 ) -> None:
     """Compare schemes and zone counts on your pictures. With no --scheme, the main ones."""
     from fscview.cli.reports.measure import Report
+    from fscview.jobs.eye import Eye
     from fscview.jobs.measure import Viewing, measure_all
 
     report = Report(as_json, as_csv, output, plot)
     report.check(pictures)
-    viewing = Viewing(
-        speed, direction, compensate, distance, target_width, rcs, rcs_speed, frames, luminance
+    eye = Eye(
+        speed=speed,
+        speed_deg_per_s=speed_deg_per_s,
+        direction=direction,
+        compensate=compensate,
+        head_turn=head_turn,
+        locked=locked and locked.value,
+        speed_error=speed_error,
+        distance=distance,
+        field_of_view=field_of_view,
     )
+    viewing = Viewing(eye, saccade, luminance, target_width, rcs, rcs_speed, frames)
     failures: set[str] = set()
 
     def failed(message: str) -> None:

@@ -5,10 +5,11 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fscview.cli.output import print_json, print_table
+from fscview.cli.output import print_json
+from fscview.cli.reports.figures import check_plot, print_figures
 from fscview.compute.arrays import Size
 from fscview.errors import InputError
-from fscview.export.zones_plot import check_plot_path, save_zones_plot
+from fscview.export.zones_plot import save_zones_plot
 from fscview.files.atomic import check_writable, write_text
 from fscview.files.table import format_rows, write_table
 from fscview.jobs.measure import Row
@@ -31,7 +32,9 @@ _REAL_PANEL = (
     ("gamut_ntsc", "NTSC", ".0%"),
     ("watts", "Watts", ".1f"),
 )
-_RCS = (("rcs", "RCS", ".2f"),)
+_LED_WATTS = (("watts_red", "R", ".1f"), ("watts_green", "G", ".1f"), ("watts_blue", "B", ".1f"))
+_SACCADE = (("saccade_cbu", "Saccade", ".0%"),)
+_BLOCK = (("rcs", "RCS", ".2f"), ("fringe_de00", "Fringe ΔE00", ".1f"))
 
 
 @dataclass(frozen=True)
@@ -52,10 +55,7 @@ class Report:
             if self.output.suffix.lower() not in (".csv", ".json"):
                 raise InputError(f"The output must be a .csv or .json file, not {self.output}.")
             check_writable(self.output)
-        if self.plot is not None:
-            check_plot_path(self.plot)
-            if self.plot.resolve() in (Path(name).resolve() for name in pictures):
-                raise InputError(f"{self.plot} is an input. Give the plot another name.")
+        check_plot(self.plot, pictures)
 
     def write(self, rows: list[Row]) -> None:
         records = [row.record() for row in rows]
@@ -90,15 +90,13 @@ def _means(rows: list[Row]) -> list[Row]:
 
 def _print_table(rows: list[Row]) -> None:
     is_real = any(row.panel != "ideal" for row in rows)
-    columns = _ALWAYS + (_REAL_PANEL if is_real else ()) + (_RCS if "rcs" in rows[0].extras else ())
+    jumps = any(row.found.saccade_cbu is not None for row in rows)
+    draws = any(row.found.watts is not None for row in rows)
+    columns = _ALWAYS + _SACCADE * jumps + _REAL_PANEL * is_real + _LED_WATTS * draws
+    columns += _BLOCK * ("rcs" in rows[0].extras)
     pictures = {row.picture for row in rows}
     if len({Path(picture).name for picture in pictures}) == len(pictures):
         rows = [replace(row, picture=Path(row.picture).name) for row in rows]
     labels = ["picture", "scheme", "zones"] if len(pictures) > 1 else ["scheme", "zones"]
-    lines = []
-    for row in rows + (_means(rows) if len(pictures) > 1 else []):
-        record = row.record()
-        numbers = ["-" if record[key] is None else f"{record[key]:{to}}" for key, _, to in columns]
-        lines.append([record[label] for label in labels] + numbers)
-    headers = [label.title() for label in labels] + [header for _, header, _ in columns]
-    print_table(headers, lines, left_aligned=len(labels))
+    rows = rows + (_means(rows) if len(pictures) > 1 else [])
+    print_figures([row.record() for row in rows], labels, columns)
