@@ -1,0 +1,67 @@
+"""Breakup against flicker, for one picture."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+from fscview.compute.arrays import Picture
+from fscview.errors import InputError, warn
+from fscview.eye.movement import Velocity
+from fscview.metrics.batch import Case, measure_frames
+from fscview.metrics.summary import Measurement
+from fscview.panel.model import Panel
+from fscview.schemes.recipe import Recipe
+from fscview.schemes.table import find_scheme
+
+FLICKER_LIMITS = (0.2, 0.4, 0.6, 0.9, 1.2)
+
+
+@dataclass(frozen=True)
+class Point:
+    scheme: str
+    flicker_limit: float | None
+    found: Measurement
+
+
+def trade_off(
+    target: Picture,
+    panel: Panel,
+    recipes: Sequence[Recipe],
+    velocity_px_per_s: Velocity | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> list[Point]:
+    """A point for each recipe, after one for each flicker limit where its scheme takes them.
+
+    A scheme that its settings do not fit is left out with a warning, unless all are.
+    """
+    cases = [Case(panel, each) for recipe in recipes for each in _along_curve(recipe)]
+    done = count(1)
+    tallies = measure_frames(
+        [(target, None)],
+        cases,
+        velocity_px_per_s,
+        advance=lambda: progress(next(done) / len(cases)),
+    )
+    failures = {tally.case.recipe.scheme: tally.failure for tally in tallies if tally.failure}
+    points = [
+        Point(recipe.scheme, recipe.settings().get("flicker_limit"), tally.mean.result())
+        for tally in tallies
+        if not tally.failure
+        for recipe in [tally.case.recipe]
+    ]
+    if failures and not points:
+        raise next(iter(failures.values()))
+    for scheme, failure in failures.items():
+        warn(f"{scheme} is left out. {failure}")
+    if any(point.found.relative_cbu is None for point in points):
+        raise InputError("This picture has no breakup under rgb, so there is none to trade.")
+    return points
+
+
+def _along_curve(recipe: Recipe) -> list[Recipe]:
+    if "flicker_limit" not in find_scheme(recipe.scheme).settings:
+        return [recipe]
+    limits = sorted({*FLICKER_LIMITS, recipe.settings().get("flicker_limit", FLICKER_LIMITS[0])})
+    changes: list[dict[str, Any]] = [{"flicker_limit": limit} for limit in [*limits, None]]
+    return [replace(recipe, **change) for change in changes]

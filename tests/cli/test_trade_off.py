@@ -1,0 +1,22 @@
+import json
+
+import pytest
+from PIL import Image
+
+SMALL = "sample:coffee", "--size", "64x48", "--zones", "8x6"
+
+
+def test_each_point_is_what_measure_gives_and_the_plot_names_it(cli, tmp_path):
+    chosen = *SMALL, "--scheme", "rgb,cfa4,stencil-240", "--json"
+    points = json.loads(cli("trade-off", *chosen, "-o", tmp_path / "plot.svg").out)
+    for point, row in zip(points, json.loads(cli("measure", *chosen).out), strict=True):
+        for key in "scheme", "relative_cbu", "local_flicker":
+            assert point[key] == pytest.approx(row[key])
+    assert "cfa4, at 80 Hz" in (tmp_path / "plot.svg").read_text()
+
+
+def test_a_picture_with_no_breakup_is_refused_and_never_overwritten(cli, tmp_path):
+    path = tmp_path / "grey.png"
+    Image.new("RGB", (64, 48), "grey").save(path)
+    assert "no breakup" in cli("trade-off", path, "--scheme", "rgb").err
+    assert "is an input" in cli("trade-off", path, "-o", path).err
