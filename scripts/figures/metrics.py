@@ -1,4 +1,4 @@
-"""Draw the pictures in docs/metrics.md."""
+"""Draw the pictures in docs/metrics.md and docs/predict.md."""
 
 from pathlib import Path
 
@@ -28,8 +28,9 @@ def eye() -> None:
         "cfa4, saccade": (cfa4, Saccade(10)),
         "Compensated rgb, opposite eye": (compensated, Pursuit(right, gain=-1)),
     }
+    moved = {rgb: (0.0, 0.0), cfa4: (0.0, 0.0), compensated: right}
     tiles = [
-        Tile(to_srgb8(retinal_image(drive, panel, movement)), label)
+        Tile(to_srgb8(retinal_image(drive, panel, movement, moved[drive])), label)
         for label, (drive, movement) in cases.items()
     ]
     save_png(IMAGES / "metrics-eye.png", lay_out(tiles))
@@ -43,6 +44,19 @@ def zones() -> None:
     run([*command.split(), str(IMAGES / "metrics-zones.png")])
 
 
+def trade_off() -> None:
+    run(["trade-off", "sample:chelsea", "-o", str(IMAGES / "metrics-trade-off.png")])
+
+
+def ratings() -> None:
+    command = (
+        "predict --scheme rgb,rygb,rgbcy,rgbw-min --colour 213,139,112 --speed-deg-per-s 36 -o"
+    )
+    run([*command.split(), str(IMAGES / "predict-ratings.png")])
+
+
 if __name__ == "__main__":
     eye()
     zones()
+    trade_off()
+    ratings()

@@ -1,0 +1,38 @@
+"""What `fscview predict` prints."""
+
+from collections import defaultdict
+from dataclasses import asdict
+
+from fscview.cli.output import print_json
+from fscview.cli.reports.figures import print_figures
+from fscview.metrics.prediction import Prediction
+
+_COLUMNS = (
+    ("field_rate_hz", "Rate (Hz)", "g"),
+    ("rating", "Rating", ".2f"),
+    ("rating_error", "±", ".2f"),
+    ("noticed_share", "Notice", ".0%"),
+    ("needed", "Needs (Hz)", ""),
+    ("flicker_visibility", "Flicker", ".2f"),
+)
+
+
+def print_predictions(rows: list[Prediction], goal: float, as_json: bool) -> None:
+    if as_json:
+        print_json([asdict(row) for row in rows])
+        return
+    print_figures([asdict(row) | {"needed": _needed(row)} for row in rows], ["scheme"], _COLUMNS)
+    print(f"\nAt {rows[0].speed_deg_per_s:.3g}°/s. Ratings run from 1, none seen, to 5.")
+    print(f"Needs is the lowest rate that keeps to {goal:g}. Flicker is seen above 1.")
+    schemes_by_note: dict[str, dict[str, None]] = defaultdict(dict)
+    for row in rows:
+        for note in row.notes:
+            schemes_by_note[note][row.scheme] = None
+    for note, schemes in schemes_by_note.items():
+        every = len(schemes) == len({row.scheme for row in rows})
+        print("Note:" if every else f"Note on {', '.join(schemes)}:", note)
+
+
+def _needed(row: Prediction) -> str:
+    rate_hz = row.field_rate_needed_hz
+    return "none will do" if rate_hz is None else f"{rate_hz:.0f}" if rate_hz else "any"
