@@ -103,7 +103,7 @@ def predict_all(
         with closing(subject.source):
             panel, picture = subject.panel, subject.target()
     panel, eye = with_duty(panel, question.duty), question.eye
-    speed, notes = _speed_of(eye)
+    speed, notes = speed_of(eye)
     target = Target(
         question.size_deg,
         linear_of_codes(_WHITE if question.colour is None else question.colour, "--colour"),
@@ -132,7 +132,7 @@ def with_duty(panel: Panel, duty: float | None) -> Panel:
     return replace(panel, timing=replace(panel.timing, led_duty=duty, spoke_ms=None))
 
 
-def _speed_of(eye: Eye) -> tuple[float, tuple[str, ...]]:
+def speed_of(eye: Eye) -> tuple[float, tuple[str, ...]]:
     """How fast the fields slip over the retina, in degrees a second, and what that assumes."""
     if eye.saccade is not None:
         note = "No ratings of saccades are known. This is one cycle of fields at the peak speed."
