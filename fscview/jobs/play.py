@@ -38,13 +38,14 @@ def play(
     style: Style,
     screens: tuple[int, int | None],
     report_path: Path | None,
+    refresh_hz: float | None = None,
 ) -> None:
     # Bad input is found before the screen is taken over.
     if report_path is not None:
         check_writable(report_path)
     subject = open_subject(picture, display)
     _pane(subject, movement)
-    with Presenter(*screens) as presenter:
+    with Presenter(*screens, refresh_hz=refresh_hz) as presenter:
         screen = presenter.screen()
         subject = _on_screen(subject, display, screen)
         try:

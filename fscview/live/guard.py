@@ -3,14 +3,15 @@
 from collections import deque
 from collections.abc import Sequence
 from itertools import islice
-from statistics import median
 
-from fscview.live.refresh import Refresh
+from fscview.live.refresh import RATE_TOLERANCE, Refresh
 from fscview.live.schedule import Track
 from fscview.safety import MIN_COLOUR_RATE_HZ, is_slow
 
 _WINDOW_S = 0.35
 _RECENT = 15
+# No driver's queue lets the swaps get this far ahead of the monitor.
+_MOST_SWAPS_AHEAD = 8
 _SAFE_WAY = "Use the simulated eye (`fscview`, or `fscview render`)"
 
 
@@ -19,10 +20,10 @@ def refusal(tracks: Sequence[Track], refresh: Refresh, screens: int = 1) -> str 
     track = slowest(tracks)
     if track is None:
         return None
-    if not refresh.vsync:
+    if doubt := refresh.doubt:
         return (
-            "This screen has no vsync, so fields would tear and flicker at an unknown rate, which "
-            f"can trigger seizures. {_SAFE_WAY}, or turn vsync on in the graphics driver."
+            f"{doubt} As it is, fields would flicker at an unknown rate, which can trigger "
+            f"seizures. {_SAFE_WAY}."
         )
     if not is_slow(refresh.hz / track.hold, track.slots_per_cycle):
         return None
@@ -40,7 +41,7 @@ def refusal(tracks: Sequence[Track], refresh: Refresh, screens: int = 1) -> str 
 
 def shortfall(refresh: Refresh, screens: int) -> str | None:
     """A note for a monitor whose swaps are slower than its reported rate."""
-    if not refresh.vsync or refresh.hz > 0.85 * refresh.reported_hz:
+    if refresh.doubt or refresh.hz > 0.85 * refresh.claimed_hz:
         return None
     cause = (
         "with several monitors, swaps often follow the slowest"
@@ -57,25 +58,44 @@ def slowest(tracks: Sequence[Track]) -> Track | None:
 
 
 class RateWatch:
-    """Follows the swap rate, and says when it has become too slow for a track."""
+    """Follows the swaps, and says when they have become too slow for a track, or too fast.
 
-    def __init__(self) -> None:
+    screen_hz: the most that the screen is known to show.
+    """
+
+    def __init__(self, screen_hz: float) -> None:
+        self.screen_hz = screen_hz
         self._intervals_s: deque[float] = deque(maxlen=4096)
         self._last_s: float | None = None
+        self._ahead = 0.0
 
-    def swapped(self, time_s: float) -> None:
+    @property
+    def outrun(self) -> str | None:
+        """Whether there are more swaps than the screen can show, as a sentence."""
+        if self._ahead <= _MOST_SWAPS_AHEAD:
+            return None
+        return f"Vsync was lost: swaps came faster than this {self.screen_hz:.0f} Hz screen shows."
+
+    def swapped(self, time_s: float, dropped: int = 0) -> None:
+        """dropped: swaps that the platform says were never shown."""
         if self._last_s is not None:
-            self._intervals_s.append(time_s - self._last_s)
+            interval_s = time_s - self._last_s
+            self._intervals_s.append(interval_s)
+            room = interval_s * self.screen_hz * (1 + RATE_TOLERANCE)
+            self._ahead = max(0, min(self._ahead + 1 + dropped - room, 2 * _MOST_SWAPS_AHEAD))
         self._last_s = time_s
 
     def before_flashing(self, track: Track) -> str | None:
         """Judge the monitor's present pace, and forget the stalls of a time with no flashing."""
-        recent = list(islice(reversed(self._intervals_s), _RECENT))
+        recent = sorted(islice(reversed(self._intervals_s), _RECENT))
         self._intervals_s.clear()
-        return _too_slow(track, 1 / max(median(recent), 1e-9)) if recent else None
+        # Solving the first frame may have held most of them up. A slow monitor holds up all.
+        return _too_slow(track, 1 / max(recent[len(recent) // 5], 1e-9)) if recent else None
 
     def while_flashing(self, track: Track) -> str | None:
         """Judge the last third of a second, less its longest interval: a lone stall is no rate."""
+        if outrun := self.outrun:
+            return f"{outrun} Flashing was stopped. Check the graphics driver's settings."
         allowed_s = 1 / (MIN_COLOUR_RATE_HZ * track.refreshes_per_cycle)
         if not self._intervals_s or self._intervals_s[-1] <= allowed_s:
             return None

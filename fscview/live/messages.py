@@ -1,15 +1,14 @@
 """What the presenter's process is told, and what it says."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Literal
 
 from fscview.colour.monitor import Monitor
-from fscview.compute.arrays import Bytes, Floats, Size
+from fscview.compute.arrays import Bytes, Size
+from fscview.live.frames.feed import Feed as Feed
 from fscview.live.refresh import Refresh
 from fscview.live.report import Report
-from fscview.live.ring import RingLayout
-from fscview.live.schedule import Track
-from fscview.optics.model import Optics
 
 ViewName = Literal["light", "lc", "backlight"]
 Cause = Literal["finished", "replaced", "stopped", "escape", "flicker", "failed"]
@@ -30,7 +29,8 @@ class Style:
 
     view: the light, or the grey LC fields for a real panel's video input, or the backlight alone.
     patch: a corner square for a photodiode, white during the first field of each cycle.
-    seconds: then the screen goes black. None runs until the show is stopped or replaced.
+    marker: in place of that, whether the patch is white in each refresh drawn, over and over.
+    seconds: then the screen goes black, paused or not. None runs until it is stopped or replaced.
     accept_flicker: lifts the flicker guard. Only the user's explicit word may set it.
     """
 
@@ -41,19 +41,16 @@ class Style:
     monitor: Monitor | None = None
     mark_gamut: bool = False
     overlays: tuple[Overlay, ...] = ()
+    marker: tuple[bool, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class Feed:
-    """One pane, as the presenter needs it."""
+@dataclass(frozen=True)
+class Setup:
+    """What the presenter is told first. `stated_hz` is the user's word for the screen's rate."""
 
-    ring: RingLayout
-    track: Track
-    optics: Optics
-    exposure: float
-    even_backlight: bool
-    lc_codes: Floats
-    changes_each_frame: bool
+    screen: int
+    backlight_screen: int | None
+    stated_hz: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +65,13 @@ class Start:
 @dataclass(frozen=True)
 class Stop:
     number: int
+
+
+@dataclass(frozen=True)
+class Share:
+    """Whether another window of ours, in which Escape also ends the show, has the keyboard."""
+
+    has_keyboard: bool
 
 
 @dataclass(frozen=True)
@@ -93,7 +97,8 @@ class Screen:
 class Progress:
     """Sent four times a second during a show, with the swap intervals since the last one.
 
-    `missed_refreshes` includes what `Ended` calls `missed_before`.
+    `missed_refreshes` includes what `Ended` calls `missed_before`. It can fall by a few, when the
+    driver's queue turns out to have covered a stall.
     """
 
     number: int
@@ -109,10 +114,23 @@ class Key:
     """A key pressed in the presenter's window, by Qt's portable name: "1", "Space", "PgDown".
 
     `time_s` is from `time.perf_counter`, which all processes share. A click is "Click".
+    marked: the digit or Latin letter that is printed on the key, where it types something else.
     """
 
     name: str
     time_s: float
+    marked: str = ""
+
+    def among(self, names: Container[str]) -> str | None:
+        """Which of these keys it is."""
+        return next((each for each in (self.name, self.marked) if each and each in names), None)
+
+
+@dataclass(frozen=True)
+class Keyboard:
+    """The keyboard has gone to another program, which pauses any flashing, or has come back."""
+
+    ours: bool
 
 
 @dataclass(frozen=True)
@@ -120,12 +138,14 @@ class Ended:
     """After `flicker`, the fused picture stays up until the next show.
 
     missed_before: refreshes that were missed as it took over from a show that was flashing.
+    interrupted: another program had the keyboard for some of the time.
     """
 
     number: int
     cause: Cause
     report: Report
     missed_before: int = 0
+    interrupted: bool = False
 
 
 @dataclass(frozen=True)
@@ -136,5 +156,5 @@ class Closed:
     bad_input: bool = False
 
 
-Order = Start | Stop | Quit
-Event = Screen | Progress | Key | Ended | Closed
+Order = Start | Stop | Share | Quit
+Event = Screen | Progress | Key | Keyboard | Ended | Closed

@@ -3,6 +3,8 @@
 import gc
 import time
 from collections.abc import Callable
+from functools import cache
+from statistics import median
 from typing import NoReturn
 
 from PySide6.QtCore import QTimer
@@ -12,12 +14,29 @@ from fscview.compute.arrays import Size
 from fscview.errors import InputError
 from fscview.gl.binding import bind_opengl
 from fscview.gl.qt_context import create_context
-from fscview.live.messages import Cause, Closed, Event, Key, Order, Screen, Start, Stop
+from fscview.live.focus import Focus
+from fscview.live.messages import (
+    Cause,
+    Closed,
+    Event,
+    Key,
+    Keyboard,
+    Order,
+    Overlay,
+    Screen,
+    Setup,
+    Share,
+    Start,
+    Stop,
+)
 from fscview.live.player import Player, Stage
-from fscview.live.refresh import Refresh, RefreshProbe
-from fscview.live.windows import FrontWindow, RearWindow, device_size, fill_screen
+from fscview.live.probe import RefreshProbe
+from fscview.live.refresh import Refresh
+from fscview.live.windows import FrontWindow, RearWindow, caption, device_size, fill_screen
+from fscview.system.desktop import Desktop, compositor_paces, opens_unfocused, use_device_pixels
 
 _STALLED_S = 0.5
+_PAUSED = "Paused. Click here to go on."
 
 
 class PresenterLoop:
@@ -25,35 +44,45 @@ class PresenterLoop:
 
     def __init__(
         self,
-        screens: tuple[int, int | None],
+        setup: Setup,
         receive: Callable[[], Order | None],
         send: Callable[[Event], None],
         leave: Callable[[Closed], NoReturn],
     ) -> None:
         self._receive, self._send, self._leave = receive, send, leave
+        use_device_pixels()
         self._app = QGuiApplication(["fscview"])
-        self._index, rear_index = screens
+        self._setup = setup
+        screens = setup.screen, setup.backlight_screen
         self._screens = [_screen(index) for index in screens if index is not None]
         create_context()
         bind_opengl(egl=self._app.platformName() != "xcb")
-        self._probe = RefreshProbe(self._screens[0].refreshRate())
+        others_hz = [each.refreshRate() for each in self._app.screens()]
+        self._probe = RefreshProbe(
+            others_hz.pop(setup.screen), setup.stated_hz, others_hz, compositor_paces()
+        )
+        self._focus = Focus(opens_unfocused())
         self._stages: list[Stage] = []
         self._player: Player | None = None
         self._renderer = ""
-        self._last_swap_s = self._woken_s = time.perf_counter()
-        # On Wayland a swap returns at once, and Qt waits for the refresh before it repaints. So
-        # the repaint tells the time, and the wait can be spent on drawing the next field.
-        self._waits_to_paint = self._app.platformName().startswith("wayland")
+        self._swaps = 0
+        self._last_swap_s = self._returned_s = self._woken_s = time.perf_counter()
+        # On Wayland and macOS a swap may return at once, and Qt waits for the refresh before it
+        # repaints. Then the repaint tells the time, and the wait can be spent on the next field.
+        self._waits_to_paint = False
+        self._wait_shares: list[float] = []
         self._drawn_ahead_at: Size | None = None
 
         self._front = FrontWindow(self._paint, self._press)
         self._front.frameSwapped.connect(self._swapped)
-        self._rear = None if rear_index is None else RearWindow(self._front)
+        self._rear = None if setup.backlight_screen is None else RearWindow(self._front)
         if self._rear is not None:
             fill_screen(self._rear, self._screens[1])
         fill_screen(self._front, self._screens[0])
         self._app.screenRemoved.connect(self._screen_removed)
-        self._watchdog = QTimer(interval=200)
+        self._screens[0].refreshRateChanged.connect(self._rate_changed)
+        self._watchdog = QTimer(interval=50)
+        self._watchdog.timeout.connect(self._mind_keyboard)
         self._watchdog.timeout.connect(self._mind_stall)
         self._watchdog.start()
 
@@ -63,19 +92,19 @@ class PresenterLoop:
     def close(self, cause: Cause, reason: str, problem: bool = False) -> NoReturn:
         if self._player is not None:
             self._player.end(cause, reason)
+            self._player.flush()
         self._leave(Closed(reason if problem else None))
 
     def _paint(self) -> None:
         self._woken_s = time.perf_counter()
         if not self._stages:
             self._set_stages()
+        self._desktop.before_swap(self._swaps + 1)
         if self._player is None:
-            # A sleep could overshoot by more than the delay itself.
-            until_s = time.perf_counter() + self._probe.delay_s
-            while time.perf_counter() < until_s:
-                pass
             for stage in self._stages:
                 stage.rest()
+            since_s = self._woken_s if self._waits_to_paint else self._returned_s
+            time.sleep(max(0, since_s + self._probe.delay_s - time.perf_counter()))
         elif self._drawn_ahead_at != device_size(self._front):
             self._draw(self._player)
 
@@ -86,15 +115,24 @@ class PresenterLoop:
         player.draw()
 
     def _swapped(self) -> None:
-        now_s = self._last_swap_s = self._woken_s if self._waits_to_paint else time.perf_counter()
+        before_s, self._returned_s = self._returned_s, time.perf_counter()
+        if self._probe.is_warming_up:
+            self._wait_shares.append((self._woken_s - before_s) / (self._returned_s - before_s))
+            self._waits_to_paint = median(self._wait_shares[-15:]) > 0.2
+        now_s = self._last_swap_s = self._woken_s if self._waits_to_paint else self._returned_s
+        self._swaps += 1
+        shown = self._desktop.shown()
         if self._player is not None:
-            self._player.swapped(now_s)
+            self._player.swapped(now_s, shown)
             # A rear window is swapped as it is drawn, and would run a refresh ahead.
             if self._waits_to_paint and self._rear is None:
                 self._draw(self._player)
                 self._drawn_ahead_at = device_size(self._front)
-        elif refresh := self._probe.swapped(now_s):
-            self._player = Player(self._stages, self._send, refresh, self._renderer)
+        elif refresh := self._probe.swapped(now_s, shown):
+            self._player = Player(
+                self._stages, self._send, refresh, self._renderer, self._swaps, cache(self._caption)
+            )
+            self._player.has_keyboard = self._focus.ours
             self._send(self._describe(refresh))
         self._front.update()
 
@@ -107,6 +145,7 @@ class PresenterLoop:
             self._stages.append(GlStage(self._rear, rear=True))
         self._stages.append(GlStage(self._front))
         self._renderer = renderer_name()
+        self._desktop = Desktop(self._app, self._front)
         # A full collection takes several refreshes. What exists now is never looked at again.
         gc.collect()
         gc.freeze()
@@ -117,8 +156,27 @@ class PresenterLoop:
                 player.start(order)
             elif isinstance(order, Stop):
                 player.stop(order.number)
+            elif isinstance(order, Share):
+                self._focus.shared = order.has_keyboard
             else:
                 self.close("stopped", "The run was stopped.")
+
+    def _caption(self) -> Overlay:
+        return caption(_PAUSED, device_size(self._front))
+
+    def _mind_keyboard(self) -> None:
+        if not self._stages:
+            return
+        was_ours, active = self._focus.ours, self._app.focusWindow() is not None
+        self._focus.look(time.perf_counter(), active, self._desktop.has_keyboard())
+        if self._focus.ours != was_ours:
+            self._send(Keyboard(self._focus.ours))
+            if self._player is not None:
+                self._player.has_keyboard = self._focus.ours
+
+    def _rate_changed(self, hz: float) -> None:
+        if self._player is not None:
+            self._player.rate_reported(hz)
 
     def _mind_stall(self) -> None:
         """A hidden window gets no repaints, but must still answer its parent."""
@@ -126,17 +184,23 @@ class PresenterLoop:
         if now_s - self._last_swap_s < _STALLED_S:
             return
         if self._player is None:
-            if self._receive() is not None:
+            if isinstance(order := self._receive(), Share):
+                self._focus.shared = order.has_keyboard
+            elif order is not None:
                 self._leave(Closed())
         elif not self._front.isExposed() or now_s - self._last_swap_s > 10 * _STALLED_S:
             self._drawn_ahead_at = None
             self._obey(self._player)
             self._player.judge(now_s, stalled=True)
+            self._player.flush()
 
     def _press(self, key: Key) -> None:
         if key.name == "Esc":
             self.close("escape", "Escape was pressed.")
-        self._send(key)
+        self._mind_keyboard()
+        # The click that brings the keyboard back is no answer.
+        if key.name != "Click" or self._focus.ours:
+            self._send(key)
 
     def _screen_removed(self, screen: QScreen) -> None:
         if screen in self._screens:
@@ -145,10 +209,10 @@ class PresenterLoop:
     def _describe(self, refresh: Refresh) -> Screen:
         screen = self._front.screen()
         if screen is not self._screens[0]:
-            reason = f"The desktop would not open a window on screen {self._index}."
+            reason = f"The desktop would not open a window on screen {self._setup.screen}."
             self.close("failed", reason, problem=True)
         return Screen(
-            index=self._index,
+            index=self._setup.screen,
             count=len(self._app.screens()),
             name=screen.name(),
             size=device_size(self._front),

@@ -1,7 +1,6 @@
 """Where the presenter's process starts, and how any failure in it reaches the parent."""
 
 import os
-import signal
 import sys
 import traceback
 from contextlib import suppress
@@ -11,13 +10,16 @@ from typing import NoReturn
 
 from fscview.errors import FscviewError, InputError
 from fscview.live.messages import Closed, Event, Order, Quit
+from fscview.system.priority import hurry_thread
+from fscview.system.shared_memory import unlink_all
 
 
-def main(pipe: Connection, screen: int, backlight_screen: int | None) -> None:
+def main(pipe: Connection) -> None:
     def receive() -> Order | None:
         try:
             return pipe.recv() if pipe.poll() else None
         except (EOFError, OSError):  # the parent has gone
+            unlink_all()
             return Quit()
 
     def send(event: Event) -> None:
@@ -35,7 +37,9 @@ def main(pipe: Connection, screen: int, backlight_screen: int | None) -> None:
         problem = str(error) if known else f"The presenter failed: {error!r}."
         leave(Closed(problem, isinstance(error, InputError)))
 
-    _prepare_process()
+    # Qt otherwise waits 5 ms between a request to repaint and the repaint.
+    os.environ["QT_QPA_UPDATE_IDLE_TIME"] = "0"
+    hurry_thread()
     # PySide hands an exception in a slot to this hook, and would otherwise carry on.
     sys.excepthook = fail
     try:
@@ -49,20 +53,7 @@ def main(pipe: Connection, screen: int, backlight_screen: int | None) -> None:
                 leave(Closed(f"No window could be opened: {text.splitlines()[0]}"))
 
         qInstallMessageHandler(on_message)
-        PresenterLoop((screen, backlight_screen), receive, send, leave).run()
+        PresenterLoop(pipe.recv(), receive, send, leave).run()
     except Exception as error:
         fail(None, error, None)
     leave(Closed())
-
-
-def _prepare_process() -> None:
-    # Qt otherwise waits 5 ms between a request to repaint and the repaint.
-    os.environ["QT_QPA_UPDATE_IDLE_TIME"] = "0"
-    # The parent takes Ctrl-C, so that the report is still written.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if not os.environ.get("FSCVIEW_TRACEBACK"):
-        # Drivers chatter on stderr. Whatever matters goes up the pipe.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-    if hasattr(os, "nice"):
-        with suppress(OSError):
-            os.nice(-10)

@@ -1,5 +1,6 @@
-"""Measuring a monitor from the times of its buffer swaps."""
+"""What was measured of a screen, and whether its buffer swaps can be taken for its refreshes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,68 +9,60 @@ import numpy as np
 from fscview.compute.arrays import Floats
 
 LATE_PERIODS = 1.5
-
-_WARM_UP_S = 0.2
-_BLOCK = 28
-_DELAY_PERIODS = 0.4
-_TRIES = 3
+RATE_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True)
 class Refresh:
-    """`hz` is measured. `reported_hz` is what the system claims, and is often wrong."""
+    """`hz` is measured. `reported_hz` is what the system claims, and `stated_hz` the user.
+
+    queue: how many swaps can wait in the driver.
+    others_hz: the reported rates of the other screens.
+    """
 
     hz: float
     reported_hz: float
     jitter_ms: float
     vsync: bool
+    stated_hz: float | None = None
+    queue: int = 0
+    others_hz: tuple[float, ...] = ()
 
+    @property
+    def claimed_hz(self) -> float:
+        return self.stated_hz or self.reported_hz
 
-class RefreshProbe:
-    """Times three blocks of black swaps, and holds each swap of the middle block back a little.
-
-    Swaps that wait for the monitor keep their pace through that. Free-running ones slow down.
-    """
-
-    def __init__(self, reported_hz: float) -> None:
-        self.delay_s = 0.0
-        self._reported_hz = reported_hz
-        self._first_s: float | None = None
-        self._times_s: list[float] = []
-        self._tries = 0
-
-    def swapped(self, time_s: float) -> Refresh | None:
-        """Note a swap. The result comes when there have been enough."""
-        if self._first_s is None:
-            self._first_s = time_s
-        if time_s - self._first_s < _WARM_UP_S:
+    @property
+    def contradiction(self) -> str | None:
+        if self.stated_hz is None or agree(self.hz, self.stated_hz):
             return None
-        self._times_s.append(time_s)
-        intervals = len(self._times_s) - 1
-        if intervals == _BLOCK:
-            self.delay_s = _DELAY_PERIODS * float(np.median(np.diff(self._times_s)))
-        elif intervals == 2 * _BLOCK:
-            self.delay_s = 0.0
-        elif intervals == 3 * _BLOCK:
-            refresh = self._judge(*np.diff(self._times_s).reshape(3, _BLOCK))
-            self._tries += 1
-            self._times_s.clear()
-            # A busy moment can spoil one try, and must not be taken for a slow monitor.
-            as_reported = abs(refresh.hz / (self._reported_hz or 1) - 1) < 0.15
-            if (refresh.vsync and as_reported) or self._tries == _TRIES:
-                return refresh
+        return f"--refresh-hz is {self.stated_hz:g}, but this screen swaps at {self.hz:.0f} Hz."
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the swaps cannot be taken for this screen's refreshes, if they cannot."""
+        if not self.vsync:
+            return (
+                f"This screen has no vsync: {self.hz:.0f} swaps a second do not keep step with its "
+                f"{self.claimed_hz:.0f} Hz. Turn vsync on in the graphics driver, turn off frame "
+                "limiters and variable refresh, and close busy programs."
+            )
+        if self.stated_hz is not None or agree(self.hz, self.reported_hz):
+            return self.contradiction
+        rates = f"This screen reports {self.reported_hz:.0f} Hz but swaps at {self.hz:.0f} Hz"
+        remedy = "If the monitor's own menu shows the rate of the swaps, give it as --refresh-hz."
+        if self.hz > self.reported_hz:
+            return f"{rates}, so it may show only some of them. {remedy}"
+        # Every second or third refresh is still in step with this screen.
+        if refreshes_per_swap(self.hz, self.reported_hz) == 1 and any(
+            agree(self.hz, other) for other in self.others_hz
+        ):
+            return f"{rates}: with several monitors, swaps often follow the slowest. {remedy}"
         return None
 
-    def _judge(self, before: Floats, delayed: Floats, after: Floats) -> Refresh:
-        plain = np.concatenate([before, after])
-        period_s = typical_interval_s(plain)
-        stretch = float(np.median(delayed)) / period_s
-        if 1 / period_s < 1.25 * self._reported_hz:
-            vsync = abs(stretch - 1) < 0.15 or abs(stretch - 2) < 0.1
-        else:  # faster than the system says is possible, which takes firmer proof
-            low, high = np.percentile(np.concatenate([plain, delayed]), (20, 80))
-            vsync = abs(stretch - 1) < 0.05 and high - low < 0.1 * period_s
-        return Refresh(1 / period_s, self._reported_hz, 1000 * float(plain.std()), bool(vsync))
+
+def agree(hz: float, claimed_hz: float) -> bool:
+    return abs(hz - claimed_hz) <= RATE_TOLERANCE * claimed_hz
 
 
 def typical_interval_s(intervals_s: Sequence[float] | Floats) -> float:
@@ -79,7 +72,7 @@ def typical_interval_s(intervals_s: Sequence[float] | Floats) -> float:
     return max(float(intervals[np.abs(intervals - middle) <= 0.5 * middle].mean()), 1e-9)
 
 
-def missed_in(interval_s: float, refresh_hz: float) -> int:
-    """How many refreshes went by with no new field."""
-    periods = interval_s * refresh_hz
-    return max(1, round(periods) - 1) if periods > LATE_PERIODS else 0
+def refreshes_per_swap(swap_hz: float, screen_hz: float) -> int:
+    """1, unless the swaps come at a half, a third or a quarter of the screen's rate."""
+    ratio = screen_hz / swap_hz
+    return next((n for n in (2, 3, 4) if math.isclose(ratio, n, rel_tol=0.03)), 1)

@@ -1,18 +1,35 @@
 """Running the presenter from another process. Nothing here loads Qt or OpenGL."""
 
 import itertools
-import multiprocessing
+import math
+import os
+import subprocess
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
+from fscview.errors import FlickerRefused as FlickerRefused
 from fscview.errors import FscviewError, HardwareError, InputError
 from fscview.live import process
 from fscview.live.guard import refusal
-from fscview.live.messages import Closed, Ended, Event, Order, Quit, Screen, Start, Stop, Style
+from fscview.live.messages import (
+    Closed,
+    Ended,
+    Event,
+    Keyboard,
+    Order,
+    Quit,
+    Screen,
+    Setup,
+    Share,
+    Start,
+    Stop,
+    Style,
+)
 from fscview.live.schedule import Track, plan, white_share
+from fscview.system.child import start_child
 from fscview.system.display import has_display
 
 if TYPE_CHECKING:
@@ -20,10 +37,6 @@ if TYPE_CHECKING:
 
 _START_TIMEOUT_S = 40.0
 _QUIT_TIMEOUT_S = 2.0
-
-
-class FlickerRefused(HardwareError):
-    """The flicker guard does not allow this show on this monitor."""
 
 
 class ClosedByUser(FscviewError):
@@ -54,6 +67,9 @@ class Presenter:
     """A full-screen window in a process of its own. It is black until something is played.
 
     `on_event` is called on a background thread, and must not block. `Closed` always comes last.
+
+    refresh_hz: the user's word for the screen's rate, where the system misreports it.
+    has_keyboard: while this is False, anything that flashes is paused.
     """
 
     def __init__(
@@ -61,7 +77,10 @@ class Presenter:
         screen: int = 0,
         backlight_screen: int | None = None,
         on_event: Callable[[Event], None] = lambda event: None,
+        refresh_hz: float | None = None,
     ) -> None:
+        if refresh_hz is not None and not 0 < refresh_hz < math.inf:
+            raise InputError(f"--refresh-hz must be a number above 0, not {refresh_hz:g}.")
         if not has_display():
             raise HardwareError(
                 "There is no display to show fields on. `fscview render` writes them to a file."
@@ -69,19 +88,18 @@ class Presenter:
         if screen == backlight_screen:
             raise InputError("The backlight needs a screen other than the one that shows the LC.")
         self.closed: Closed | None = None
+        self.has_keyboard = True
+        self._killed = False
         self._on_event = on_event
         self._screen: Screen | None = None
         self._answered = threading.Event()
         self._lock, self._sending = threading.Lock(), threading.Lock()
         self._numbers = itertools.count(1)
         self._playing: dict[int, Playback] = {}
-        context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        self.process = context.Process(
-            target=process.main, args=(theirs, screen, backlight_screen), daemon=True
-        )
-        self.process.start()
-        theirs.close()
+        # Drivers chatter on stderr. Whatever matters comes up the pipe.
+        quiet = not os.environ.get("FSCVIEW_TRACEBACK")
+        self.process, self._pipe = start_child(process.__name__, quiet)
+        self._order(Setup(screen, backlight_screen, refresh_hz))
         self._listener = threading.Thread(target=self._listen, name="presenter", daemon=True)
         self._listener.start()
 
@@ -107,6 +125,7 @@ class Presenter:
         pad: bool = False,
         white: float | None = None,
         keep_time: bool = False,
+        progress: Callable[[float, str], None] = lambda share, label: None,
     ) -> Playback:
         """Show panes side by side, matched in luminance, from the next frame boundary.
 
@@ -115,11 +134,14 @@ class Presenter:
 
         pad: add black fields until the panes' frame rates are equal.
         white: dim white to this share of the monitor's steady white, if it is brighter.
-        keep_time: carry the motion or video on from where the show now playing has got to.
+        keep_time: carry the motion or video on from where the show now playing has got to. Without
+            it, a slow scheme's frames are first solved ahead, and `progress` is told of that.
         """
         from fscview.live.pane import Feeder
 
         screen, style = self.screen(), style or Style()
+        if contradiction := screen.refresh.contradiction:
+            raise FlickerRefused(f"{contradiction} Check the monitor's mode, or leave it out.")
         with self._lock:
             playing = [each for playback in self._playing.values() for each in playback.feeders]
             start_s = playing[-1].time_s if keep_time and playing else 0.0
@@ -135,9 +157,17 @@ class Presenter:
             playback.error = error
             self.stop(playback)
 
+        preparing = None if keep_time else progress
         try:
             feeds = tuple(
-                feeder.open(track, screen.refresh.hz, failed)
+                feeder.open(
+                    track,
+                    screen.refresh.hz,
+                    failed,
+                    style=style,
+                    renderer=screen.renderer,
+                    preparing=preparing,
+                )
                 for feeder, track in zip(feeders, tracks, strict=True)
             )
             with self._lock:
@@ -156,18 +186,26 @@ class Presenter:
         """End a show at its next frame boundary, and leave the screen black."""
         self._order(Stop(playback.number))
 
+    def share_keyboard(self, has_keyboard: bool) -> None:
+        """Say whether another window of ours has the keyboard. Escape there must end the show."""
+        self._order(Share(has_keyboard))
+
     def close(self) -> None:
         asking = threading.Thread(target=self._order, args=(Quit(),), daemon=True)
         asking.start()  # a hung presenter can block the pipe, and must still be killed
-        self.process.join(_QUIT_TIMEOUT_S)
-        if self.process.is_alive():
+        try:
+            with suppress(subprocess.TimeoutExpired):
+                # Until the screen has been measured it reads no orders, and has nothing to report.
+                self.process.wait(_QUIT_TIMEOUT_S if self._answered.is_set() else 0)
+        finally:
+            self._killed = self.process.poll() is None
             self.process.kill()
-            self.process.join()
+            self.process.wait()
         asking.join()
         self._listener.join()
         self._pipe.close()
 
-    def _order(self, order: Order) -> None:
+    def _order(self, order: Order | Setup) -> None:
         with self._sending, suppress(OSError):
             self._pipe.send(order)
 
@@ -177,12 +215,15 @@ class Presenter:
             try:
                 event = self._pipe.recv()
             except (EOFError, OSError):
-                event = Closed("The presenter stopped unexpectedly. Check the graphics driver.")
+                problem = "The presenter stopped unexpectedly. Check the graphics driver."
+                event = Closed(None if self._killed else problem)
             assert event is not None
             over = []
             with self._lock:
                 if isinstance(event, Screen):
                     self._screen = event
+                elif isinstance(event, Keyboard):
+                    self.has_keyboard = event.ours
                 elif isinstance(event, Ended):
                     over = [self._playing.pop(event.number)]
                     over[0].ended = event

@@ -3,13 +3,18 @@
 import time
 from collections.abc import Callable
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import (
     QCloseEvent,
+    QFont,
+    QFontMetrics,
+    QImage,
     QKeyEvent,
     QKeySequence,
     QMouseEvent,
     QOpenGLContext,
+    QPainter,
     QScreen,
     QWindow,
 )
@@ -17,7 +22,8 @@ from PySide6.QtOpenGL import QOpenGLWindow
 
 from fscview.compute.arrays import Size
 from fscview.gl.qt_context import create_context, surface_format
-from fscview.live.messages import Key
+from fscview.live.messages import Key, Overlay
+from fscview.system.keyboard import marking
 
 
 class FrontWindow(QOpenGLWindow):
@@ -36,9 +42,14 @@ class FrontWindow(QOpenGLWindow):
         # A key that is held down may turn a setting, but must not answer trial after trial.
         if event.isAutoRepeat() and name not in ("Up", "Down"):
             return
-        self._press(Key(name, time.perf_counter()))
+        if Qt.Key.Key_Dead_Grave <= event.key() <= Qt.Key.Key_Dead_Longsolidusoverlay:
+            name = ""
+        on_keypad = bool(event.modifiers() & Qt.KeyboardModifier.KeypadModifier)
+        marked = marking(name, event.nativeScanCode(), event.nativeVirtualKey(), on_keypad)
+        self._press(Key(name, time.perf_counter(), marked))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.requestActivate()
         self._press(Key("Click", time.perf_counter()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -93,3 +104,18 @@ def fill_screen(window: QWindow, screen: QScreen) -> None:
 def device_size(window: QWindow) -> Size:
     scale = window.devicePixelRatio()
     return round(window.width() * scale), round(window.height() * scale)
+
+
+def caption(words: str, screen: Size) -> Overlay:
+    """A line of grey on black, at the top of the screen."""
+    font = QFont()
+    font.setPixelSize(max(10, screen[1] // 40))
+    size = QFontMetrics(font).size(0, f" {words} ")
+    image = QImage(size, QImage.Format.Format_RGBA8888)
+    image.fill(Qt.GlobalColor.black)
+    with QPainter(image) as painter:
+        painter.setFont(font)
+        painter.setPen(Qt.GlobalColor.lightGray)
+        painter.drawText(image.rect(), Qt.AlignmentFlag.AlignCenter, words)
+    rgba = np.array(image.constBits(), np.uint8).reshape(size.height(), size.width(), 4)
+    return Overlay(rgba, max(0, (screen[0] - size.width()) // 2))

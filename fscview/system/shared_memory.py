@@ -14,7 +14,7 @@ if sys.platform == "win32":
         pass
 
 else:
-    from _posixshmem import shm_open, shm_unlink
+    from _posixshmem import shm_open, shm_unlink  # type: ignore[import-not-found]
 
     _opened: set[str] = set()
 

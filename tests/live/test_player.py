@@ -25,11 +25,14 @@ class Bench:
     def upload(self, pane, led, lc):
         self.picture = int(lc.flat[0])
 
+    def advance(self, pane, frame):
+        pass
+
     def draw(self, fields, patch_lit):
         self.shown.append((self.picture, fields[0]))
         self.patches.append(patch_lit)
 
-    def fuse(self):
+    def fuse(self, caption=None):
         self.resting = "fused"
 
     def clear(self):

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from fscview.cli.eye_options import Compensate, Direction
+from fscview.cli.live_options import RefreshHz
 from fscview.cli.options import AcceptFlicker, PictureArgument, Seconds, display_options
 from fscview.jobs.options import DisplayOptions, check_positive
 
@@ -30,6 +31,7 @@ def command(
     screen: Annotated[
         int, typer.Option(metavar="N", help="The screen, from 0. `fscview doctor` lists them.")
     ] = 0,
+    refresh_hz: RefreshHz = None,
     seconds: Seconds = None,
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Write the timing of every swap.")
@@ -77,4 +79,4 @@ def command(
         calibration = load_monitor(monitor)
     style = Style(view.value, patch, seconds, accept_flicker, calibration, mark_gamut)
     movement = Movement(speed, direction, mark.value, compensate)
-    play(picture, display, movement, style, (screen, backlight_screen), report)
+    play(picture, display, movement, style, (screen, backlight_screen), report, refresh_hz)

@@ -1,0 +1,14 @@
+"""Options of every command that shows fields live."""
+
+from typing import Annotated
+
+import typer
+
+RefreshHz = Annotated[
+    float | None,
+    typer.Option(
+        metavar="HZ",
+        help="The monitor's true rate, where the system misreports it.",
+        show_default=False,
+    ),
+]
