@@ -18,7 +18,7 @@ from fscview.panel.model import Panel
 from fscview.schemes.built_in import BUILT_IN
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
-from fscview.tether.ports import list_ports
+from fscview.tether.usb import list_ports
 
 _STEADY_JITTER_MS = 0.2
 
