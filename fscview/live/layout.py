@@ -18,6 +18,19 @@ class Box:
     def top(self) -> int:
         return self.bottom + self.size[1]
 
+    def within(self, area: "Box") -> "Box":
+        """On the screen, for a box that was placed in `area` as if that were the screen."""
+        return Box(area.left + self.left, area.bottom + self.bottom, self.size)
+
+
+def areas(screen: Size, quadrants: bool) -> list[Box]:
+    """What a display shows in turn: the screen, or its quadrants in the order of reading."""
+    if not quadrants:
+        return [Box(0, 0, screen)]
+    width, height = screen[0] // 2, screen[1] // 2
+    places = ((0, 1), (width, 1), (0, 2), (width, 2))
+    return [Box(left, screen[1] - row * height, (width, height)) for left, row in places]
+
 
 def pane_size(screen: Size, panes: int = 1) -> Size:
     """The room that each of this many side-by-side panes has."""

@@ -9,10 +9,10 @@ import numpy as np
 
 from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
 from fscview.drive import Drive, colour_period, first_fields
-from fscview.live.frames.feed import Feed, Timeline
+from fscview.live.frames.feed import Feed, Form, Timeline
 from fscview.live.frames.footage import Footage
 from fscview.live.frames.forms import form_of, rule_of, stays_even
-from fscview.live.frames.packing import Packing
+from fscview.live.frames.packing import Packing, levels_of
 from fscview.live.frames.reel import PREPARATION_S, Preparing, Reel, looped
 from fscview.live.messages import Style
 from fscview.live.ring import USUAL_SLOTS, Ring
@@ -85,7 +85,7 @@ class Feeder:
             cycle = self._footage.solver.cycle(self._footage.picture)
             counts = cycle.period, cycle.period * cycle.repeats, cycle.fields_per_frame
         drive = self._drive
-        brightness = 1 / (drive.exposure * drive.fields)
+        brightness = min(drive.field_shares or [1 / drive.fields]) / drive.exposure
         self.wanted = Wanted(drive.scheme or "The Drive", drive.field_rate_hz, *counts, brightness)
         # The panes of one show are made together, and so share the time allowed.
         self._ready_by_s = time.perf_counter() + PREPARATION_S
@@ -123,7 +123,7 @@ class Feeder:
         pane = self._pane
         self._timeline = replace(self._timeline, frame_s=track.refreshes_per_frame / refresh_hz)
         if isinstance(pane, Looped) or pane.scene.is_still:
-            return self._first_frame(Packing("lc", pane.panel, track))[0]
+            return self._first_frame("lc", track)[0]
         scene, footage = pane.scene, self._footage
         moves = any(scene.motion.velocity_px_per_s)
         if pane.compensate and (moves or scene.source.is_video):
@@ -132,14 +132,14 @@ class Feeder:
             footage = Footage(scene, Solver(pane.panel, pane.recipe), self._timeline.start_s, pace)
             self._drive = footage.drive
         form = form_of(footage, style, renderer) if style else "lc"
-        packing = Packing(form, pane.panel, track)
         if form == "slide":
-            return replace(self._first_frame(packing)[0], motion=scene.motion)
+            return replace(self._first_frame(form, track)[0], motion=scene.motion)
 
+        packing = Packing(form, pane.panel, levels_of(self._drive, track.level))
         most = packing.layout(self._drive).most_slots()
         self._timeline = looped(self._timeline, scene.period_s, most)
         slots = self._timeline.loop or (most if preparing else min(most, USUAL_SLOTS))
-        feed, ring = self._first_frame(packing, slots)
+        feed, ring = self._first_frame(form, track, slots)
         if form == "picture":
             planes = as_planes(footage.picture)
             ring.vacant(1)[1][...] = in_panel_primaries(planes, pane.panel, footage.solver.scheme)
@@ -165,9 +165,12 @@ class Feeder:
         if ring is not None:
             ring.close()
 
-    def _first_frame(self, packing: Packing, slots: int = 1) -> tuple[Feed, Ring]:
+    def _first_frame(self, form: Form, track: Track, slots: int = 1) -> tuple[Feed, Ring]:
         panel, drive, timeline = self._pane.panel, self._drive, self._timeline
-        optics = optics_of(panel, drive)
+        optics, packing = (
+            optics_of(panel, drive),
+            Packing(form, panel, levels_of(drive, track.level)),
+        )
         layout = replace(packing.layout(drive), slots=slots, loops=bool(timeline.loop))
         ring = self._ring = Ring.new(layout)
         packing.pack(drive, ring.vacant(0))
@@ -175,5 +178,5 @@ class Feeder:
         even = bool((drive.led == drive.led[:, :1, :1]).all()) and spread_of(panel).flat
         levels, subpixels = np.linspace(0, 1, _CODE_STEPS) ** 2, optics.colours.gain.shape[1]
         codes = np.array([panel.colour.code(levels, each) for each in range(subpixels)])
-        feed = Feed(ring.layout, packing.track, optics, drive.exposure, even, codes, False)
-        return replace(feed, form=packing.form, timeline=timeline), ring
+        feed = Feed(ring.layout, track, optics, drive.exposure, even, codes, False)
+        return replace(feed, form=form, timeline=timeline, levels=packing.levels), ring

@@ -12,9 +12,11 @@ from fscview.gl.fields import View
 from fscview.gl.programs import Programs, blending, clear
 from fscview.gl.textures import Target, Texture
 from fscview.live.frames.canvas import Canvas
-from fscview.live.layout import Box, patch_box, place
+from fscview.live.layout import Box, areas, patch_box, place
 from fscview.live.messages import Overlay, Start, Style
 from fscview.live.schedule import BLACK
+
+_Overlays = list[tuple[Overlay, Texture]]
 
 
 class Surface(Protocol):
@@ -29,19 +31,22 @@ class Surface(Protocol):
 
 
 class GlStage:
-    """`rear` is the backlight's screen in a rig of two stacked LCDs."""
+    """`rear` is the backlight's screen in a rig of two stacked LCDs.
 
-    def __init__(self, surface: Surface, rear: bool = False) -> None:
-        self._surface, self._rear = surface, rear
+    quadrants: the display shows each quarter of a refresh in turn, as a picture of its own.
+    """
+
+    def __init__(self, surface: Surface, rear: bool = False, quadrants: bool = False) -> None:
+        self._surface, self._rear, self._quadrants = surface, rear, quadrants
         surface.select()
         self._programs = Programs()
         self._style = Style()
         self._cold = False
         self._panes: list[Canvas] = []
-        self._overlays: list[tuple[Overlay, Texture]] = []
-        self._caption: list[tuple[Overlay, Texture]] = []
+        self._overlays: _Overlays = []
+        self._caption: _Overlays = []
         self._fused: list[Target] = []
-        self._boxes: tuple[Size, list[Box]] | None = None
+        self._layouts: dict[Size, list[tuple[Box, list[Box]]]] = {}
 
     def begin(self, start: Start) -> None:
         self.clear()
@@ -49,7 +54,7 @@ class GlStage:
         self._cold = True
         view = View.BACKLIGHT if self._rear else View[style.view.upper()]
         self._panes = [Canvas(self._programs, feed, style, view) for feed in start.feeds]
-        self._overlays = self._textured(style.overlays)
+        self._overlays, self._layouts = self._textured(style.overlays), {}
 
     def upload(self, pane: int, led: Floats, pixels: NDArray[Any]) -> None:
         self._surface.select()
@@ -62,21 +67,24 @@ class GlStage:
             self._cold = False
             self._warm()
 
-    def draw(self, fields: Sequence[int], patch_lit: bool) -> None:
+    def draw(self, fields: Sequence[int], patch_lit: bool, quadrant: int = 0) -> None:
+        """With quadrants, call it for each in turn."""
         self._surface.select()
         framebuffer, size = self._surface.framebuffer()
-        boxes = self._layout(size)
-        if not (len(boxes) == 1 and boxes[0].size == size and fields[0] != BLACK):
+        layout = self._layout(size)
+        area, boxes = layout[quadrant]
+        if not (quadrant or (len(boxes) == 1 and boxes[0].size == size and fields[0] != BLACK)):
             GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)
             clear()
         for pane, field, box in zip(self._panes, fields, boxes, strict=True):
             if field != BLACK:
                 pane.draw(field, framebuffer, box)
-        self._draw_overlays(self._overlays, size)
+        self._draw_overlays(self._overlays, framebuffer, area)
         if self._style.patch:
-            with _only_in(patch_box(size)):
+            with _only_in(patch_box(area.size).within(area)):
                 clear(float(patch_lit))
-        self._surface.present()
+        if quadrant == len(layout) - 1:
+            self._surface.present()
 
     def fuse(self, caption: Overlay | None = None) -> None:
         self._surface.select()
@@ -91,16 +99,17 @@ class GlStage:
             pane.release()
         for _, texture in self._overlays:
             texture.release()
-        self._panes, self._overlays, self._boxes = [], [], None
+        self._panes, self._overlays, self._layouts = [], [], {}
 
     def rest(self) -> None:
         self._surface.select()
         framebuffer, size = self._surface.framebuffer()
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)
         clear()
-        for pane, fused, box in zip(self._panes, self._fused, self._layout(size), strict=False):
-            pane.copy(fused, framebuffer, box)
-        self._draw_overlays(self._caption, size)
+        for area, boxes in self._layout(size):
+            for pane, fused, box in zip(self._panes, self._fused, boxes, strict=False):
+                pane.copy(fused, framebuffer, box)
+            self._draw_overlays(self._caption, framebuffer, area)
         self._surface.present()
 
     def _unfuse(self) -> None:
@@ -108,31 +117,37 @@ class GlStage:
             texture.release()
         self._fused, self._caption = [], []
 
-    def _textured(self, overlays: Sequence[Overlay]) -> list[tuple[Overlay, Texture]]:
+    def _textured(self, overlays: Sequence[Overlay]) -> _Overlays:
         return [] if self._rear else [(overlay, Texture.of(overlay.rgba)) for overlay in overlays]
 
     def _warm(self) -> None:
         """Drivers finish compiling at the first draw, which must come before the clock runs."""
         framebuffer, size = self._surface.framebuffer()
-        for pane, box in zip(self._panes, self._layout(size), strict=True):
+        area, boxes = self._layout(size)[0]
+        for pane, box in zip(self._panes, boxes, strict=True):
             with _only_in(Box(0, 0, (1, 1))):
                 pane.fused().release()
             for field in range(pane.fields):
                 pane.draw(field, framebuffer, box)
-        self._draw_overlays(self._overlays, size)
+        self._draw_overlays(self._overlays, framebuffer, area)
         GL.glFinish()
 
-    def _layout(self, size: Size) -> list[Box]:
-        if self._boxes is None or self._boxes[0] != size or not self._boxes[1]:
+    def _layout(self, size: Size) -> list[tuple[Box, list[Box]]]:
+        """Each area, with its panes' boxes."""
+        if size not in self._layouts:
             sizes = [pane.size for pane in self._panes]
-            self._boxes = size, place(sizes, size, stretch=self._rear)
-        return self._boxes[1]
+            self._layouts[size] = [
+                (area, [box.within(area) for box in place(sizes, area.size, self._rear)])
+                for area in areas(size, self._quadrants)
+            ]
+        return self._layouts[size]
 
-    def _draw_overlays(self, overlays: list[tuple[Overlay, Texture]], size: Size) -> None:
+    def _draw_overlays(self, overlays: _Overlays, framebuffer: int, area: Box) -> None:
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)
         for overlay, texture in overlays:
-            top = size[1] - overlay.top
-            GL.glViewport(overlay.left, top - texture.size[1], *texture.size)
-            with blending(additive=False):
+            bottom = area.top - overlay.top - texture.size[1]
+            GL.glViewport(area.left + overlay.left, bottom, *texture.size)
+            with _only_in(area), blending(additive=False):
                 self._programs.get("overlay.frag").draw({"picture": texture})
 
 

@@ -87,3 +87,18 @@ def test_the_patch_and_a_caption_are_drawn_over_the_field():
     assert (lit[:16, :16] == 255).all() and not dark[:16, :16].any()
     assert (dark[20, 30:33] == (9, 200, 90)).all()
     assert np.array_equal(dark[21, 30:33], CODES[21, 30:33] * (0, 1, 0))
+
+
+def test_quadrants_hold_a_field_each_in_the_order_of_reading_and_all_show_a_pause():
+    pane = looped("rgbw-min")
+    window = Window([pane], size=(128, 96), quadrants=True)
+    for quadrant in range(4):
+        window.stage.draw([quadrant], False, quadrant)
+    shown = window.target.read().reshape(2, 48, 2, 64, 3).swapaxes(1, 2).reshape(4, 48, 64, 3)
+    wanted = [to_srgb8(field).astype(int) for field in light(pane.drive, PANEL)]
+    assert np.abs(shown - np.array(wanted)).max() <= 1
+    window.stage.fuse(Overlay(np.full((1, 2, 4), 255, np.uint8), 5, 7))
+    window.stage.rest()
+    captioned = CODES.copy()
+    captioned[7, 5:7] = 255
+    assert np.array_equal(window.target.read(), np.tile(captioned, (2, 2, 1)))

@@ -11,12 +11,14 @@ GPU, SOFTWARE = "Any card", "llvmpipe"
 class Window:
     """It holds frames 0 to `frames`, and shows the first."""
 
-    def __init__(self, panes, size=None, rear=False, renderer=GPU, frames=0, hz=180, **style):
+    def __init__(
+        self, panes, size=None, renderer=GPU, frames=0, hz=180, rear=False, quadrants=False, **style
+    ):
         from fscview.gl.textures import Target
         from fscview.live.stage import GlStage
 
         self.target = Target(size or panes[0].panel.size, floats=False)
-        self.stage = GlStage(self, rear)
+        self.stage = GlStage(self, rear, quadrants)
         feeders, style = [Feeder(pane) for pane in panes], Style(**style)
         tracks = plan([feeder.wanted for feeder in feeders], hz)
         self.feeds, self._frames = [], []
@@ -33,9 +35,6 @@ class Window:
             if frames[frame]:
                 self.stage.upload(pane, *frames[frame])
             self.stage.advance(pane, frame)
-
-    def led(self, frame):
-        return self._frames[0][frame][0]
 
     def select(self):
         pass

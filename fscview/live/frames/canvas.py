@@ -57,7 +57,8 @@ class Canvas:
             self._solver.solve(moved)
 
     def draw(self, field: int, framebuffer: int, box: Box) -> None:
-        index, level = field % self.fields, self._feed.track.level
+        index = field % self.fields
+        level = self._feed.levels[index]
         if index in self._stale and self._seen_once and box.size == self.size:
             GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)
             GL.glViewport(box.left, box.bottom, *box.size)
@@ -75,7 +76,7 @@ class Canvas:
 
         def add(index: int) -> None:
             if self._form == "codes":
-                level = exposure / self._feed.track.level
+                level = exposure / self._feed.levels[index]
                 self._programs.get("decode.frag").draw(
                     {"picture": self._kept[index], "level": level}
                 )

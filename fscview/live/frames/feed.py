@@ -34,7 +34,7 @@ class Timeline:
 
 @dataclass(frozen=True, eq=False)
 class Feed:
-    """One pane, as the presenter needs it."""
+    """One pane, as the presenter needs it. `levels` multiply each field's light."""
 
     ring: RingLayout
     track: Track
@@ -47,3 +47,4 @@ class Feed:
     timeline: Timeline = Timeline()
     motion: Motion = Motion()
     rule: LcRule | None = None
+    levels: tuple[float, ...] = ()

@@ -7,16 +7,21 @@ from fscview.gl.roots import lc_roots
 from fscview.live.frames.codes import encode
 from fscview.live.frames.feed import Form
 from fscview.live.ring import RingLayout, Slot
-from fscview.live.schedule import Track
 from fscview.optics.light import light
 from fscview.panel.model import Panel
+
+
+def levels_of(drive: Drive, level: float) -> tuple[float, ...]:
+    """A monitor is lit for as long as it holds a field, so a longer field must be dimmer."""
+    shares = drive.field_shares or (1,) * drive.fields
+    return tuple(level * min(shares) / share for share in shares)
 
 
 @dataclass(frozen=True, eq=False)
 class Packing:
     form: Form
     panel: Panel
-    track: Track
+    levels: tuple[float, ...]
 
     def layout(self, drive: Drive) -> RingLayout:
         width, height = drive.size
@@ -31,6 +36,6 @@ class Packing:
         led, pixels = slot
         led[...] = drive.led
         if self.form == "codes":
-            encode(light(drive, self.panel), [self.track.level] * drive.fields, pixels)
+            encode(light(drive, self.panel), self.levels, pixels)
         elif self.form != "picture":
             lc_roots(drive, pixels)
