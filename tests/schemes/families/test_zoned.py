@@ -1,5 +1,7 @@
 """The published schemes with a zoned backlight, against their definitions."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
@@ -7,6 +9,8 @@ from scipy.optimize import lsq_linear
 from fscview import Panel, load_picture, measure, solve
 from fscview.colour.spaces import SRGB_TO_XYZ, xyz_to_uv
 from fscview.optics.light import fused
+from fscview.panel.lsf import Gaussian
+from fscview.panel.spread import Mix
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 
@@ -72,6 +76,24 @@ def test_two_field_fits_both_fields_blue_at_once(photograph):
 def test_two_field_shows_white_as_magenta_and_cyan(scheme):
     drive = solve(np.ones((64, 96, 3), np.float32), PANEL, scheme)
     assert np.allclose(drive.led, np.array([[1, 0, 0.5], [0, 1, 0.5]])[:, None, None], atol=0.01)
+
+
+class MixedGaussian:
+    """The ideal spread in the form of a measured one, whose blue LEDs are twice as bright."""
+
+    def spread(self, size, zones):
+        zone = np.arange(zones[0] * zones[1], dtype=np.int32).reshape(*zones[::-1], 1)
+        weights = np.tile(np.float32([1, 1, 2]), (*zone.shape, 1))
+        return replace(Gaussian().spread(size, zones), mix=Mix(zone, weights), flat=False)
+
+
+@pytest.mark.parametrize("dimming", ["max", "fit"])
+def test_two_field_follows_each_primarys_own_measured_spread(photograph, dimming):
+    plain, mixed = (
+        solve(photograph / 2, panel, "two-field", dimming=dimming).led
+        for panel in (PANEL, replace(PANEL, lsf=MixedGaussian()))
+    )
+    assert np.allclose(mixed * (1, 1, 2), plain, atol=2e-3)
 
 
 def test_two_field_variants_share_the_weakest_primary():
