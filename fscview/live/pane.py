@@ -131,7 +131,7 @@ class Feeder:
             pace = self._drive.field_rate_hz * track.hold / refresh_hz
             footage = Footage(scene, Solver(pane.panel, pane.recipe), self._timeline.start_s, pace)
             self._drive = footage.drive
-        form = form_of(footage, style, renderer) if style else "lc"
+        form = form_of(footage, style or Style(), renderer)
         if form == "slide":
             return replace(self._first_frame(form, track)[0], motion=scene.motion)
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fscview import Panel, load_panel, solve
+from fscview.live.messages import Style
 from fscview.live.pane import Feeder, Looped, Solved, shrunk_to_fit
 from fscview.live.ring import Ring
 from fscview.live.schedule import plan
@@ -10,6 +11,7 @@ from fscview.schemes.recipe import Recipe
 from fscview.stimuli.motion import Held, Motion, Scene
 from tests.monitors import wait_for
 
+LC = Style(view="lc")
 PANEL = Panel.ideal((64, 8), (4, 2))
 
 
@@ -21,7 +23,7 @@ def dot():
 
 def frames_of(pane, refresh_hz, count):
     feeder, errors = Feeder(pane), []
-    feed = feeder.open(plan([feeder.wanted], refresh_hz)[0], refresh_hz, errors.append)
+    feed = feeder.open(plan([feeder.wanted], refresh_hz)[0], refresh_hz, errors.append, style=LC)
     ring, frames = Ring(feed.ring), []
     for frame in range(count):
         wait_for(lambda frame=frame: not ring.is_late(frame))
