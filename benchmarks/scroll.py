@@ -99,8 +99,7 @@ def _two_laps(feed: Feed, began_s: float) -> tuple[float, float, int]:
         for frame in range(2 * _FRAMES):
             while ring.is_late(frame):
                 time.sleep(0.005)
-            if arrays := ring.take(frame):
-                ring.done()
+            arrays = ring.take(frame)
             if (frame + 1) % _FRAMES == 0:
                 marks_s.append(time.process_time())
         first_s, later_s = np.diff(marks_s) / _FRAMES
@@ -110,14 +109,15 @@ def _two_laps(feed: Feed, began_s: float) -> tuple[float, float, int]:
 def _uploaded(feed: Feed, arrays: tuple) -> int:
     headless_context()
     from fscview.gl.fields import View
-    from fscview.gl.programs import Programs
+    from fscview.gl.programs import Program, Programs
     from fscview.gl.textures import Texture
     from fscview.live.frames.canvas import Canvas
 
     canvas = Canvas(Programs(), feed, Style(), View.LIGHT)
     canvas.upload(*arrays)
-    with patch.object(Texture, "write") as write:
+    with patch.object(Texture, "write") as write, patch.object(Program, "draw"):
         canvas.upload(*arrays)
+        canvas.fused().release()  # which needs every field
     canvas.release()
     return sum(call.args[0].nbytes for call in write.call_args_list)
 

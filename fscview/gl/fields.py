@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fscview.colour.monitor import Monitor
 from fscview.compute.arrays import Floats, Size
@@ -41,7 +40,7 @@ class Look:
 
 
 class FieldRenderer:
-    """Draws any Drive of one shape on one panel."""
+    """Draws any Drive of one shape on one panel. Write its `lc_roots` to `lc`."""
 
     def __init__(
         self, programs: Programs, optics: Optics, fields: int, zones: Size, look: Look
@@ -71,10 +70,8 @@ class FieldRenderer:
         }
         self.uniforms |= self._encoding.uniforms
 
-    def upload(self, led: Floats, lc: NDArray[np.uint16] | None) -> None:
-        """Take a frame, with `lc` as `lc_roots` gives it. This changes the framebuffer in use."""
-        if lc is not None:
-            self.lc.write(lc)
+    def light_up(self, led: Floats) -> None:
+        """Take a frame's LEDs. This changes the framebuffer in use."""
         if self._even:
             self._even_colours = [tuple(colour) for colour in led[:, 0, 0].tolist()]
             return

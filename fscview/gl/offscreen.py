@@ -61,7 +61,8 @@ def _uploaded(drive: Drive, panel: Panel) -> Iterator[tuple["FieldRenderer", "Ta
     renderer = FieldRenderer(programs, optics_of(panel, drive), drive.fields, drive.zones, Look())
     target = Target(drive.size)
     try:
-        renderer.upload(drive.led, lc_roots(drive))
+        renderer.light_up(drive.led)
+        renderer.lc.write(lc_roots(drive).reshape(-1, *drive.size[::-1]))
         yield renderer, target
     finally:
         renderer.release()

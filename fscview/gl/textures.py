@@ -32,13 +32,12 @@ class Texture:
         self.layers = shape[0] if len(shape) == 4 else 1
         self.kind = GL.GL_TEXTURE_2D_ARRAY if len(shape) == 4 else GL.GL_TEXTURE_2D
         self.name = int(GL.glGenTextures(1))
-        self._extent = shape[-2::-1]
         self._dtype = dtype
         internal, *self._pixels = _FORMATS[shape[-1], dtype]
         GL.glBindTexture(self.kind, self.name)
         allocate = GL.glTexImage3D if len(shape) == 4 else GL.glTexImage2D
         order = _BLUE_FIRST if dtype is np.uint8 else self._pixels
-        allocate(self.kind, 0, internal, *self._extent, 0, *order, None)
+        allocate(self.kind, 0, internal, *shape[-2::-1], 0, *order, None)
         if GL.glGetError() == GL.GL_OUT_OF_MEMORY:
             raise HardwareError("The graphics card is out of memory. Try a smaller --size.")
         for setting in (GL.GL_TEXTURE_MIN_FILTER, GL.GL_TEXTURE_MAG_FILTER):
@@ -54,14 +53,18 @@ class Texture:
         texture.write(values)
         return texture
 
-    def write(self, values: NDArray[Any], *, blue_first: bool = False) -> None:
+    def write(
+        self, values: NDArray[Any], *, first_layer: int = 0, blue_first: bool = False
+    ) -> None:
         values = np.ascontiguousarray(values, self._dtype)
         pixels = _BLUE_FIRST if blue_first else self._pixels
         GL.glBindTexture(self.kind, self.name)
-        if len(self._extent) == 3:
-            GL.glTexSubImage3D(self.kind, 0, 0, 0, 0, *self._extent, *pixels, values)
+        if self.kind == GL.GL_TEXTURE_2D_ARRAY:
+            GL.glTexSubImage3D(
+                self.kind, 0, 0, 0, first_layer, *self.size, len(values), *pixels, values
+            )
         else:
-            GL.glTexSubImage2D(self.kind, 0, 0, 0, *self._extent, *pixels, values)
+            GL.glTexSubImage2D(self.kind, 0, 0, 0, *self.size, *pixels, values)
 
     def release(self) -> None:
         GL.glDeleteTextures(1, [self.name])

@@ -136,7 +136,10 @@ class Ring:
         return slots > 1 and bool(self._counters[_SOLVED_TO] < frame)
 
     def take(self, frame: int) -> Slot | None:
-        """The newest slot that is due by this frame, if there is a new one. Then call `done`."""
+        """The newest slot that is due by this frame, if there is a new one.
+
+        It stays as it is until another is taken.
+        """
         counters, slots = self._counters, self.layout.slots
         counters[_SHOWING] = frame
         if self.layout.loops:
@@ -146,7 +149,7 @@ class Ring:
                     return self._slot(due % slots)
             return None
         found = None
-        for count in range(counters[_READ], counters[_WRITTEN]):
+        for count in range(counters[_READ] + (self._taken >= 0), counters[_WRITTEN]):
             if (first := int(counters[_FIRST_SLOT + count % slots]) - 1) > frame:
                 break
             found, self._taken = count, first
@@ -156,7 +159,7 @@ class Ring:
         return self._slot(found % slots)
 
     def done(self) -> None:
-        self._counters[_READ] += not self.layout.loops
+        pass
 
     def close(self) -> None:
         del self._counters

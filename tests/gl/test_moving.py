@@ -57,7 +57,7 @@ def assert_shows(window, drive, panel=IDEAL):
 @pytest.mark.parametrize(
     ("scheme", "renderer", "options", "form"),
     [
-        ("rgbw-min", SOFTWARE, {}, "slide"),
+        ("rgbw-min", SOFTWARE, {"dimming": "root"}, "slide"),
         ("cfa4", GPU, {"compensate": True, "mark": "follow", "step": (-8, 20)}, "slide"),
         ("2f2cf", GPU, {"step": (0, 70), "order": "21"}, "slide"),
         ("rgb", SOFTWARE, {"video": True}, "codes"),

@@ -57,7 +57,5 @@ def _frames_of(feed, last):
         wait_for(lambda frame=frame: not ring.is_late(frame))
         arrays = ring.take(frame)
         frames.append(arrays and [values.copy() for values in arrays])
-        if arrays:
-            ring.done()
     ring.close()
     return frames

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from fscview import Panel, load_panel, solve
-from fscview.live.messages import Style
 from fscview.live.pane import Feeder, Looped, Solved, shrunk_to_fit
 from fscview.live.ring import Ring
 from fscview.live.schedule import plan
@@ -11,8 +10,13 @@ from fscview.schemes.recipe import Recipe
 from fscview.stimuli.motion import Held, Motion, Scene
 from tests.monitors import wait_for
 
-LC = Style(view="lc")
 PANEL = Panel.ideal((64, 8), (4, 2))
+
+
+@pytest.fixture(autouse=True)
+def whole_frames(monkeypatch):
+    """The other forms are tested on what they draw."""
+    monkeypatch.setattr("fscview.live.pane.form_of", lambda *_: "lc")
 
 
 def dot():
@@ -23,12 +27,11 @@ def dot():
 
 def frames_of(pane, refresh_hz, count):
     feeder, errors = Feeder(pane), []
-    feed = feeder.open(plan([feeder.wanted], refresh_hz)[0], refresh_hz, errors.append, style=LC)
+    feed = feeder.open(plan([feeder.wanted], refresh_hz)[0], refresh_hz, errors.append)
     ring, frames = Ring(feed.ring), []
     for frame in range(count):
         wait_for(lambda frame=frame: not ring.is_late(frame))
         frames.append([values.copy() for values in ring.take(frame)])
-        ring.done()
     ring.close()
     feeder.close()
     assert not errors

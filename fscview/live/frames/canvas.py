@@ -18,7 +18,10 @@ from fscview.live.messages import Style
 
 
 class Canvas:
-    """A field that will be shown more than once is drawn once, and then copied."""
+    """A field that will be shown more than once is drawn once, and then copied.
+
+    Each field's pixels are uploaded as it comes up. All at once, they would hold up the first.
+    """
 
     def __init__(self, programs: Programs, feed: Feed, style: Style, view: View) -> None:
         fields, rows, columns, _ = feed.ring.led_shape
@@ -32,19 +35,20 @@ class Canvas:
         self._form = None if view == View.BACKLIGHT else feed.form
         self._kept = [Target(self.size, floats=False) for _ in range(fields)]
         self._stale: set[int] = set()
+        self._waiting: dict[int, NDArray[Any]] = {}
         self._seen_once = feed.changes_each_frame and feed.track.hold == 1
         self._solver: LcSolver | None = None
         self._slid = 0, 0
 
     def upload(self, led: Floats, pixels: NDArray[Any]) -> None:
-        if self._form == "codes":
-            for kept, codes in zip(self._kept, pixels, strict=True):
-                kept.write(codes, blue_first=True)
-            return
-        self._renderer.upload(led, pixels if self._form in ("lc", "slide") else None)
-        if self._form == "picture" and self._solver is None and self._feed.rule:
+        """`pixels` must stay as they are until the next call."""
+        if self._form in ("lc", "slide", "codes"):
+            self._waiting = dict(enumerate(pixels))
+        elif self._form == "picture" and self._solver is None and self._feed.rule:
             self._solver = LcSolver(self._programs, self._renderer, self._feed.rule, pixels)
-        self._stale = set(range(self.fields))
+        if self._form != "codes":
+            self._renderer.light_up(led)
+            self._stale = set(range(self.fields))
 
     def advance(self, frame: int) -> None:
         """Move the first frame's picture to where it is in this one."""
@@ -59,6 +63,8 @@ class Canvas:
     def draw(self, field: int, framebuffer: int, box: Box) -> None:
         index = field % self.fields
         level = self._feed.levels[index]
+        # A slow LC's field depends on all the others.
+        self._send([index] if self._form == "codes" or not self._feed.optics.response else None)
         if index in self._stale and self._seen_once and box.size == self.size:
             GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)
             GL.glViewport(box.left, box.bottom, *box.size)
@@ -73,6 +79,7 @@ class Canvas:
     def fused(self) -> Target:
         """What a still eye sees of this frame, for `copy`."""
         exposure, renderer = self._feed.exposure, self._renderer
+        self._send()
 
         def add(index: int) -> None:
             if self._form == "codes":
@@ -99,6 +106,15 @@ class Canvas:
         for each in (self._renderer, *self._kept, self._solver):
             if each is not None:
                 each.release()
+
+    def _send(self, fields: list[int] | None = None) -> None:
+        for index in fields or list(self._waiting):
+            if (pixels := self._waiting.pop(index, None)) is None:
+                continue
+            if self._form == "codes":
+                self._kept[index].write(pixels, blue_first=True)
+            else:
+                self._renderer.lc.write(pixels, first_layer=index * len(pixels))
 
 
 def _wrapped(shift: int, length: int, shown: int) -> list[tuple[int, int, int, int]]:

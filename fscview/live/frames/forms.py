@@ -15,6 +15,7 @@ from fscview.optics.model import optics_of
 from fscview.panel.model import spread_of
 from fscview.schemes.maths.fit_loss import ridge_of
 from fscview.schemes.maths.perceptual import to_white_ratios
+from fscview.schemes.settings import SETTINGS
 from fscview.schemes.solver import Solver
 
 _SOFTWARE = re.compile(r"llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
@@ -49,7 +50,7 @@ def rule_of(solver: Solver) -> LcRule | None:
     colour = panel.colour
     if panel.lc_bits is not None or colour.luts is not None or colour.black_xyz.any():
         return None
-    if any(recipe.compensate_px_per_s) or recipe.settings().keys() - _LEAVE_THE_RULE:
+    if any(recipe.compensate_px_per_s) or _in_force(solver) - _LEAVE_THE_RULE:
         return None
     if scheme.name in _METHODS:
         return LcRule(_METHODS[scheme.name])
@@ -66,6 +67,11 @@ def stays_even(solver: Solver) -> bool:
     return not solver.scheme.zoned or solver.panel.zones == (1, 1)
 
 
+def _in_force(solver: Solver) -> set[str]:
+    given, own = solver.recipe.settings(), solver.scheme.settings
+    return {name for name in given if name in own or not SETTINGS[name].schemes}
+
+
 def _slides(footage: Footage) -> bool:
     """Whether the fields of the moved picture are the fields of the picture, moved."""
     panel, scheme = footage.solver.panel, footage.solver.scheme
@@ -74,5 +80,5 @@ def _slides(footage: Footage) -> bool:
     # A slow LC passes different light on each row of the scan.
     instant = optics_of(panel, footage.drive).response is None
     rows_alike = instant or not footage.scene.motion.velocity_px_per_s[1]
-    known = footage.solver.recipe.settings().keys() <= _SAME_AT_EVERY_PIXEL
+    known = _in_force(footage.solver) <= _SAME_AT_EVERY_PIXEL
     return one_backlight and spread_of(panel).flat and rows_alike and known

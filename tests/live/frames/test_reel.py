@@ -72,8 +72,6 @@ def shown(ring, frames):
     for frame in frames:
         slot = ring.take(frame)
         columns.append(column(slot[0]) if slot else columns[-1])
-        if slot:
-            ring.done()
     return columns[1:]
 
 
