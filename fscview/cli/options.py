@@ -9,7 +9,7 @@ import typer
 
 from fscview.errors import warn
 from fscview.jobs.options import DisplayOptions
-from fscview.schemes.settings import SETTINGS, Setting, as_typed, flag_of
+from fscview.schemes.settings import DECLARED, SETTINGS, Setting, as_typed, flag_of
 
 PICTURE_HELP = "A picture, a video, a saved Drive, sample:NAME or pattern:NAME."
 
@@ -48,12 +48,17 @@ def _text(option: Any) -> Any:
 
 _FLAGS = {
     "scheme": _text(
-        _option("--scheme", "NAME", "See `fscview schemes`; or FILE.py:FUNCTION. Default: rgb.")
+        _option(
+            "--scheme",
+            "NAME",
+            "See `fscview schemes`; or colours, such as 'R G B G'; or FILE.py:FUNCTION. "
+            "Default: the panel's own, or rgb.",
+        )
     ),
     "panel": _text(_option("--panel", "PRESET|FILE.toml", "See `fscview panels`. Default: ideal.")),
     "size": _text(_option("--size", "WxH", "The panel's size in pixels.")),
     "zones": _text(_option("--zones", "CxR", "Backlight zones. The ideal panel has 32x24.")),
-    **{name: _flag(name, setting) for name, setting in SETTINGS.items()},
+    **{name: _flag(name, setting) for name, setting in DECLARED.items()},
     "plugin": Annotated[
         list[str] | None,
         _option("--plugin", "FILE.py", "Run this file or module, to add its schemes."),

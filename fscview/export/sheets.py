@@ -10,7 +10,7 @@ from fscview.drive import Drive, colour_period
 from fscview.export.images import ERROR_RANGE_DE00, to_srgb8
 from fscview.export.tiles import Tile, lay_out, shrunk
 from fscview.export.views import Look, view_codes
-from fscview.eye.movement import Camera, Pursuit, Saccade
+from fscview.eye.movement import Camera, HeadTurn, Pursuit, Saccade
 from fscview.metrics.summary import measure_against, reference_of
 from fscview.panel.model import Panel
 
@@ -58,6 +58,11 @@ def describe(look: Look) -> str:
     if isinstance(movement, Saccade) or look.view == "still":
         return "A still eye"
     speed = f"{math.hypot(*movement.velocity_px_per_s):.0f} px/s"
+    if isinstance(movement, HeadTurn):
+        lock, how = "world" if movement.world_locked else "display", "not corrected"
+        if movement.corrected and movement.world_locked:
+            how = f"corrected with a speed error of {movement.speed_error:+.0%}"
+        return f"A head turn of {speed}: {lock}-locked, {how}"
     if isinstance(movement, Camera):
         return f"A camera moving at {speed}, exposed for {1000 * movement.exposure_s:.3g} ms"
     gain = "" if movement.gain == 1 else f", with a gain of {movement.gain:g}"

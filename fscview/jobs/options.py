@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from fscview.errors import InputError
-from fscview.schemes.settings import Settings
+from fscview.schemes.settings import DisplaySettings
 
 Progress = Callable[[float, str], None]
 """Is told the share of a job that is done, and what is being worked on."""
 
 
 @dataclass(frozen=True)
-class DisplayOptions(Settings):
+class DisplayOptions(DisplaySettings):
     scheme: str | None = None
     panel: str | None = None
     size: str | None = None

@@ -10,11 +10,15 @@ from fscview.jobs.options import DisplayOptions, parse_pair
 from fscview.optics.model import check_fit
 from fscview.panel.file import load_panel, preset_names
 from fscview.panel.model import Panel, budget_of
+from fscview.panel.timing import Shares
 from fscview.schemes.recipe import Recipe
+from fscview.schemes.settings import Settings, flag_of
 from fscview.schemes.solver import Solver
 from fscview.schemes.table import all_schemes, find_scheme
 from fscview.schemes.user import load_plugin, scheme_name
 from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
+
+_RETIMING = {"field_rate_hz", "field_shares"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Subject:
     def drive(self) -> Drive:
         """The Drive of the picture, or of a video's first frame."""
         drive = self.saved or Solver(self.panel, self.recipe).solve(self.target())
-        warn_of_negative_slack(self.panel, drive.field_rate_hz)
+        warn_of_negative_slack(self.panel, drive.field_rate_hz, drive.field_shares)
         return drive
 
 
@@ -45,6 +49,7 @@ def open_subject(picture: str, display: DisplayOptions, screen: Size | None = No
     source = open_source(picture)
     if Path(picture).suffix.lower() != ".npz" or display.scheme is not None:
         panel = panel_from(display, screen or source.size or PATTERN_SIZE)
+        recipe = recipe_from(replace(display, scheme=display.scheme or panel.scheme))
         return Subject(source, panel, recipe, None)
     saved = Drive.load(picture)
     name = display.panel or saved.panel_name or "ideal"
@@ -52,16 +57,24 @@ def open_subject(picture: str, display: DisplayOptions, screen: Size | None = No
         warn(f"{picture} was solved for the panel {name!r}; without --panel it is on an ideal one.")
         name = "ideal"
     size = parse_pair(display.size, "--size") or saved.size
-    panel = load_panel(name, size=size, zones=parse_pair(display.zones, "--zones") or saved.zones)
+    zones = parse_pair(display.zones, "--zones") or saved.zones
+    panel = load_panel(name, size=size, zones=zones, **display.timing())
     check_fit(saved, panel)
-    saved = replace(saved, field_rate_hz=display.field_rate_hz or saved.field_rate_hz)
-    return Subject(source, panel, recipe, saved)
+    for name in display.settings().keys() - _RETIMING:
+        warn(f"{flag_of(name)} has no effect on a saved Drive. Add --scheme to solve it again.")
+    return Subject(source, panel, recipe, retimed(saved, display))
+
+
+def retimed(saved: Drive, settings: Settings) -> Drive:
+    return replace(saved, **{k: v for k, v in settings.settings().items() if k in _RETIMING})
 
 
 def panel_from(display: DisplayOptions, ideal_size: Size | None = None) -> Panel:
     name = display.panel or "ideal"
     size = parse_pair(display.size, "--size") or (ideal_size if name == "ideal" else None)
-    return load_panel(name, size=size, zones=parse_pair(display.zones, "--zones"))
+    return load_panel(
+        name, size=size, zones=parse_pair(display.zones, "--zones"), **display.timing()
+    )
 
 
 def recipe_from(display: DisplayOptions) -> Recipe:
@@ -70,8 +83,8 @@ def recipe_from(display: DisplayOptions) -> Recipe:
     return Recipe(find_scheme(scheme_name(display.scheme or "rgb")).name, **display.settings())
 
 
-def warn_of_negative_slack(panel: Panel, field_rate_hz: float) -> None:
-    if message := budget_of(panel, field_rate_hz).warning():
+def warn_of_negative_slack(panel: Panel, field_rate_hz: float, shares: Shares = None) -> None:
+    if message := budget_of(panel, field_rate_hz, shares).warning():
         warn(f"{panel.name}: {message}")
 
 

@@ -7,7 +7,7 @@ its field in `Settings`. A field's name is public, so it can never change.
 import inspect
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
@@ -56,7 +56,9 @@ class Setting:
             value = _numbers(value, noun)
         low, high = self.span
         for number in {"number": (value,), "numbers": value}.get(self.kind, ()):
-            if not (low <= number <= high and number < math.inf):
+            if not math.isfinite(number):
+                raise InputError(f"The {noun} must be finite, not {number:g}.")
+            if not low <= number <= high:
                 span = f"{low:g} or more" if high == math.inf else f"{low:g} to {high:g}"
                 raise InputError(f"The {noun} must be {span}{self.unit}, not {number:g}.")
             if self.whole and number % 1:
@@ -82,6 +84,11 @@ def _numbers(value: Any, noun: str) -> tuple[float, ...]:
 def _declare(*what: Any, **details: Any) -> Any:
     setting = Setting(*what, **details)
     return field(default=False if setting.kind == "switch" else None, metadata={Setting: setting})
+
+
+def _check_shares(shares: tuple[float, ...]) -> None:
+    if not shares or min(shares) <= 0:
+        raise InputError(f"Each field's share must be a number above 0, not {as_typed(shares)}.")
 
 
 def _check_segments(counts: tuple[float, ...]) -> None:
@@ -118,6 +125,15 @@ class Settings:
         "Field order",
         "The fields' letters or numbers in the order wanted, such as GRB or 2,1,3.",
         metavar="ORDER",
+    )
+    field_shares: tuple[float, ...] | None = _declare(
+        "numbers",
+        "Field shares",
+        "The fields' relative durations, in the order shown, such as 1,3,2. "
+        "The field rate is then the mean rate.",
+        span=(-math.inf, math.inf),
+        check=_check_shares,
+        metavar="1,3,2",
     )
     dimming: str | None = _declare(
         "choice",
@@ -198,17 +214,20 @@ class Settings:
     )
 
     def __post_init__(self) -> None:
-        for name, value in self.settings().items():
-            object.__setattr__(self, name, SETTINGS[name].checked(value))
+        for name, value in self._given(DECLARED).items():
+            object.__setattr__(self, name, DECLARED[name].checked(value))
 
     def settings(self) -> dict[str, Any]:
-        """Those that were given, as keywords."""
-        values = {name: getattr(self, name) for name in SETTINGS}
+        """Those that were given, as keywords of a solve."""
+        return self._given(SETTINGS)
+
+    def _given(self, names: Iterable[str]) -> dict[str, Any]:
+        values = {name: getattr(self, name, None) for name in names}
         return {name: v for name, v in values.items() if v is not None and v is not False}
 
     def is_idle(self, name: str) -> bool:
         """Whether this setting waits on a value that another does not have."""
-        when = SETTINGS[name].when
+        when = DECLARED[name].when
         return when is not None and self.in_force(when[0]) != when[1]
 
     def in_force(self, name: str) -> Any:
@@ -216,11 +235,44 @@ class Settings:
         return SETTINGS[name].usual if value is None else value
 
 
-SETTINGS: dict[str, Setting] = {each.name: each.metadata[Setting] for each in fields(Settings)}
+@dataclass(frozen=True, kw_only=True)
+class DisplaySettings(Settings):
+    """And those that take the place of a panel's own timing."""
+
+    flash_row: float | None = _declare(
+        "number",
+        "Flash row",
+        "The row that a global flash is timed to, from 0, the first, to 1, the last. "
+        "Unless it is given, the flash is as late as it can be.",
+        span=(0, 1),
+        step=0.05,
+        metavar="SHARE",
+    )
+    spoke_ms: float | None = _declare(
+        "number",
+        "Spoke time",
+        "The light is on for all of each field but this, as behind a colour wheel.",
+        span=(0, 1000),
+        slider=(0, 2),
+        step=0.01,
+        unit=" ms",
+        metavar="MS",
+    )
+
+    def timing(self) -> dict[str, Any]:
+        """Those that were given, as keywords of `load_panel`."""
+        return self._given(TIMING_SETTINGS)
+
+
+DECLARED: dict[str, Setting] = {
+    each.name: each.metadata[Setting] for each in fields(DisplaySettings)
+}
+SETTINGS: dict[str, Setting] = {each.name: DECLARED[each.name] for each in fields(Settings)}
+TIMING_SETTINGS = {name: each for name, each in DECLARED.items() if name not in SETTINGS}
 
 
 def flag_of(name: str) -> str:
-    return SETTINGS[name].flag or "--" + name.replace("_", "-")
+    return DECLARED[name].flag or "--" + name.replace("_", "-")
 
 
 def takes_settings(function: _Function) -> _Function:

@@ -55,7 +55,10 @@ def tiles_of(step: Step, room: Size) -> list[Tile]:
         if exhibit.compensate and step.view == "pursuit":
             recipe = replace(exhibit.recipe, compensate_px_per_s=velocity)
             compensated = Solver(panel, recipe).solve(target)
-        picture = retinal_image(compensated or drive, panel, _movement(step, exhibit, velocity))
+        moved = velocity if compensated else (0.0, 0.0)
+        picture = retinal_image(
+            compensated or drive, panel, _movement(step, exhibit, velocity), moved
+        )
         costs = measure_against(reference, drive, panel, compensated) if reference else None
         tiles.append(Tile(exhibit.label or exhibit.scheme, picture, drive.field_rate_hz, costs))
     return tiles

@@ -1,5 +1,6 @@
 """`fscview [PICTURE]`."""
 
+import re
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -50,7 +51,7 @@ def _workspace(
 ) -> tuple["Workspace", tuple[str, ...]]:
     """What was asked for, with the options applied to its selected pane; and the plugins loaded."""
     from fscview.files.binary import check_readable
-    from fscview.workbench.model.state import Workspace, is_built_in, is_panel_file
+    from fscview.workbench.model.state import Workspace, is_built_in, is_drive, is_panel_file
 
     workspace = Workspace()
     if path is not None:
@@ -59,7 +60,9 @@ def _workspace(
         workspace = load_workspace(path)
     elif picture is not None:
         if not is_built_in(picture):
-            check_readable(Path(picture))
+            # Numbered frames, and a video with its rate, are not the names of files.
+            if not re.search(r"%\d*d|@[\d./]+$", picture):
+                check_readable(Path(picture))
             picture = str(Path(picture).absolute())
         workspace = workspace.with_setting("picture", picture)
     scheme, panel, plugins = display.scheme, display.panel, tuple[str, ...]()
@@ -71,12 +74,17 @@ def _workspace(
         scheme, plugins = scheme and recipe.scheme, loaded_plugins()
     if panel and (is_panel_file(panel) or Path(panel).is_file()):
         panel = str(Path(panel).absolute())
+    if panel and not scheme and not is_drive(workspace.picture):
+        from fscview.panel.file import load_panel
+
+        scheme = load_panel(panel).scheme
     chosen = {
-        "scheme": scheme,
         "panel": panel,
+        "scheme": scheme,
         "size": parse_pair(display.size, "--size"),
         "zones": parse_pair(display.zones, "--zones"),
         **display.settings(),
+        **display.timing(),
     }
     for name, value in chosen.items():
         if value is not None:
@@ -90,7 +98,7 @@ def _compared(workspace: "Workspace") -> "Workspace":
 
     own = workspace.setup
     panes = [
-        own if own.scheme == name else replace(own, scheme=name, order=None)
+        own if own.scheme == name else replace(own, scheme=name, order=None, field_shares=None)
         for name in _ON_THE_SHEET
     ]
     return replace(workspace, panes=tuple(panes if own in panes else [*panes[:-1], own]))

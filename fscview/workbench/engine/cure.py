@@ -1,7 +1,6 @@
 """Choosing the scheme that best cures one picture's fringes."""
 
 from contextlib import closing
-from dataclasses import replace
 
 from fscview.live.pane import shrunk_to_fit
 from fscview.metrics.summary import measure_against, reference_of
@@ -21,13 +20,13 @@ _TIE = 0.01
 
 def best_cure(workspace: Workspace) -> str:
     """Of the schemes that keep the selected pane's colour accuracy, the one of least breakup."""
-    setup = replace(workspace.setup, order=None)
+    setup = workspace.setup
     with closing(open_source(workspace.picture)) as source:
         panel = shrunk_to_fit(panel_of(setup, own_size(source)), _TRIED_AT)
         target = source.picture(panel.size, workspace.time_s)
     reference, found = reference_of(target, None), {}
     for name in (setup.scheme, *_CANDIDATES):
-        recipe = recipe_of(replace(workspace.with_setting("scheme", name).setup, order=None))
+        recipe = recipe_of(workspace.with_setting("scheme", name).setup)
         found[name] = measure_against(reference, Solver(panel, recipe).solve(target), panel)
     now = found[setup.scheme]
     breakups = {

@@ -8,10 +8,11 @@ import numpy as np
 
 from fscview.compute.arrays import Floats
 from fscview.export.images import to_srgb8
-from fscview.eye.movement import Saccade, pixels_per_degree
+from fscview.eye.movement import HeadTurn, Saccade, pixels_per_degree
 from fscview.eye.samples import samples_of
 from fscview.live.pane import shrunk_to_fit
-from fscview.panel.model import Panel, budget_of
+from fscview.panel.cycle import budgets_of, flashes_ms
+from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.workbench.engine.probe import colour_of
@@ -29,11 +30,11 @@ _THINNEST_FLASH, _THINNEST_BAND = 0.4, 0.1
 def timing_diagram(simulation: Simulation) -> TimingDiagram:
     """One frame: when each row is written, has settled and is lit."""
     panel, drive = simulation.panel, simulation.drive
-    budget, rows = budget_of(panel, drive.field_rate_hz), panel.size[1]
-    scan_ms = budget.scanned_ms * rows / (rows + panel.timing.extra_rows)
-    bands = []
+    budgets, rows = budgets_of(panel, drive.field_rate_hz, drive.field_shares), panel.size[1]
+    scan_ms = budgets[0].scanned_ms * rows / (rows + panel.timing.extra_rows)
+    bands, start_ms = [], 0.0
     for field in range(drive.fields_per_frame):
-        start_ms = field * budget.field_ms
+        budget = budgets[field % len(budgets)]
         written = (start_ms, 0.0), (start_ms + scan_ms, float(rows))
         settled = tuple((time_ms + budget.lc_ms, row) for time_ms, row in written)
         bands += [Band("settle", (*written, *settled[::-1])), Band("write", written)]
@@ -44,35 +45,37 @@ def timing_diagram(simulation: Simulation) -> TimingDiagram:
             top, bottom = (rows * edge / budget.blocks for edge in (block, block + 1))
             corners = (on_ms, top), (off_ms, top), (off_ms, bottom), (on_ms, bottom)
             bands.append(Band("flash", corners, colour_of(light / light.max())))
-    span_ms = max(time_ms for band in bands for time_ms, _ in band.corners)
-    span_ms = max(span_ms, drive.fields_per_frame * budget.field_ms)
-    return TimingDiagram(tuple(bands), span_ms, rows, budget.slack_ms)
+        start_ms += budget.field_ms
+    span_ms = max(start_ms, *(time_ms for band in bands for time_ms, _ in band.corners))
+    return TimingDiagram(tuple(bands), span_ms, rows, min(each.slack_ms for each in budgets))
 
 
 def space_time(simulation: Simulation, setup: Setup, viewing: Viewing) -> SpaceTime:
     """The leading edge of a white area, field by field, and what the eye makes of it."""
     panel, drive = simulation.panel, simulation.drive
     viewing = replace(viewing, direction_deg=0.0)
-    movement, speed = movement_of(viewing, panel), velocity_of(viewing, panel)[0]
+    movement, speed = movement_of(setup, viewing, panel), velocity_of(viewing, panel)[0]
     field_s, per_frame = 1 / drive.field_rate_hz, drive.fields_per_frame
     count = max(drive.fields, _FRAMES * per_frame)
     if isinstance(movement, Saccade):
         count = max(count, math.ceil(movement.duration_s / field_s) + 2)
     count = min(count, _MOST_FIELDS)
-    on_s, off_s = (ms / 1000 for ms in budget_of(panel, drive.field_rate_hz).flash_ms())
-    times_s = np.linspace(0, count * field_s, 200)
+    flashes_s = flashes_ms(panel, drive.field_rate_hz, drive.field_shares, count) / 1000
+    middles_s = flashes_s.mean(axis=1) - flashes_s[0].mean()
+    times_s = np.linspace(0, max(count * field_s, flashes_s.max()), 200)
     if isinstance(movement, Saccade):
         degree_px = pixels_per_degree(panel.size, movement.distance_diagonals)
         turned = movement.turned_deg(times_s - (times_s[-1] - movement.duration_s) / 2)
         eye_px = turned * degree_px
     else:
         gain = viewing.gain if viewing.eye == "pursuit" else 1.0
-        eye_px = gain * speed * (times_s - (on_s + off_s) / 2)
+        eye_px = gain * movement.velocity_px_per_s[0] * (times_s - flashes_s[0].mean())
 
-    compensated = setup.compensate and simulation.solver is not None
-    steps = np.arange(count)
-    lead_px = (steps % per_frame) * speed * field_s * compensated
-    edges_px = steps // per_frame * per_frame * speed * field_s + lead_px
+    frame_starts_s = middles_s[np.arange(count) // per_frame * per_frame]
+    lead_px = (middles_s - frame_starts_s) * speed * (setup.compensate and bool(simulation.solver))
+    edges_px = frame_starts_s * speed + lead_px
+    if isinstance(movement, HeadTurn):  # its samples hold the correction
+        edges_px, lead_px = edges_px + lead_px * movement.speed_error, 0 * lead_px
     samples = samples_of(drive, panel, movement, centred=False)
     places = [*eye_px, *edges_px, *(sample.dx for sample in samples)]
     low, high = min(places), max(places)
@@ -85,16 +88,21 @@ def space_time(simulation: Simulation, setup: Setup, viewing: Viewing) -> SpaceT
         at = np.floor(((places_px - edge_px) / panel.size[0] + 0.5) * len(light)).astype(int)
         return light[at.clip(0, len(light) - 1)]
 
-    pixels = np.zeros((count, _ROWS_A_FIELD, _COLUMNS, 3), np.float32)
-    last = max(1, round(off_s / field_s * _ROWS_A_FIELD))
-    lit = round(max((off_s - on_s) / field_s, _THINNEST_FLASH) * _ROWS_A_FIELD)
-    for field, edge_px in enumerate(edges_px):
-        pixels[field, max(0, last - lit) : last] = across(field, edge_px)
+    pixels = np.zeros((count * _ROWS_A_FIELD, _COLUMNS, 3), np.float32)
+    thinnest = (
+        _THINNEST_FLASH
+        * _ROWS_A_FIELD
+        * drive.fields
+        * min(drive.field_shares or [1 / drive.fields])
+    )
+    for field, (on, off) in enumerate(flashes_s / times_s[-1] * len(pixels)):
+        first = max(0, min(round(off) - 1, round(off - max(off - on, thinnest))))
+        pixels[first : max(1, round(off))] = across(field, edges_px[field])
     retina = np.zeros((_COLUMNS, 3), np.float32)
     for field, dx, _, weight in samples:
-        retina += weight * across(field, dx + lead_px[field % per_frame])
+        retina += weight * across(field, dx + lead_px[field % count])
     return SpaceTime(
-        to_srgb8(pixels.reshape(-1, _COLUMNS, 3)),
+        to_srgb8(pixels),
         to_srgb8(retina[None]),
         (places_px[0], places_px[-1]),
         1000 * times_s[-1],

@@ -16,7 +16,13 @@ from fscview.export.views import Look
 from fscview.files.atomic import check_writable
 from fscview.optics.light import light
 from fscview.workbench.engine.figures import References, figures_of
-from fscview.workbench.engine.simulation import distance_diagonals, facts_of, movement_of, recipe_of
+from fscview.workbench.engine.simulation import (
+    distance_diagonals,
+    facts_of,
+    movement_of,
+    recipe_of,
+    sized,
+)
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.engine.views import tiles_of
 from fscview.workbench.model.captions import METRICS, caption, pane_title
@@ -41,7 +47,7 @@ def export(request: Export, send: Send, cancelled: threading.Event) -> None:
     check_writable(path)
     try:
         with closing(Studio(workspace.picture)) as studio:
-            studio.begin(workspace.time_s)
+            studio.begin(workspace)
             if request.kind == "video":
                 save_retinal_video(path, _clip(studio, workspace), report)
             elif request.kind == "drive":
@@ -62,7 +68,7 @@ def export(request: Export, send: Send, cancelled: threading.Event) -> None:
 def save_sheet(workspace: Workspace, path: Path) -> None:
     check_writable(path)
     with closing(Studio(workspace.picture)) as studio:
-        studio.begin(workspace.time_s)
+        studio.begin(workspace)
         save_png(path, _sheet(studio, workspace))
 
 
@@ -111,9 +117,17 @@ def _clip(studio: Studio, workspace: Workspace) -> Clip:
     setup, viewing = workspace.setup, workspace.viewing
     shown = studio.simulate(setup).moving(setup, viewing)
     recipe = shown.solver.recipe if shown.solver else recipe_of(setup)
-    compensated = any(recipe.compensate_px_per_s)
-    look = Look(movement_of(viewing, shown.panel), "retina", compensated, workspace.mark_gamut)
-    return Clip(studio.source, shown.panel, recipe, look, saved=studio.saved_drive(setup))
+    compensated = shown is not studio.simulate(setup)
+    look = Look(
+        movement_of(setup, viewing, shown.panel), "retina", compensated, workspace.mark_gamut
+    )
+    return Clip(
+        sized(studio.source, viewing, shown.panel),
+        shown.panel,
+        recipe,
+        look,
+        saved=studio.saved_drive(setup),
+    )
 
 
 def _covering(pixels: Bytes, size: tuple[int, int]) -> Bytes:

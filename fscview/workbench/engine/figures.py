@@ -24,5 +24,5 @@ def figures_of(
     if compensate and simulation.solver is not None:
         velocity = standard_velocity(panel.size)
         recipe = replace(simulation.solver.recipe, compensate_px_per_s=velocity)
-        pursued = Solver(panel, recipe).solve(target)
+        pursued = Solver(panel, recipe).solve(target, simulation.onward())
     return asdict(measure_against(references[key], simulation.drive, panel, pursued))

@@ -18,7 +18,7 @@ from fscview.live.run import ClosedByUser, FlickerRefused, Playback, Presenter
 from fscview.stimuli.motion import Mark, Motion, Scene
 from fscview.stimuli.source import Source, open_source
 from fscview.workbench.engine.lane import explained
-from fscview.workbench.engine.simulation import panel_of, recipe_of, velocity_of
+from fscview.workbench.engine.simulation import panel_of, recipe_of, sized, velocity_of
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.model.events import LiveEnded, LiveProgress, LiveShowing, Send
 from fscview.workbench.model.requests import ShowLive
@@ -100,7 +100,9 @@ class LiveRun:
         if viewing.eye == "saccade":
             mark = "saccade"
         velocity = (0.0, 0.0) if studio.source.is_video else velocity_of(viewing, panel)
-        scene = Scene(self._source(studio, index), panel.size, Motion(velocity, mark))
+        scene = Scene(
+            sized(self._source(studio, index), viewing, panel), panel.size, Motion(velocity, mark)
+        )
         return Solved(panel, recipe_of(setup), scene, setup.compensate)
 
     def _source(self, studio: Studio, index: int) -> Source:

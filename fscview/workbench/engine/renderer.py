@@ -38,21 +38,21 @@ class Renderer:
         self.shown: Shown | None = None
 
     def check(self, request: Open) -> None:
-        workspace = None
+        workspace = scheme = None
         if request.kind == "panel":
-            load_panel(request.name)
+            scheme = load_panel(request.name).scheme
         else:
             if request.kind == "workspace":
                 from fscview.workbench.model.file import load_workspace
 
                 workspace = load_workspace(Path(request.name))
             self._checked.append(Studio(workspace.picture if workspace else request.name))
-        self._send(Opened(request, workspace))
+        self._send(Opened(request, workspace, scheme))
 
     def render(self, request: Render) -> Shown:
         workspace = request.workspace
         studio = self._studio_for(workspace.picture)
-        studio.begin(workspace.time_s)
+        studio.begin(workspace)
         panes = [self._pane(studio, request, index) for index in range(len(workspace.panes))]
         studio.finish()
         self.shown = Shown(request.number, workspace, tuple(each for each, _ in panes))

@@ -1,5 +1,7 @@
 """From a pane's settings to its Panel, its Drive and what an eye sees of it."""
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -10,9 +12,10 @@ import numpy as np
 from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes
 from fscview.drive import Drive, colour_period
 from fscview.errors import InputError
-from fscview.eye.movement import Camera, Movement, Pursuit, Saccade, Velocity
-from fscview.eye.retina import distinct_light, sum_displaced
-from fscview.eye.samples import samples_of
+from fscview.eye.degrees import distance_of, width_px
+from fscview.eye.movement import Camera, HeadTurn, Movement, Pursuit, Saccade, Velocity
+from fscview.eye.retina import distinct_light, retinal_image
+from fscview.jobs.inset import inset
 from fscview.metrics.fidelity import de00_map
 from fscview.optics.model import colours_of
 from fscview.panel.file import load_panel, panel_path, preset_names
@@ -20,9 +23,10 @@ from fscview.panel.lsf import Gaussian, SuperGaussian
 from fscview.panel.model import Panel, budget_of
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.settings import SETTINGS
-from fscview.schemes.solver import Solver
+from fscview.schemes.solver import Onward, Solver
 from fscview.schemes.table import find_scheme
 from fscview.stimuli.motion import velocity
+from fscview.stimuli.source import Source
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.state import SAVED, Setup, Viewing
 from fscview.workbench.model.units import MM_PER_INCH, USUAL_DIAGONAL_IN
@@ -32,9 +36,18 @@ class Simulation:
     """One picture on one panel. Each result is worked out when first wanted, and kept.
 
     solver: None for a saved Drive.
+    onward: how the objects of a video's frame move on. It is asked only for compensation.
     """
 
-    def __init__(self, target: Picture, panel: Panel, drive: Drive, solver: Solver | None) -> None:
+    def __init__(
+        self,
+        target: Picture,
+        panel: Panel,
+        drive: Drive,
+        solver: Solver | None,
+        onward: Callable[[], Onward | None] = lambda: None,
+    ) -> None:
+        self.onward = onward
         self.target, self.panel, self.drive, self.solver = target, panel, drive, solver
         self.period = colour_period(drive)
         self.figures: tuple[object, dict[str, float | None]] | None = None
@@ -68,8 +81,9 @@ class Simulation:
     def retina(self, movement: Movement) -> Picture:
         last = self._retina
         if last is None or last[0] != movement:
-            samples = samples_of(self.drive, self.panel, movement)
-            last = self._retina = movement, sum_displaced(self.light(), samples)
+            moved = self.solver.recipe.compensate_px_per_s if self.solver else (0.0, 0.0)
+            seen = retinal_image(self.drive, self.panel, movement, moved, self.light())
+            last = self._retina = movement, seen
         return last[1]
 
     def last_retina(self) -> Picture | None:
@@ -77,19 +91,22 @@ class Simulation:
 
     def compensated(self, velocity_px_per_s: Velocity) -> "Simulation":
         """The same, with each field showing the picture where it is at that field's time."""
-        last = self._compensated
-        if self.solver is None or not any(velocity_px_per_s):
+        last, onward = self._compensated, self.onward()
+        if self.solver is None or not (onward or any(velocity_px_per_s)):
             return self
-        if last is None or last[0] != velocity_px_per_s:
-            recipe = replace(self.solver.recipe, compensate_px_per_s=velocity_px_per_s)
+        if last is None or (last[0] != velocity_px_per_s and not onward):
+            whole = (0.0, 0.0) if onward else velocity_px_per_s
+            recipe = replace(self.solver.recipe, compensate_px_per_s=whole)
             solver = Solver(self.panel, recipe)
-            moved = Simulation(self.target, self.panel, solver.solve(self.target), solver)
+            moved = Simulation(self.target, self.panel, solver.solve(self.target, onward), solver)
             last = self._compensated = velocity_px_per_s, moved
         return last[1]
 
     def moving(self, setup: Setup, viewing: Viewing) -> "Simulation":
-        """What the panel shows while the picture moves."""
-        return self.compensated(velocity_of(viewing, self.panel)) if setup.compensate else self
+        """What the panel shows while the picture moves. A head turn has its own correction."""
+        if not setup.compensate or viewing.eye == "head-turn":
+            return self
+        return self.compensated(velocity_of(viewing, self.panel))
 
     def letters(self) -> tuple[str, ...]:
         """A letter for each distinct field, as shown; its number, where the scheme has none."""
@@ -122,7 +139,8 @@ def panel_of(setup: Setup, ideal_size: Size, saved: Drive | None = None) -> Pane
     if setup.overdrive is not None:
         crystal = replace(crystal, overdrive=setup.overdrive)
     if setup.led_duty is not None:
-        timing = replace(timing, led_duty=setup.led_duty)
+        timing = replace(timing, led_duty=setup.led_duty, spoke_ms=None)
+    timing = replace(timing, **setup.timing())
     if setup.lsf not in (None, _shape(panel)[0]):
         lsf = Gaussian() if setup.lsf == "gaussian" else SuperGaussian()
     if (width := setup.lsf_width_pitches) is not None:
@@ -146,17 +164,40 @@ def recipe_of(setup: Setup) -> Recipe:
 
 
 def velocity_of(viewing: Viewing, panel: Panel) -> Velocity:
-    """The picture's. It is still during a saccade."""
-    widths_per_s = 0 if viewing.eye == "saccade" else viewing.speed_widths_per_s
+    """The picture's. It is still during a saccade, and where it is fixed to a headset."""
+    is_fixed = viewing.eye == "head-turn" and viewing.locked == "display"
+    return (0.0, 0.0) if is_fixed or viewing.eye == "saccade" else _sweep(viewing, panel)
+
+
+def _sweep(viewing: Viewing, panel: Panel) -> Velocity:
+    """The world crosses a headset against the head's own direction."""
+    widths_per_s = viewing.speed_widths_per_s * (-1 if viewing.eye == "head-turn" else 1)
     return velocity(widths_per_s * panel.size[0], viewing.direction_deg)
 
 
 def distance_diagonals(viewing: Viewing, panel: Panel) -> float:
-    diagonal_mm = (panel.diagonal_in or USUAL_DIAGONAL_IN) * MM_PER_INCH
-    return float(np.clip((viewing.distance_mm or diagonal_mm) / diagonal_mm, 0.05, 100))
+    distance = distance_of(panel, None, viewing.field_of_view_deg)
+    if viewing.distance_mm:
+        distance = viewing.distance_mm / ((panel.diagonal_in or USUAL_DIAGONAL_IN) * MM_PER_INCH)
+    return float(np.clip(distance, 0.05, 100))
 
 
-def movement_of(viewing: Viewing, panel: Panel) -> Movement:
+def picture_width_px(viewing: Viewing, panel: Panel) -> int | None:
+    """None where the picture is fitted to the panel."""
+    if viewing.size_deg is None:
+        return None
+    return width_px(viewing.size_deg, panel, distance_diagonals(viewing, panel))
+
+
+def sized(source: Source, viewing: Viewing, panel: Panel) -> Source:
+    width = picture_width_px(viewing, panel)
+    return inset(source, width) if width else source
+
+
+def movement_of(setup: Setup, viewing: Viewing, panel: Panel) -> Movement:
+    if viewing.eye == "head-turn":
+        in_world, error = viewing.locked != "display", viewing.speed_error or 0.0
+        return HeadTurn(_sweep(viewing, panel), in_world, setup.compensate, error)
     if viewing.eye == "saccade":
         distance = distance_diagonals(viewing, panel)
         return Saccade(viewing.saccade_deg, viewing.direction_deg, distance)
@@ -167,9 +208,13 @@ def movement_of(viewing: Viewing, panel: Panel) -> Movement:
 
 def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
     panel, drive = simulation.panel, simulation.drive
-    budget = budget_of(panel, drive.field_rate_hz)
+    budget = budget_of(panel, drive.field_rate_hz, drive.field_shares)
+    distance, shares = distance_diagonals(viewing, panel), drive.field_shares
     diagonal_in = panel.diagonal_in or USUAL_DIAGONAL_IN
-    summary, settings = "The fields exactly as the file holds them.", {"field_rate_hz"}
+    summary, settings = (
+        "The fields exactly as the file holds them.",
+        {"field_rate_hz", "field_shares"},
+    )
     if setup.scheme != SAVED:
         scheme = find_scheme(setup.scheme)
         summary, settings = scheme.summary, {"field_rate_hz", "size", *scheme.settings}
@@ -177,6 +222,10 @@ def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
             settings |= {"zones", "lsf"}
         if drive.fields > 1:
             settings |= {"compensate", *(name for name in SETTINGS if not SETTINGS[name].schemes)}
+    if panel.timing.blocks == 1 and panel.timing.spoke_ms is None and budget.scan_ms:
+        settings.add("flash_row")
+    if panel.timing.flash_row is None:
+        settings.add("spoke_ms")
     warning = budget.warning()
     return Facts(
         scheme=f"{drive.scheme or 'Drive'} (saved)" if setup.scheme == SAVED else setup.scheme,
@@ -196,7 +245,12 @@ def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
         overdrive=panel.liquid_crystal.overdrive,
         led_duty=budget.led_duty or 0.0,
         diagonal_in=diagonal_in,
-        distance_mm=distance_diagonals(viewing, panel) * diagonal_in * MM_PER_INCH,
+        distance_mm=distance * diagonal_in * MM_PER_INCH,
+        field_of_view_deg=2
+        * math.degrees(math.atan2(panel.size[0] / 2, distance * math.hypot(*panel.size))),
+        field_shares=tuple(round(each / min(shares), 2) for each in shares) if shares else None,
+        flash_row=1.0 if panel.timing.flash_row is None else panel.timing.flash_row,
+        spoke_ms=budget.spoke_ms,
         warning=warning and warning[0].upper() + warning[1:],
     )
 

@@ -1,14 +1,21 @@
 """The open picture and its simulations, kept for as long as the settings allow."""
 
-from dataclasses import replace
+from functools import partial
 
 from fscview.compute.arrays import Picture, Size
 from fscview.drive import Drive
 from fscview.errors import InputError
+from fscview.jobs.subject import retimed
 from fscview.schemes.solver import Solver
 from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
-from fscview.workbench.engine.simulation import Simulation, panel_of, recipe_of
-from fscview.workbench.model.state import SAVED, Setup, is_drive
+from fscview.workbench.engine.simulation import (
+    Simulation,
+    panel_of,
+    picture_width_px,
+    recipe_of,
+    sized,
+)
+from fscview.workbench.model.state import SAVED, Setup, Viewing, Workspace, is_drive
 
 LARGEST_OWN_SIZE = (3840, 2160)
 """A larger photograph is scaled to this, unless a size is chosen: its fields take gigabytes."""
@@ -31,22 +38,23 @@ class Studio:
         self.picture = picture
         self.source: Source = open_source(picture)
         self.saved = Drive.load(picture) if is_drive(picture) else None
-        self._time_s = 0.0
-        self._targets: dict[Size, Picture] = {}
+        self._time_s, self._viewing = 0.0, Viewing()
+        self._targets: dict[object, Picture] = {}
         self._kept: dict[object, Simulation] = {}
         self._before: dict[object, Simulation] = {}
         self._solvers: dict[object, Solver] = {}
 
-    def begin(self, time_s: float) -> None:
+    def begin(self, workspace: Workspace) -> None:
         """Start on a new view. Whatever it does not ask for again is dropped at the next."""
         self._before, self._kept, self._solvers = self._kept, {}, {}
+        time_s, self._viewing = workspace.time_s, workspace.viewing
         if self.source.is_video and time_s != self._time_s:
             # A solver that goes on from the frame before keeps the backlight from fluttering.
             if 0 < time_s - self._time_s < _SAME_SHOT_S:
                 self._solvers = {key: s.solver for key, s in self._before.items() if s.solver}
             self._before, self._targets = {}, {}
-        sizes = {simulation.panel.size for simulation in self._before.values()}
-        self._targets = {size: each for size, each in self._targets.items() if size in sizes}
+        used = {id(simulation.target) for simulation in self._before.values()}
+        self._targets = {shape: each for shape, each in self._targets.items() if id(each) in used}
         self._time_s = time_s
 
     def finish(self) -> None:
@@ -58,17 +66,21 @@ class Studio:
     def simulate(self, setup: Setup) -> Simulation:
         saved = self.saved_drive(setup)
         panel, recipe = panel_of(setup, own_size(self.source), saved), recipe_of(setup)
-        key = panel, recipe
+        viewing = self._viewing if saved is None else Viewing()
+        shape = panel.size, picture_width_px(viewing, panel)
+        key = panel, recipe, shape
         simulation = self._kept.get(key) or self._before.get(key)
         if simulation is None:
-            if panel.size not in self._targets:
-                self._targets[panel.size] = self.source.picture(panel.size, self._time_s)
-            target = self._targets[panel.size]
+            source = sized(self.source, viewing, panel)
+            if shape not in self._targets:
+                self._targets[shape] = source.picture(panel.size, self._time_s)
+            target = self._targets[shape]
             if saved is not None:
                 simulation = Simulation(target, panel, saved, None)
             else:
                 solver = self._solvers.get(key) or Solver(panel, recipe)
-                simulation = Simulation(target, panel, solver.solve(target), solver)
+                onward = partial(source.onward, panel.size, self._time_s)
+                simulation = Simulation(target, panel, solver.solve(target), solver, onward)
         self._kept[key] = simulation
         return simulation
 
@@ -77,7 +89,7 @@ class Studio:
             return None
         if self.saved is None:
             raise InputError(f"{self.source.name} is not a saved Drive. Choose a scheme.")
-        return replace(self.saved, field_rate_hz=setup.field_rate_hz or self.saved.field_rate_hz)
+        return retimed(self.saved, setup)
 
     def close(self) -> None:
         self.source.close()

@@ -47,7 +47,8 @@ def tiles_of(
     if view == "error":
         return (Tile("", error_to_srgb8(_reduced_plane(simulation.error(), step))),)
     if view == "eye":
-        return (tile("", simulation.retina(movement_of(workspace.viewing, simulation.panel))),)
+        movement = movement_of(workspace.panes[pane], workspace.viewing, simulation.panel)
+        return (tile("", simulation.retina(movement)),)
     return (tile("", simulation.still() if view == "still" else simulation.target),)
 
 

@@ -59,6 +59,9 @@ def caption(workspace: Workspace, facts: Facts) -> str:
         return f"What an eye sees as it jumps {viewing.saccade_deg:g}° across the still picture."
     speed = viewing.speed_widths_per_s * panel_width(facts, viewing.speed_unit)
     pace = f"{speed:.{0 if speed >= 100 else 1}f} {viewing.speed_unit}"
+    if viewing.eye == "head-turn":
+        lock = viewing.locked or "world"
+        return f"What an eye sees of a {lock}-locked picture, as the head turns at {pace}."
     if viewing.eye == "camera":
         return f"A camera that follows the picture at {pace}, for {viewing.exposure_ms:.3g} ms."
     gain = "" if viewing.gain == 1 else f", with a gain of {viewing.gain:g}"

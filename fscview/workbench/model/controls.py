@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from fscview.schemes.settings import SETTINGS, Setting
+from fscview.schemes.settings import SETTINGS, TIMING_SETTINGS, Setting
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.state import Workspace
 
@@ -141,6 +141,7 @@ PANEL = (
         unit="%",
         scale=100,
     ),
+    *(_control_of(name, setting) for name, setting in TIMING_SETTINGS.items()),
     Control(
         "diagonal_in",
         "number",
@@ -156,15 +157,38 @@ EYE = (
         "eye",
         "choice",
         "Eye",
-        "Follows a moving picture, or jumps across.",
-        choices=(("pursuit", "Pursuit"), ("saccade", "Saccade"), ("camera", "Camera")),
+        "Follows a moving picture, jumps across, or holds still while a headset turns.",
+        choices=(
+            *(("pursuit", "Pursuit"), ("saccade", "Saccade")),
+            *(("camera", "Camera"), ("head-turn", "Head turn")),
+        ),
+    ),
+    Control(
+        "locked",
+        "choice",
+        "Picture is fixed to",
+        "Motion compensation, under Scheme, corrects a world-locked picture for each field.",
+        applies=_of_eye("head-turn"),
+        choices=(("world", "The world"), ("display", "The display")),
+    ),
+    Control(
+        "speed_error",
+        "number",
+        "Error in speed",
+        "How far the correction overestimates the head's speed.",
+        applies=lambda w, facts: (
+            w.viewing.eye == "head-turn" and w.viewing.locked != "display" and w.setup.compensate
+        ),
+        slider=(-50, 50),
+        unit="%",
+        scale=100,
     ),
     Control(
         "speed_widths_per_s",
         "speed",
         "Speed",
-        "How fast the picture moves. Fringes grow with it.",
-        applies=_of_eye("pursuit", "camera"),
+        "How fast the picture moves, or the head turns. Fringes grow with it.",
+        applies=_of_eye("pursuit", "camera", "head-turn"),
         slider=(0, 4),
     ),
     Control(
@@ -213,5 +237,23 @@ EYE = (
         slider=(100, 4000),
         step=10,
         unit=" mm",
+    ),
+    Control(
+        "field_of_view_deg",
+        "number",
+        "Field of view",
+        "Across the panel. It is another way to give the distance.",
+        slider=(10, 120),
+        unit="°",
+    ),
+    Control(
+        "size_deg",
+        "number",
+        "Picture's width",
+        "A narrower picture stands on black.",
+        applies=_of_scheme("size"),
+        slider=(0.5, 60),
+        step=0.5,
+        unit="°",
     ),
 )

@@ -73,11 +73,17 @@ class Facts:
     led_duty: float
     diagonal_in: float
     distance_mm: float
+    field_of_view_deg: float
+    field_shares: tuple[float, ...] | None
+    flash_row: float
+    spoke_ms: float
     warning: str | None
 
     def in_force(self, name: str) -> Any:
         """The value of a setting that the user has left alone."""
-        return getattr(self, name) if hasattr(self, name) else SETTINGS[name].usual
+        usual = {"locked": "world", "speed_error": 0.0, "size_deg": self.field_of_view_deg}
+        known = usual | vars(self)
+        return known[name] if name in known else SETTINGS[name].usual
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,8 +180,11 @@ class Reading:
 
 @dataclass(frozen=True)
 class Opened:
+    """`scheme` is a panel's own."""
+
     request: Open
     workspace: Workspace | None = None
+    scheme: str | None = None
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import tomlkit
 
 from fscview.errors import InputError
 from fscview.files.atomic import write_text
+from fscview.schemes.settings import DECLARED
 from fscview.workbench.model.state import Setup, Viewing, Workspace, is_built_in, is_panel_file
 
 FORMAT_VERSION = 1
@@ -28,13 +29,18 @@ def save_workspace(workspace: Workspace, path: Path) -> None:
 
     table = asdict(
         _with_paths(workspace, portable),
-        dict_factory=lambda items: {key: value for key, value in items if value is not None},
+        dict_factory=lambda items: {key: value for key, value in items if _is_set(key, value)},
     )
     table["panes"] = list(table["panes"])
     try:
         write_text(path, tomlkit.dumps({"format_version": FORMAT_VERSION} | table))
     except UnicodeEncodeError:
         raise InputError(f"Cannot write {path}: a file's name is not valid Unicode.") from None
+
+
+def _is_set(key: str, value: object) -> bool:
+    """A setting that is not in use stays out, so that a version without it can open the file."""
+    return value is not None and not (key in DECLARED and value is False)
 
 
 def load_workspace(path: Path) -> Workspace:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from fscview.errors import FscviewError
 from fscview.workbench.model.events import Catalogue, Facts, Failed, Measured, Opened, Rendered
 from fscview.workbench.model.requests import Open, Render, Request
-from fscview.workbench.model.state import Workspace, is_built_in, is_workspace
+from fscview.workbench.model.state import Workspace, is_built_in, is_panel_file, is_workspace
 
 _Event = TypeVar("_Event")
 
@@ -191,16 +191,20 @@ class Session:
         if opened.workspace is not None:
             self.path, self._saved = Path(name), opened.workspace
             self.change(opened.workspace)
+        elif opened.scheme is not None:
+            self.change(before.with_setting("panel", name).with_setting("scheme", opened.scheme))
         else:
             self.set(opened.request.kind, name)
         if self.workspace == before:  # the same file again, which may have been edited since
             self.figures = {}
             self.render()
-        if not is_built_in(name):
+        if not is_built_in(name) and (opened.request.kind != "panel" or is_panel_file(name)):
             self.publish(FileUsed(name))
 
 
 def _measured(rendered: Rendered) -> object:
     """What the metrics depend on."""
     workspace = rendered.workspace
-    return workspace.picture, workspace.time_s, workspace.panes, workspace.viewing.distance_mm
+    viewing = workspace.viewing
+    geometry = viewing.distance_mm, viewing.field_of_view_deg, viewing.size_deg
+    return workspace.picture, workspace.time_s, workspace.panes, geometry

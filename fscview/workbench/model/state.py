@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from fscview import limits
 from fscview.errors import InputError
-from fscview.schemes.settings import SETTINGS, Settings
+from fscview.schemes.settings import DECLARED, DisplaySettings
 
 WORKSPACE_SUFFIX = ".fscview"
 PANE_LETTERS = "ABCD"
@@ -16,7 +16,7 @@ SAVED = "saved Drive"
 
 View = Literal["eye", "still", "error", "strip", "field", "picture"]
 Part = Literal["led", "backlight", "lc", "light"]
-Eye = Literal["pursuit", "saccade", "camera"]
+Eye = Literal["pursuit", "saccade", "camera", "head-turn"]
 SpeedUnit = Literal["px/s", "mm/s", "°/s"]
 LsfShape = Literal["gaussian", "super-gaussian"]
 
@@ -27,7 +27,7 @@ PART_NAMES: dict[Part, str] = {
     "light": "Light",
 }
 RANGES: dict[str, tuple[float, float]] = {
-    **{name: setting.span for name, setting in SETTINGS.items() if setting.kind == "number"},
+    **{name: setting.span for name, setting in DECLARED.items() if setting.kind == "number"},
     "lsf_width_pitches": (0.1, 5),
     "response_ms": (0, 50),
     "overdrive": (0, 2),
@@ -39,13 +39,16 @@ RANGES: dict[str, tuple[float, float]] = {
     "saccade_deg": (0.1, 90),
     "exposure_ms": (1, 1000),
     "distance_mm": (10, 100_000),
+    "speed_error": (-1, 1),
+    "field_of_view_deg": (1, 160),
+    "size_deg": (0.01, 160),
     "time_s": (0, math.inf),
     "field": (0, math.inf),
 }
 
 
 @dataclass(frozen=True)
-class Setup(Settings):
+class Setup(DisplaySettings):
     """One pane: a scheme on a panel. None leaves a value to the panel or to the scheme."""
 
     scheme: str = "rgb"
@@ -74,7 +77,9 @@ class Viewing:
     """How the picture and the eye move, in every pane.
 
     speed_widths_per_s: in panel widths, so that panels of different sizes are compared fairly.
-    distance_mm: None is one diagonal of each panel.
+    distance_mm, field_of_view_deg: with neither, each panel's own field of view, or one diagonal.
+    size_deg: the picture's width, on black. None fits it to the panel.
+    locked, speed_error: of a head turn, as in `HeadTurn`. None is to the world, with no error.
     """
 
     eye: Eye = "pursuit"
@@ -85,6 +90,10 @@ class Viewing:
     saccade_deg: float = 5.0
     exposure_ms: float = 1000 / 60
     distance_mm: float | None = None
+    field_of_view_deg: float | None = None
+    size_deg: float | None = None
+    locked: Literal["world", "display"] | None = None
+    speed_error: float | None = None
 
     def __post_init__(self) -> None:
         _check_ranges(self)
@@ -134,11 +143,11 @@ class Workspace:
             return self
         if name == "picture":
             return self._with_picture(value)
-        if name in vars(self.viewing):
-            return replace(self, viewing=replace(self.viewing, **{name: value}))
-        if name not in vars(self.setup):
-            return replace(self, **{name: value})
         changes: dict[str, Any] = dict.fromkeys(_OUTDATED_BY.get(name, ())) | {name: value}
+        if name in vars(self.viewing):
+            return replace(self, viewing=replace(self.viewing, **changes))
+        if name not in vars(self.setup):
+            return replace(self, **changes)
         panes = list(self.panes)
         panes[self.selected] = replace(self.setup, **changes)
         return replace(self, panes=tuple(panes))
@@ -162,8 +171,8 @@ class Workspace:
 
     def as_live(self) -> "Workspace":
         """Only what a live run depends on, so that other changes do not disturb one."""
-        own = self.viewing
-        viewing = Viewing(own.eye, own.speed_widths_per_s, direction_deg=own.direction_deg)
+        unseen = ("speed_unit", "gain", "saccade_deg", "exposure_ms")
+        viewing = replace(self.viewing, **{name: getattr(Viewing, name) for name in unseen})
         return replace(
             self, time_s=0.0, view="eye", wipe=False, field=0, part="light", viewing=viewing
         )
@@ -177,11 +186,16 @@ class Workspace:
 
 _TO_COMPARE = ("stencil-240", "cfa5", "stencil-lpd", "rgb")
 _OUTDATED_BY = {
-    "scheme": ("order",),
+    "scheme": ("order", "field_shares"),
+    "distance_mm": ("field_of_view_deg",),
+    "field_of_view_deg": ("distance_mm",),
+    "flash_row": ("spoke_ms",),
+    "spoke_ms": ("flash_row", "led_duty"),
+    "led_duty": ("spoke_ms",),
     "lsf": ("lsf_width_pitches",),
     "panel": (
         *("size", "zones", "lsf", "lsf_width_pitches"),
-        *("response_ms", "overdrive", "led_duty", "diagonal_in"),
+        *("response_ms", "overdrive", "led_duty", "diagonal_in", "flash_row", "spoke_ms"),
     ),
 }
 

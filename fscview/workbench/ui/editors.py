@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 from fscview.schemes.settings import as_typed
 from fscview.workbench.model.controls import Control
 from fscview.workbench.model.events import Facts
+from fscview.workbench.model.requests import Open
 from fscview.workbench.model.session import Notice, Session
 from fscview.workbench.model.state import RANGES, SpeedUnit, Workspace, is_panel_file
 from fscview.workbench.model.units import panel_width
@@ -149,7 +150,7 @@ class PanelRow(ChoiceRow):
 
     def _set(self, value: object) -> None:
         if value is not None:
-            super()._set(value)
+            self._session.ask(Open(str(value), "panel"))
         else:
             self.box.setCurrentIndex(self.box.findData(self._session.workspace.setup.panel))
             name, _ = QFileDialog.getOpenFileName(self, "Open a panel", "", "Panels (*.toml)")

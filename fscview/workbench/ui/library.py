@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtCore import QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QBrush, QColor, QIcon, QLinearGradient, QPainter, QPixmap
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from fscview.workbench.model.events import Catalogue, Thumbnails
 from fscview.workbench.model.session import Changed, Session
-from fscview.workbench.model.state import PANE_LETTERS
+from fscview.workbench.model.state import PANE_LETTERS, SAVED
 from fscview.workbench.ui.widgets import label, named, pixmap_of, spaced, tip
 
 _NAME = Qt.ItemDataRole.UserRole
@@ -22,6 +22,10 @@ _FAMILIES = {
     "filter": "With a colour filter",
     "user": "Your own",
 }
+_SEQUENCE_HELP = (
+    "Any sequence of R, G, B, C, M, Y, W and K. A number after each is its share, or its "
+    "segment's angle: R100 G110 B90 W60."
+)
 _FIELD_COLOURS = {
     "R": "#f0443a",
     "G": "#35c759",
@@ -54,8 +58,11 @@ class Library(QWidget):
         self.schemes.setIconSize(QSize(_CHIP_PX * _MOST_CHIPS, _CHIP_PX + 8))
         self._heading = label("Scheme", "title")
         self._heading.setIndent(4)
-        column = spaced(QVBoxLayout(self), 4, (4, 0, 2, 0))
-        for widget in (self.pictures, self._heading, self.schemes):
+        self.sequence = named(QLineEdit(placeholderText="Or type colours: R G B G"), "Sequence")
+        self.sequence.setToolTip(tip(_SEQUENCE_HELP))
+        self.sequence.returnPressed.connect(self._type_sequence)
+        column = spaced(QVBoxLayout(self), 4, (4, 0, 2, 2))
+        for widget in (self.pictures, self._heading, self.schemes, self.sequence):
             column.addWidget(widget)
         for listed, name in ((self.pictures, "picture"), (self.schemes, "scheme")):
             listed.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -70,6 +77,10 @@ class Library(QWidget):
     def _choose(self, listed: QListWidget, name: str) -> None:
         for item in listed.selectedItems():
             self._session.set(name, item.data(_NAME))
+
+    def _type_sequence(self) -> None:
+        if typed := self.sequence.text().strip():
+            self._session.set("scheme", typed)
 
     def _fill(self, catalogue: Catalogue) -> None:
         for listed in (self.pictures, self.schemes):
@@ -113,6 +124,8 @@ class Library(QWidget):
                     listed.clearSelection()
                 elif not item.isSelected():
                     listed.setCurrentItem(item)
+        is_typed = not self.schemes.selectedItems() and self.schemes.count() and wanted != SAVED
+        self.sequence.setText(wanted if is_typed else "")
 
     def _chips(self, letters: str) -> QIcon:
         """A square for each field, in its colour."""

@@ -157,3 +157,46 @@ def test_the_locus_is_the_cies():
     for wavelength_nm, xy in LOCUS_XY.items():
         xyz = colour.MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][wavelength_nm]
         assert xy == pytest.approx(xyz[:2] / xyz.sum(), abs=1e-4)
+
+
+def centres_px(shown):
+    """Of the red, green and blue in the middle row."""
+    row = colour.cctf_decoding(shown[SIZE[1] // 2] / 255)
+    return np.arange(SIZE[0]) @ row / row.sum(axis=0)
+
+
+def test_unequal_fields_land_where_their_flashes_end():
+    # 12 px a frame, and green and blue end 3/6 and 5/6 of a frame after red.
+    shown = block(field_shares="1,3,2")
+    red, green, blue = centres_px(pixels(shown))
+    assert (red - green, green - blue) == pytest.approx((6, 4), abs=0.1)
+    bands = computed(shown)[Diagrams].timing.bands
+    ends_ms = [band.corners[1][0] for band in bands if band.phase == "flash"]
+    assert ends_ms == pytest.approx(np.array([1, 4, 6]) * 1000 / 360)
+
+
+@pytest.mark.parametrize(
+    ("locked", "corrected", "error", "fringe_px"),
+    [
+        ("world", False, 0, 8),
+        ("world", True, 0, 0),
+        ("world", True, 0.1, 0.8),
+        ("display", True, 0, 8),
+    ],
+)
+def test_a_head_turn_leaves_what_is_not_corrected(locked, corrected, error, fringe_px):
+    viewing = Viewing("head-turn", 7.5, locked=locked, speed_error=error)
+    red, _, blue = centres_px(pixels(block(viewing, compensate=corrected)))
+    assert abs(red - blue) == pytest.approx(fringe_px, abs=0.1)
+    assert Diagrams in computed(block(viewing, compensate=corrected))
+
+
+def test_a_width_in_degrees_follows_from_the_field_of_view():
+    shown = pixels(block(Viewing(field_of_view_deg=90, size_deg=53.13), "still"))
+    assert (shown[SIZE[1] // 2, :, 0] > 128).sum() == SIZE[0] // 2
+
+
+def test_the_edges_of_a_picture_do_not_fringe_each_other(tmp_path):
+    Image.fromarray(np.tile(np.repeat(np.uint8([255, 0]), 48), (64, 1))).save(tmp_path / "a.png")
+    shown = pixels(Workspace(str(tmp_path / "a.png"), viewing=FAST))
+    assert (shown[:, :20].min(), shown[:, -20:].max()) == (255, 0)

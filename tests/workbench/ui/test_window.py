@@ -239,3 +239,16 @@ def test_the_layout_and_theme_are_remembered(qtbot, tmp_path):
         assert not second.window.docks["Pictures"].isVisible()
         assert second.window.docks["Settings"].isVisible()
         assert current_theme() is LIGHT
+
+
+def test_a_sequence_is_typed_and_a_headset_brings_its_own(bench):
+    bench.type_into(bench.window.library.sequence, "R G B G")
+    assert bench.session.rendered.panes[0].facts.order == "RGBG"
+    bench.type_into(bench.window.settings.rows["field_shares"].editor, "2, 1, 2, 1")
+    assert bench.session.facts.field_shares == (2, 1, 2, 1)
+    box = bench.window.settings.rows["panel"].editor
+    box.setCurrentIndex(box.findData("headset"))
+    box.activated.emit(box.currentIndex())
+    until(lambda: bench.session.facts.panel == "headset")
+    assert (bench.session.facts.field_rate_hz, bench.session.facts.period) == (240, 4)
+    assert bench.session.workspace.setup.field_shares is None
