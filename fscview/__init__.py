@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from fscview.drive import Drive
     from fscview.errors import FlickerRefused, HardwareError, InputError
+    from fscview.jobs.connect import connect
     from fscview.metrics.summary import measure
     from fscview.panel.file import load_panel
     from fscview.panel.model import Panel
@@ -22,6 +23,7 @@ __all__ = [
     "HardwareError",
     "InputError",
     "Panel",
+    "connect",
     "load_panel",
     "load_picture",
     "measure",
@@ -36,6 +38,7 @@ _HOMES = {
     "HardwareError": "errors",
     "InputError": "errors",
     "Panel": "panel.model",
+    "connect": "jobs.connect",
     "load_panel": "panel.file",
     "load_picture": "stimuli.source",
     "measure": "metrics.summary",

@@ -198,6 +198,6 @@ class _Server:
             mirroring.mirror(self._renderer.shown if self._mirror_wanted else None)
 
     def _list_ports(self) -> None:
-        from fscview.tether.ports import list_ports
+        from fscview.tether.usb import list_ports
 
         self._send(Ports(tuple((each.port, each.description) for each in list_ports())))
