@@ -65,7 +65,7 @@ def _workspace(
                 check_readable(Path(picture))
             picture = str(Path(picture).absolute())
         workspace = workspace.with_setting("picture", picture)
-    scheme, panel, plugins = display.scheme, display.panel, tuple[str, ...]()
+    scheme, panel, plugins = display.scheme, display.panel and str(display.panel), tuple[str, ...]()
     if display.plugin or (scheme and (":" in scheme or scheme.endswith(".py"))):
         from fscview.jobs.subject import recipe_from
         from fscview.schemes.user import loaded_plugins
