@@ -19,7 +19,7 @@ from fscview.panel.timing import Timing
 from fscview.schemes.recipe import Recipe
 
 # The scatter of each set about the model. A set counts by the inverse of its own.
-LIVE_SCATTER, STILLS_SCATTER = 0.1, 0.4
+LIVE_SCATTER, STILLS_SCATTER = 0.05, 0.4
 
 
 @dataclass(frozen=True)

@@ -22,11 +22,11 @@ class Model:
     half_strength, slope: the strength that is rated 3, and how steeply the rating passes it.
     """
 
-    colour_power: float = 2.451
-    blue_weight: float = 1.661
-    speed_power: float = 0.77
-    half_strength: float = 1.634
-    slope: float = 1.655
+    colour_power: float = 2.239
+    blue_weight: float = 1.672
+    speed_power: float = 0.708
+    half_strength: float = 1.484
+    slope: float = 1.632
 
     def strength(self, fringes: Fringes) -> float:
         red, blue = fringes.errors / 100
@@ -93,5 +93,5 @@ class Noticing:
         return above / (above + (self.half_rating - 1) ** self.slope)
 
 
-HELD_OUT_ERRORS = {"speed": 0.2, "colour": 0.47, "scheme": 0.64}
+HELD_OUT_ERRORS = {"speed": 0.2, "colour": 0.5, "scheme": 0.63}
 """The RMS error on ratings that were left out of the fit, one speed, colour or scheme at a time."""
