@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -72,11 +72,12 @@ def save_retinal_video(
 
 def _video_frames(clip: Clip) -> Iterator[tuple[float, Bytes]]:
     """A video is not scrolled: the eye's movement only displaces the fields of each frame."""
-    solver = Solver(clip.panel, clip.recipe)
+    solver, look = Solver(clip.panel, clip.recipe), replace(clip.look, by_flow=True)
     for index, (time_s, target) in enumerate(clip.source.frames(clip.panel.size)):
         if index and clip.seconds is not None and time_s >= clip.seconds - 1e-6:
             break
-        yield time_s, view_codes(solver.solve(target), clip.panel, target, clip.look)
+        onward = clip.source.onward(clip.panel.size, time_s) if look.compensated else None
+        yield time_s, view_codes(solver.solve(target, onward), clip.panel, target, look)
 
 
 def _still_frames(clip: Clip) -> Iterator[tuple[float, Bytes]]:

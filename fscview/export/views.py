@@ -36,6 +36,7 @@ class Look:
     """view: the moving eye's image, the still eye's, or the still eye's ΔE00 from the target.
     compensated: the Drive has motion compensation, so its first field is the one in place.
     mark_gamut: stripe the colours that sRGB cannot show.
+    by_flow: the compensation moved each object of a video, and did not roll the picture.
     """
 
     movement: Movement = Pursuit()
@@ -43,6 +44,7 @@ class Look:
     compensated: bool = False
     mark_gamut: bool = False
     backend: Backend = Backend()
+    by_flow: bool = False
 
 
 def view_codes(
@@ -50,8 +52,9 @@ def view_codes(
 ) -> Bytes:
     """`scrolled_px`: the Drive shows `target` rolled this far right and down; the view does not."""
     movement = look.movement if look.view == "retina" else Pursuit()
-    compensated = picture_velocity(look.movement) if look.compensated else (0.0, 0.0)
-    samples, corners = picture_samples(drive, panel, movement, compensated)
+    rolled = look.compensated and not look.by_flow
+    velocity = picture_velocity(look.movement) if rolled else (0.0, 0.0)
+    samples, corners = picture_samples(drive, panel, movement, velocity)
     if not look.compensated:
         samples = aligned(samples, np.ones(drive.fields))
     seen = look.backend.retina(drive, panel, samples, corners + scrolled_px)

@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
-from fscview.compute.arrays import Picture, Size
 from fscview.drive import Drive, save_drive
 from fscview.errors import InputError
 from fscview.export.images import save_png
 from fscview.export.sheets import Entry, comparison_sheet, fields_sheet
 from fscview.export.video import Clip, save_retinal_video
 from fscview.export.views import Backend, Look, View, view_codes
-from fscview.eye.movement import Camera, Movement, Pursuit, Saccade, Velocity
+from fscview.eye.degrees import width_px
+from fscview.eye.movement import HeadTurn
 from fscview.files.atomic import check_writable
+from fscview.jobs.eye import Eye
+from fscview.jobs.inset import inset
 from fscview.jobs.options import DisplayOptions, Progress, check_positive
 from fscview.jobs.subject import (
     Subject,
@@ -24,45 +26,8 @@ from fscview.jobs.subject import (
     scheme_specs,
     warn_of_negative_slack,
 )
-from fscview.metrics.breakup import standard_velocity
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
-
-
-@dataclass(frozen=True)
-class Eye:
-    """The options that move the eye, as typed."""
-
-    speed: float | None
-    direction: float
-    gain: float | None
-    saccade: float | None
-    distance: float
-    exposure: str | None
-    pan: bool
-    compensate: bool
-
-    def __post_init__(self) -> None:
-        pursuing = self.compensate or (self.speed, self.gain, self.exposure) != (None, None, None)
-        if self.saccade is not None and pursuing:
-            raise InputError(
-                "--saccade looks at a still picture, so it cannot go with --speed, --gain, "
-                "--exposure or --compensate."
-            )
-        if self.exposure is not None and self.gain is not None:
-            raise InputError("--gain is for an eye and --exposure for a camera. Give one of them.")
-        if self.pan and (self.exposure is None or self.compensate):
-            raise InputError("--pan needs --exposure, and cannot go with --compensate.")
-
-    def velocity(self, size: Size) -> Velocity:
-        return standard_velocity(size, self.speed, self.direction)
-
-    def movement(self, size: Size) -> Movement:
-        if self.saccade is not None:
-            return Saccade(self.saccade, self.direction, self.distance)
-        if self.exposure is not None:
-            return Camera(self.velocity(size), _parse_exposure(self.exposure), not self.pan)
-        return Pursuit(self.velocity(size), 1.0 if self.gain is None else self.gain)
 
 
 @dataclass(frozen=True)
@@ -73,6 +38,7 @@ class Output:
     mark_gamut: bool
     seconds: float | None
     at_s: float
+    size_deg: float | None = None
 
     def __post_init__(self) -> None:
         if self.kind not in (".npz", ".png", ".mp4"):
@@ -108,13 +74,24 @@ def render(
         raise InputError(f"{output.path} is the input. Give the output another name.")
     subject = open_subject(picture, replace(display, scheme=specs[0] if specs else None))
     with closing(subject.source):
-        size, recipes = subject.panel.size, recipes or [subject.recipe]
-        if eye.compensate:
-            if subject.saved is not None:
-                raise InputError("A saved Drive must be solved again to compensate: add --scheme.")
-            recipes = [replace(each, compensate_px_per_s=eye.velocity(size)) for each in recipes]
+        panel, recipes = subject.panel, recipes or [subject.recipe]
+        movement, velocity = eye.movement(panel), eye.velocity(panel)
+        compensate = eye.compensate
+        if isinstance(movement, HeadTurn):
+            # The eye's model corrects to a fraction of a pixel, but fields must hold it themselves.
+            velocity = movement.correction_px_per_s
+            compensate = any(velocity) and (output.kind == ".npz" or output.view == "fields")
+        if subject.saved is not None and (compensate or output.size_deg is not None):
+            purpose = "compensate" if compensate else "change its size"
+            raise InputError(f"A saved Drive must be solved again to {purpose}: add --scheme.")
+        if compensate:
+            recipes = [replace(each, compensate_px_per_s=velocity) for each in recipes]
+        if output.size_deg is not None:
+            width = width_px(output.size_deg, panel, eye.distance_diagonals(panel))
+            subject = replace(subject, source=inset(subject.source, width))
         view = cast(View, "retina" if output.view == "fields" else output.view)
-        look = Look(eye.movement(size), view, eye.compensate, output.mark_gamut, _backend(output))
+        by_flow = compensate and subject.source.is_video and not isinstance(movement, HeadTurn)
+        look = Look(movement, view, compensate, output.mark_gamut, _backend(output), by_flow)
         if output.kind == ".mp4":
             _write_video(subject, recipes[0], look, output, show)
         else:
@@ -128,12 +105,24 @@ def _write_still(
     if not 0 <= output.at_s < (source.duration_s if source.is_video else math.inf):
         raise InputError(f"--at must be 0 to {source.duration_s:g} s, not {output.at_s:g}.")
     target = source.picture(panel.size, output.at_s)
+    onward = source.onward(panel.size, output.at_s) if look.by_flow else None
+
+    def drive_of(recipe: Recipe) -> Drive:
+        drive = subject.saved or Solver(panel, recipe).solve(target, onward)
+        warn_of_negative_slack(panel, drive.field_rate_hz, drive.field_shares)
+        return drive
+
+    def entries() -> Iterator[Entry]:
+        corrected = isinstance(look.movement, HeadTurn) and any(look.movement.correction_px_per_s)
+        measured = not (look.compensated or corrected)
+        for index, recipe in enumerate(recipes):
+            show(index / len(recipes), recipe.scheme)
+            yield Entry(recipe.scheme, drive_of(recipe), panel, target, measured)
+
     if len(recipes) > 1:
-        save_png(
-            output.path, comparison_sheet(_entries(subject, recipes, target, look, show), look)
-        )
+        save_png(output.path, comparison_sheet(entries(), look))
         return
-    drive = _drive(subject, recipes[0], target)
+    drive = drive_of(recipes[0])
     if output.kind == ".npz":
         save_drive(drive, output.path, light=look.backend.light(drive, panel), target=target)
     elif output.view == "fields":
@@ -142,26 +131,11 @@ def _write_still(
         save_png(output.path, view_codes(drive, panel, target, look))
 
 
-def _entries(
-    subject: Subject, recipes: list[Recipe], target: Picture, look: Look, show: Progress
-) -> Iterator[Entry]:
-    for index, recipe in enumerate(recipes):
-        show(index / len(recipes), recipe.scheme)
-        drive = _drive(subject, recipe, target)
-        yield Entry(recipe.scheme, drive, subject.panel, target, not look.compensated)
-
-
-def _drive(subject: Subject, recipe: Recipe, target: Picture) -> Drive:
-    drive = subject.saved or Solver(subject.panel, recipe).solve(target)
-    warn_of_negative_slack(subject.panel, drive.field_rate_hz)
-    return drive
-
-
 def _write_video(
     subject: Subject, recipe: Recipe, look: Look, output: Output, show: Progress
 ) -> None:
     timing = subject.saved or Solver(subject.panel, recipe).cycle(subject.target())
-    warn_of_negative_slack(subject.panel, timing.field_rate_hz)
+    warn_of_negative_slack(subject.panel, timing.field_rate_hz, timing.field_shares)
     clip = Clip(subject.source, subject.panel, recipe, look, output.seconds, subject.saved)
     save_retinal_video(output.path, clip, lambda share: show(share, output.path.name))
 
@@ -172,11 +146,3 @@ def _backend(output: Output) -> Backend:
     from fscview.gl import offscreen
 
     return Backend(offscreen.light, offscreen.retinal_image)
-
-
-def _parse_exposure(text: str) -> float:
-    over, slash, under = text.partition("/")
-    try:
-        return float(over) / (float(under) if slash else 1)
-    except (ValueError, ZeroDivisionError):
-        raise InputError(f"--exposure must be seconds, such as 1/60, not {text!r}.") from None

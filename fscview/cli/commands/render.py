@@ -6,7 +6,18 @@ from typing import Annotated
 
 import typer
 
-from fscview.cli.eye_options import Compensate, Direction, Distance, Schemes, Speed
+from fscview.cli.eye_options import (
+    Compensate,
+    Direction,
+    Distance,
+    FieldOfView,
+    HeadTurnSpeed,
+    Locked,
+    Schemes,
+    Speed,
+    SpeedError,
+    SpeedInDegrees,
+)
 from fscview.cli.options import PictureArgument, display_options
 from fscview.cli.progress import progress_bar
 from fscview.jobs.options import DisplayOptions
@@ -45,6 +56,7 @@ def command(
         ),
     ] = ViewChoice.retina,
     speed: Speed = None,
+    speed_deg_per_s: SpeedInDegrees = None,
     direction: Direction = 0.0,
     gain: Annotated[
         float | None,
@@ -54,7 +66,17 @@ def command(
         float | None,
         typer.Option(metavar="DEGREES", help="The picture is still, and the eye jumps this far."),
     ] = None,
-    distance: Distance = 1.0,
+    head_turn: HeadTurnSpeed = None,
+    locked: Locked = None,
+    speed_error: SpeedError = None,
+    distance: Distance = None,
+    field_of_view: FieldOfView = None,
+    size_deg: Annotated[
+        float | None,
+        typer.Option(
+            metavar="DEGREES", help="The width of the picture, or of pattern:block's block."
+        ),
+    ] = None,
     exposure: Annotated[
         str | None,
         typer.Option(metavar="S", help="A camera follows the picture this long, such as 1/60."),
@@ -78,9 +100,24 @@ def command(
     ] = BackendChoice.cpu,
 ) -> None:
     """Write a Drive, its fields, or what an eye sees. Several schemes make a comparison sheet."""
-    from fscview.jobs.render import Eye, Output, render
+    from fscview.jobs.eye import Eye
+    from fscview.jobs.render import Output, render
 
-    eye = Eye(speed, direction, gain, saccade, distance, exposure, pan, compensate)
-    wanted = Output(output, view.value, backend.value, mark_gamut, seconds, at)
+    eye = Eye(
+        speed=speed,
+        speed_deg_per_s=speed_deg_per_s,
+        direction=direction,
+        gain=gain,
+        saccade=saccade,
+        distance=distance,
+        field_of_view=field_of_view,
+        exposure=exposure,
+        pan=pan,
+        compensate=compensate,
+        head_turn=head_turn,
+        locked=locked and locked.value,
+        speed_error=speed_error,
+    )
+    wanted = Output(output, view.value, backend.value, mark_gamut, seconds, at, size_deg)
     with progress_bar() as show:
         render(picture, display, scheme, eye, wanted, show)
