@@ -233,6 +233,8 @@ def read_panel(path: Path) -> Panel:
             "timing": file.timing.build(crystal),
             "colour": file.colour.build(),
         }
+        if ":" in (file.scheme or ""):  # FILE.py:FUNCTION would let a panel file run code
+            raise InputError('scheme must be a name, or a sequence such as "R90 G160 B110".')
         if file.led_watts:
             if file.all_on_watts:
                 raise InputError("all_on_watts is the sum of led_watts; remove one of them.")

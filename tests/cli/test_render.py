@@ -3,6 +3,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from fscview.colour.spaces import decode_srgb
+
 SMALL = "--size", "96x64"
 
 
@@ -56,6 +58,64 @@ def test_the_eye_decides_whether_a_white_block_has_a_fringe(cli, options, has_fr
     assert bool(coloured_px(rendered(cli, "pattern:block", *SMALL, *options))) == has_fringe
 
 
+def centres_px(codes):
+    row = decode_srgb(codes[len(codes) // 2] / 255)
+    return np.arange(len(row)) @ row / row.sum(axis=0)
+
+
+@pytest.mark.parametrize("backend", ["cpu", "gl"])
+def test_random_shares_put_the_fringes_where_the_closed_form_does(cli, backend):
+    for shares in np.random.default_rng(1).uniform(0.2, 5, (3, 3)):
+        options = "--field-shares", ",".join(map(str, shares)), "--backend", backend
+        codes = rendered(cli, "pattern:block", "--size", "200x64", "--speed", 3600, *options)
+        assert -np.diff(centres_px(codes)) == pytest.approx(
+            60 * shares[1:] / shares.sum(), abs=0.05
+        )
+
+
+def test_a_head_turn_is_given_in_degrees_and_corrected(cli):
+    # With 90 degrees across 400 pixels, a radian is 200 pixels at the centre.
+    turn = "pattern:block", "--size", "400x64", "--fov", 90, "--head-turn", np.degrees(18)
+
+    def gaps_px(*options):
+        return np.diff(centres_px(rendered(cli, *turn, *options)))
+
+    assert gaps_px() == pytest.approx([20, 20], abs=0.05)
+    assert gaps_px("--compensate", "--speed-error", 0.1) == pytest.approx([-2, -2], abs=0.05)
+    assert gaps_px("--compensate", "--locked", "display") == pytest.approx([20, 20], abs=0.05)
+    sized = rendered(cli, *turn, "--compensate", "--size-deg", 2 * np.degrees(np.arctan(0.1)))
+    assert (coloured_px(sized), (sized == 255).all(axis=2).sum()) == (0, 40 * 40)
+    assert rendered(cli, *turn, "--compensate", "--scheme", "rgb,cfa4").shape[1] > 800
+
+
+def test_a_size_in_degrees_is_the_pictures_width(cli):
+    Image.new("RGB", (20, 10), "white").save("in.png")
+    options = "--size", "400x64", "--fov", 90, "--size-deg", 2 * np.degrees(np.arctan(0.1))
+    lit = rendered(cli, "in.png", *options, "--speed-deg-per-s", 0).all(axis=2)
+    assert (lit.any(axis=0).sum(), lit.any(axis=1).sum(), lit[32, 200]) == (40, 20, True)
+
+
+def test_a_scrolled_picture_has_no_stripe_at_its_edges(cli):
+    Image.fromarray(np.repeat(np.uint8([[255] * 48 + [0] * 48]), 64, axis=0)).save("in.png")
+    assert cli("render", "in.png", "--speed", 900, "--seconds", 0.1, "-o", "out.mp4").status == 0
+    with av.open("out.mp4") as container:
+        frames = [frame.to_ndarray(format="rgb24") for frame in container.decode(video=0)]
+    for codes in [*frames, rendered(cli, "in.png", "--speed", 900)]:
+        assert coloured_px(codes[:, :30]) == coloured_px(codes[:, -30:]) == 0 < coloured_px(codes)
+
+
+@pytest.mark.parametrize(
+    ("preset", "fields"), [("colour-wheel", 6), ("led-projector", 12), ("headset", 4)]
+)
+def test_a_projector_runs_its_own_sequence_and_keeps_the_colour(cli, preset, fields):
+    outcome = cli("render", "sample:coffee", *SMALL, "--panel", preset, "-o", "out.npz")
+    assert (outcome.status, outcome.err) == (0, "")
+    with np.load("out.npz") as saved:
+        seen = saved["exposure"] * saved["light"].sum(axis=0)
+        assert len(saved["lc"]) == fields
+        assert np.abs(seen - saved["target"]).mean() < 0.005
+
+
 def test_the_fields_sheet_shows_each_distinct_field_once(cli):
     Image.new("RGB", (20, 10), "white").save("in.png")
     sheet = rendered(cli, "in.png", "--scheme", "cfa4", "--view", "fields")
@@ -99,6 +159,18 @@ def test_a_video_keeps_its_frames_and_can_be_cut_or_sampled(cli):
         (["-o", "out.png", "--saccade", "5", "--speed", "9"], "--saccade"),
         (["-o", "out.png", "--exposure", "1/0"], "--exposure"),
         (["-o", "out.png", "--pan"], "--pan needs"),
+        (["-o", "out.png", "--field-shares", "1,2"], "each of the 3 fields"),
+        (["-o", "out.png", "--field-shares", "1,0,2"], "above 0"),
+        (["-o", "out.png", "--head-turn", "50", "--gain", "0"], "cannot go with --gain"),
+        (["-o", "out.png", "--head-turn", "50", "--speed-error", "0.1"], "--compensate"),
+        (
+            ["-o", "out.png", "--head-turn", "9", "--compensate", "--speed-error", "10"],
+            "0.1 for 10%",
+        ),
+        (["-o", "out.png", "--locked", "display"], "needs --head-turn"),
+        (["-o", "out.png", "--fov", "180"], "field of view must be"),
+        (["-o", "out.png", "--fov", "30", "--distance", "2"], "only one"),
+        (["-o", "out.png", "--fov", "30", "--size-deg", "31"], "within the field of view, 30"),
         (["-o", "out.png", "--at", "-1"], "--at"),
     ],
 )

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fscview import InputError, load_panel
+from fscview import Drive, InputError, load_panel
+from fscview.metrics.power import watts, watts_by_colour
 from fscview.panel.file import preset_names
 from fscview.panel.model import budget_of
 
@@ -39,6 +40,9 @@ def test_every_preset_fits_its_own_field_rate():
         "mva-46",
         "dual-lcd",
         "dlp",
+        "colour-wheel",
+        "led-projector",
+        "headset",
     }
     for panel in map(load_panel, preset_names()):
         assert budget_of(panel, panel.field_rate_hz or 180).slack_ms >= 0
@@ -60,6 +64,11 @@ def test_every_preset_fits_its_own_field_rate():
         ("timing = 4", "timing should be a table"),
         ("[colour]\nwhite_xy = [0.1, 0.8]", "must lie inside the triangle"),
         ("[colour]\nluts = [[[0, 1]], [[0, 1]], [[1, 0]]]", "must rise from 0 to 1"),
+        ('scheme = "mine.py:solve"', "scheme must be a name"),
+        ("led_watts = [1, 2, [3, 1]]", "must rise, in 2 or more steps"),
+        ("led_watts = [1, 2, 3]\nall_on_watts = 6", "remove one"),
+        ("[timing]\nspoke_ms = 1\nled_ms = 1", "cannot both be given"),
+        ("[timing]\nblocks = 2\nflash_row = 1", "times a global flash"),
         ("format_version = 2\nfuture = 1", "format_version 2, newer"),
     ],
 )
@@ -80,6 +89,16 @@ def test_any_value_gives_a_panel_or_an_input_error(tmp_path_factory, line, value
         assert np.isfinite(load_panel(path).colour.xyz_to_light).all()
     except InputError as error:
         assert "a.toml" in str(error)
+
+
+def test_each_led_colour_draws_by_its_own_curve(tmp_path):
+    (path := tmp_path / "a.toml").write_text(
+        "size = [2, 1]\nzones = [2, 1]\nled_watts = [20, [0, 10, 30], [2, 12]]"
+    )
+    panel, led = load_panel(path), np.eye(3)[:, None, None].repeat(2, axis=2)
+    assert watts(Drive(led, np.ones((3, 1, 2))), panel) == pytest.approx(62)
+    dimmed = Drive(led * [[1], [0.5]], np.ones((3, 1, 2)))
+    assert watts_by_colour(dimmed, panel) == pytest.approx((15, 20, 9.5))
 
 
 def test_a_misspelt_preset_gets_the_nearest():

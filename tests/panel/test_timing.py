@@ -57,3 +57,19 @@ def test_the_diagrams_show_rows_lit_too_early(cli, tmp_path):
     assert "!" in bottom and "!" not in top
     with Image.open(tmp_path / "a.png") as image:
         assert image.size == (800, 320)
+
+
+def test_the_shortest_of_unequal_fields_sets_the_highest_rate(cli, tmp_path):
+    (path := tmp_path / "a.toml").write_text("size = [8, 200]\n[timing]\nline_us = 5\nled_ms = 1")
+    options = "--panel", path, "--field-shares", "1,3,2"
+    figures, _ = timing(cli, *options, "-o", tmp_path / "a.svg")
+    assert [each["field_ms"] for each in figures["fields"]] == pytest.approx(
+        [25 / 9, 25 / 3, 50 / 9]
+    )
+    assert figures["max_field_rate_hz"] == pytest.approx(250)
+    assert "in a field of 1.67 ms" in timing(cli, *options, "--field-rate", 300)[1]
+
+
+def test_the_flash_can_be_timed_to_a_row(cli):
+    figures, _ = timing(cli, "--panel", "ocb-5.6", "--flash-row", 0.5)
+    assert figures["flash_start_ms"] == pytest.approx(1.24 / 2 + 1)
