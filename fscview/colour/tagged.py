@@ -82,7 +82,7 @@ def chromaticities_to_srgb(primaries_xy: ArrayLike, white_xy: ArrayLike) -> Floa
     corners = np.vstack([np.asarray(primaries_xy), np.asarray(white_xy)])
     if np.abs(corners - (*SRGB_XY, D65_XY)).max() < 1.1e-3:
         return None
-    if corners[:, 1].min() <= 0 or abs(np.linalg.det(corners[1:3] - corners[0])) < 1e-3:
+    if not (corners[:, 1].min() > 0 and abs(np.linalg.det(corners[1:3] - corners[0])) > 1e-3):
         raise InputError("states primaries that are not the corners of a triangle")
     to_xyz = rgb_to_xyz_matrix(primaries_xy, white_xy)
     return XYZ_TO_SRGB @ adaptation_to_d65(to_xyz.sum(axis=1)) @ to_xyz

@@ -1,12 +1,13 @@
 """Decoding a picture file to its stored values, upright and at full precision."""
 
-import io
 import logging
+import re
 import struct
 import warnings
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,41 +15,36 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 
 from fscview import limits
 from fscview.errors import InputError
-from fscview.files.binary import read_bytes
+from fscview.files import colour_tags
+from fscview.files.binary import check_readable
+from fscview.files.stored import Stored, stored_from
 
 # Pillow knows many more, and runs Ghostscript for one of them.
-_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM")
-_DAMAGED = (OSError, ValueError, SyntaxError, EOFError, RuntimeError, LookupError, struct.error)
-_TIFF_MAGIC = (b"II*\0", b"MM\0*", b"II+\0")
-_TIFF_LOSSLESS = (5, 8, 32773, 32946)  # LZW, Deflate, PackBits and the old Deflate
+_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM", "AVIF")
+_DAMAGED = (
+    *(OSError, ValueError, SyntaxError, EOFError, RuntimeError, LookupError, struct.error),
+    *(TypeError, AttributeError, ArithmeticError),
+)
+_TIFF_MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_HEADER_BYTES = 2**18
 _PNG_DEPTH_AT = 24
-_TAG = ExifTags.Base
 
 # These log a damaged file's faults, which would reach stderr beside the one line that reports it.
 for _library in ("tifffile", "imagecodecs", "PIL"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
-@dataclass(frozen=True, eq=False)
-class Stored:
-    """colour: (height, width, channels): grey, RGB or CMYK, as unsigned integers or floats.
-    alpha: (height, width), not multiplied into `colour`.
-    top: the value that stands for full scale.
+def decode_picture(path: Path, counts: bool = False) -> Stored:
+    """The first frame or page.
+
+    counts: it is a measurement. So a false-colour palette is not its data, and three pages are
+        its primaries.
     """
-
-    colour: NDArray[Any]
-    alpha: NDArray[Any] | None
-    top: int
-    icc: bytes | None
-
-
-def decode_picture(path: Path) -> Stored:
-    """The first frame or page."""
-    data = read_bytes(path, limits.MAX_PICTURE_FILE_BYTES)
+    check_readable(path, limits.MAX_PICTURE_FILE_BYTES)
     try:
         # Pillow warns of odd metadata, and of sizes that are checked here anyway.
-        with warnings.catch_warnings(action="ignore"):
-            return _decode(data, path)
+        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            return _decode(file, path, counts)
     except InputError:
         raise
     except Image.DecompressionBombError:
@@ -57,100 +53,112 @@ def decode_picture(path: Path) -> Stored:
         ) from None
     except UnidentifiedImageError:
         raise InputError(
-            f"{path} is damaged, or is not a picture. fscview reads PNG, JPEG, TIFF, BMP, WebP "
-            "and GIF, common video files, and saved Drives (.npz)."
+            f"{path} is damaged, or is not a picture. fscview reads PNG, JPEG, TIFF, BMP, WebP, "
+            "AVIF, GIF and PPM, common video files, and saved Drives (.npz)."
         ) from None
-    except (*_DAMAGED, TypeError, ZeroDivisionError) as error:
+    except _DAMAGED as error:
         raise InputError(f"{path} is damaged: {str(error).rstrip('.')}.") from error
 
 
-def _decode(data: bytes, path: Path) -> Stored:
-    if data.startswith(_TIFF_MAGIC) and (stored := _plain_tiff(data, path)):
-        return stored
-    with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
+def _decode(file: BinaryIO, path: Path, counts: bool) -> Stored:
+    header = file.read(_HEADER_BYTES)
+    if header.startswith(_TIFF_MAGIC):
+        from fscview.files.tiff import decode_tiff
+
+        file.seek(0)
+        if stored := decode_tiff(file, path, counts):
+            exif = Image.Exif()
+            with suppress(*_DAMAGED):
+                file.seek(0)
+                exif.load_from_fp(file)
+            return _with_exif(stored, exif)
+    if header[4:8] == b"ftyp":
+        header = header.partition(b"mdat")[0]
+        for sides in re.findall(rb"\0\0\0\x14ispe\0{4}(.{8})", header, re.DOTALL):
+            limits.check_size(int.from_bytes(sides[:4]), int.from_bytes(sides[4:]), str(path))
+    with Image.open(file, formats=_FORMATS) as image:
         limits.check_size(*image.size, str(path))
-        icc = image.info.get("icc_profile")
-        has_alpha = image.has_transparency_data
-        # This also turns a TIFF upright and drops its tag, so the tag is read afterwards.
-        image.load()
-        orientation = _orientation(image)
-        if image.format == "PNG" and (data[_PNG_DEPTH_AT] == 16 or image.mode in ("1", "L")):
-            values = _png_values(data, image, has_alpha)
-        elif image.mode in ("I", "F"):
-            values = np.asarray(image).astype(np.float32 if image.mode == "F" else np.uint16)
-        else:
-            grey = image.mode in ("1", "L", "LA")
-            mode = image.mode if image.mode == "CMYK" else "L" if grey else "RGB"
-            icc = None if image.mode == "LAB" else icc
-            values = np.asarray(image.convert(mode + "A" * has_alpha))
-    return _stored(_upright(values, orientation), has_alpha, icc)
+        icc = None if image.mode == "LAB" else image.info.get("icc_profile")
+        has_alpha, tags = image.has_transparency_data, None
+        if image.format == "PNG":
+            tags = colour_tags.of_png(file, image.info)
+            icc = None if tags.code_points else icc
+        elif image.format == "AVIF":
+            tags = colour_tags.of_avif(header)
+        values, top = _deep_values(file, header, image, has_alpha)
+        if values is None:
+            # This also turns a TIFF upright and drops its tag, so the tag is read afterwards.
+            image.load()
+        exif, notes = Image.Exif(), []
+        with suppress(*_DAMAGED):
+            exif = image.getexif()
+        if counts and image.mode == "P" and _is_false_colour(image):
+            values, has_alpha = np.asarray(image), False
+            notes.append("its counts were read, and its false colours were passed over")
+        elif image.mode == "P" and counts:
+            notes.append("its palette's colours were read as the light")
+        values = _values(image, has_alpha) if values is None else values
+        stored = stored_from(values, exif.get(ExifTags.Base.Orientation), has_alpha, top)
+        stored = replace(stored, icc=icc).noting(*notes)
+        return replace(stored, tags=tags) if tags else _with_exif(stored, exif)
 
 
-def _png_values(data: bytes, image: Image.Image, has_alpha: bool) -> NDArray[Any]:
-    """Pillow keeps 8 bits of 16, and misses the transparent grey of a file with fewer than 8."""
-    if data[_PNG_DEPTH_AT] < 16 and not has_alpha:
-        return np.asarray(image.convert("L"))
+def _with_exif(stored: Stored, exif: Image.Exif) -> Stored:
+    with suppress(*_DAMAGED):
+        return replace(stored, tags=colour_tags.of_exif(exif))
+    return stored
+
+
+def _values(image: Image.Image, has_alpha: bool) -> NDArray[Any]:
+    if image.mode == "F":
+        return np.asarray(image)
+    grey = image.mode in ("1", "L", "LA")
+    mode = image.mode if image.mode == "CMYK" else "L" if grey else "RGB"
+    return np.asarray(image.convert(mode + "A" * has_alpha))
+
+
+def _deep_values(
+    file: BinaryIO, header: bytes, image: Any, has_alpha: bool
+) -> tuple[NDArray[Any] | None, int]:
+    """The samples that Pillow would cut to 8 bits, and their full scale if not their type's."""
+    if image.format == "PPM" and image.mode in ("L", "I", "RGB"):
+        return _netpbm(file, image)
+    # Pillow also misses the transparent grey of a PNG with fewer than 8 bits.
+    clear_grey = image.mode in ("1", "L") and has_alpha
+    is_png = image.format == "PNG" and (header[_PNG_DEPTH_AT] == 16 or clear_grey)
+    av1 = re.search(rb"av1C..(.)", header, re.DOTALL) if image.format == "AVIF" else None
+    bits = {0x40: 10, 0x60: 12}.get(av1[1][0] & 0x60) if av1 else None
+    if not (is_png or bits):
+        return None, 0
     import imagecodecs
 
-    return np.asarray(imagecodecs.png_decode(data))
+    file.seek(0)
+    if bits:
+        return imagecodecs.avif_decode(file.read(), index=0), 2**bits - 1
+    return imagecodecs.png_decode(file.read()), 0
 
 
-def _plain_tiff(data: bytes, path: Path) -> Stored | None:
-    """Pillow cuts deep samples to 8 bits. None for palettes, faxes and JPEG, which it reads."""
-    import tifffile
-
-    with tifffile.TiffFile(io.BytesIO(data)) as tiff:
-        page = tiff.pages.first
-        limits.check_size(page.imagewidth, page.imagelength, str(path))
-        channels = {0: 1, 1: 1, 2: 3, 5: 4}.get(page.photometric)
-        plain = channels and page.bitspersample == 8 and page.compression in _TIFF_LOSSLESS
-        if page.bitspersample <= 8 and not plain:
-            return None
-        too_deep = page.samplesperpixel > 5 or page.imagedepth > 1
-        if channels is None or page.dtype is None or page.dtype.kind not in "uf" or too_deep:
-            raise InputError(
-                f"{path} is a kind of TIFF that fscview cannot read. "
-                "Save it as grey, RGB or CMYK, in unsigned integers or floats."
-            )
-        values = page.asarray()
-        values = np.atleast_3d(np.moveaxis(values, 0, -1) if page.axes[0] == "S" else values)
-        orientation = page.tags.valueof(_TAG.Orientation, 1)
-        icc = page.tags.valueof(_TAG.InterColorProfile)
-    top = 1 if values.dtype.kind == "f" else 2**page.bitspersample - 1
-    if top > 2**16:
-        values, top = (values >> (page.bitspersample - 16)).astype(np.uint16), 2**16 - 1
-    has_alpha = page.extrasamples[:1] in ((1,), (2,)) and values.shape[2] > channels
-    if values.shape[2] < channels:
-        raise ValueError("it has too few samples a pixel")
-    values = values[..., : channels + has_alpha]
-    if page.extrasamples[:1] == (1,):
-        straight = values[..., :-1] / np.maximum(values[..., -1:], 1e-6, dtype=np.float32)
-        values[..., :-1] = np.minimum(straight, 1) * top + (0.5 if top > 1 else 0)
-    if page.photometric == 0:
-        values[..., 0] = top - values[..., 0]
-    return _stored(_upright(values, orientation), has_alpha, icc, top)
+def _netpbm(file: BinaryIO, image: Any) -> tuple[NDArray[Any], int]:
+    decoder, _, offset, arguments = image.tile[0]
+    top = arguments[1] if decoder != "raw" else 65535 if image.mode == "I" else 255
+    shape = image.height, image.width, len(image.getbands())
+    count = shape[0] * shape[1] * shape[2]
+    file.seek(offset)
+    if decoder == "ppm_plain":
+        values = np.fromstring(re.sub(rb"#.*", b"", file.read()), np.uint16, sep=" ")[:count]
+    else:
+        values = np.fromfile(file, ">u2" if top > 255 else "u1", count)
+    if len(values) < count:
+        raise EOFError("it is cut short")
+    return values.astype(values.dtype.newbyteorder("="), copy=False).reshape(shape), top
 
 
-def _orientation(image: Image.Image) -> object:
-    try:
-        return image.getexif().get(_TAG.Orientation)
-    except _DAMAGED:
-        return None
-
-
-def _upright(values: NDArray[Any], orientation: object) -> NDArray[Any]:
-    if orientation in (5, 6, 7, 8):
-        values = values.swapaxes(0, 1)
-    if orientation in (2, 3, 6, 7):
-        values = values[:, ::-1]
-    if orientation in (3, 4, 7, 8):
-        values = values[::-1]
-    return values
-
-
-def _stored(values: NDArray[Any], has_alpha: bool, icc: bytes | None, top: int = 0) -> Stored:
-    values = np.atleast_3d(values)
-    top = top or (1 if values.dtype.kind == "f" else np.iinfo(values.dtype).max)
-    if has_alpha and values.shape[2] in (2, 4, 5):
-        return Stored(values[..., :-1], values[..., -1], top, icc)
-    return Stored(values, None, top, icc)
+def _is_false_colour(image: Image.Image) -> bool:
+    """A smooth run of colours that changes its hue. A photograph's palette is not both."""
+    table = np.reshape(image.getpalette() or [], (-1, 3))[: int(np.max(np.asarray(image))) + 1]
+    bright = table[table.max(axis=1) > 64]
+    if len(bright) < 8:
+        return False
+    hues = bright / bright.sum(axis=1, keepdims=True)
+    steps = np.abs(np.diff(table, axis=0)).max(axis=1)
+    return bool(np.ptp(hues, axis=0).max() > 0.25 and np.percentile(steps, 90) * len(steps) < 4096)

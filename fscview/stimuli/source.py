@@ -22,7 +22,10 @@ from fscview.stimuli.onward import Onward
 from fscview.stimuli.patterns import MOVING_PATTERNS, PATTERNS
 from fscview.stimuli.picture import read_picture
 
-PICTURE_SUFFIXES = (*(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif"),)
+PICTURE_SUFFIXES = (
+    *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif"),
+    *(".avif", ".ppm", ".pgm", ".pnm"),
+)
 VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg"),
     *(".ts", ".mts", ".m2ts", ".wmv", ".flv", ".ogv", ".y4m", ".3gp", ".mxf"),

@@ -27,7 +27,9 @@ def decoded_by_pypng(path):
     width, height, rows, info = reader.asDirect()
     values = np.array([list(row) for row in rows]).reshape(height, width, -1)
     values = values / (2 ** info["bitdepth"] - 1)
-    light = linear(values[..., :-1]) * values[..., -1:] if info["alpha"] else linear(values)
+    gamma = 1 / info.get("gamma", 1 / 2.2)
+    light = linear(values) if abs(gamma - 2.2) < 0.03 else values**gamma
+    light = light[..., :-1] * values[..., -1:] if info["alpha"] else light
     return np.broadcast_to(light, (height, width, 3))
 
 
