@@ -62,10 +62,10 @@ def _codes(picture: Picture, size: tuple[int, int]) -> Bytes:
 
 
 def _proposed(first: Bytes, second: Bytes) -> Floats:
-    flow = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
+    flow: Any = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_FAST)
     flow.setFinestScale(1)
     flow.setVariationalRefinementIterations(0)
-    greys: list[Any] = [cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) for each in (first, second)]
+    greys = [cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) for each in (first, second)]
     return flow.calc(*greys, None)
 
 
@@ -94,7 +94,7 @@ def _seen(motion: Floats, first: Bytes, second: Bytes) -> Floats:
 
 
 def _commonest(motions: Floats) -> Floats:
-    found = []
+    found: list[Floats] = []
     motions = motions[:: len(motions) // 4096 + 1]
     while len(motions) > 8 and len(found) < _COMMON_MOTIONS:
         cells, counts = np.unique(motions.round() @ (1, 1j), return_counts=True)
@@ -137,7 +137,7 @@ def _chosen(first: Bytes, second: Bytes, proposed: Floats, common: Floats) -> tu
     motion = np.array(options[:-1], np.float32).take(choice, axis=0, mode="clip")
     cv2.copyTo(proposed, (choice == len(options) - 1).view(np.uint8), motion)
     # Where two pixels land together, the one that stands out from the ground is in front.
-    ground = cv2.resize(cv2.medianBlur(cv2.resize(first, (64, 36)), 21), least.shape[::-1])
+    ground: Any = cv2.resize(cv2.medianBlur(cv2.resize(first, (64, 36)), 21), least.shape[::-1])
     claim = _mismatch(first, ground, np.zeros(2)) + mismatches[0] / 4 - 2 * least
     return motion, claim
 

@@ -36,13 +36,12 @@ class Video:
     def __init__(self, path: Path, frame_rate_hz: float | None = None) -> None:
         self.name, self._path, self._given_rate_hz = path.name, path, frame_rate_hz
         self._lock = threading.Lock()
+        self._converter = FrameConverter(path)
         self._decoder = Decoder(path, frame_rate_hz)
         self.frame_rate_hz = rate_hz = self._decoder.frame_rate_hz
         self._seek_beyond_s = min(_SEEK_BEYOND_S, _SEEK_BEYOND_FRAMES / rate_hz)
         self._same_time_s = min(_SAME_TIME_S, _SAME_TIME_FRAMES / rate_hz)
         try:
-            self._crop = self._decoder.crop()
-            self._converter = FrameConverter(path, self._crop)
             self._restart(0.0)
             self._shape = self._converter.shown_size(self._shown[1], self._decoder.pixel_aspect)
             self.duration_s = self._decoder.duration_s()
@@ -64,7 +63,7 @@ class Video:
             return self._pictures(size, self._shown)[0][1]
 
     def frames(self, size: Size) -> Iterator[tuple[float, Picture]]:
-        converter = FrameConverter(self._path, self._crop)
+        converter = FrameConverter(self._path)
         with closing(Decoder(self._path, self._given_rate_hz)) as decoder:
             for time_s, frame in decoder.frames():
                 yield time_s, self._fit(converter, frame, size)
@@ -76,7 +75,8 @@ class Video:
                 self._go_to(self._shown[0] - 2 * self._same_time_s)
                 self._go_to(time_s)
             other = self._next or self._before or self._shown
-            return self._tracker.onward(*self._pictures(size, self._shown, other), looped_s)
+            shown, beside = self._pictures(size, self._shown, other)
+            return self._tracker.onward(shown, beside, looped_s)
 
     def close(self) -> None:
         with self._lock:

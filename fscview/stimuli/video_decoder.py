@@ -5,10 +5,12 @@ import re
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import av
+import av.filter
 import av.logging
 from av.video.frame import VideoFrame
 
@@ -63,26 +65,13 @@ class Decoder:
     def has_started(self) -> bool:
         return self._origin_s is not None
 
-    def crop(self) -> tuple[int, ...]:
-        """Left, right, top and bottom. PyAV shows a container's crop only in FFmpeg's listing."""
-        with _LOG_LEVEL:
-            level = av.logging.get_level()
-            av.logging.set_level(av.logging.INFO)
-            try:
-                listing = self._container.dumps_format()  # type: ignore[attr-defined]
-            finally:
-                av.logging.set_level(level)
-        own = re.split(rf"Stream #0:{self._stream.index}\b", listing)[-1].partition("Stream #")[0]
-        found = re.search(r"(?i)cropping: (\d+)/(\d+)/(\d+)/(\d+)", own)
-        return tuple(map(int, found.groups())) if found else (0, 0, 0, 0)
-
     def frames(self) -> Iterator[tuple[float, VideoFrame]]:
-        time_s = -math.inf
+        time_s, crop = -math.inf, self._crop()
         with _reporting(self._path):
             for packet in self._container.demux(self._stream):
                 for frame in self._codec.decode(packet):
                     time_s = self._time_s(frame, time_s)
-                    yield time_s, frame
+                    yield time_s, self._cropped(frame, crop) if any(crop) else frame
 
     def seek(self, time_s: float) -> bool:
         # Where a tick is longer than a frame, a frame's time is known only by counting.
@@ -127,6 +116,32 @@ class Decoder:
         if stream.width:
             limits.check_size(stream.width, stream.height, str(self._path))
         return stream
+
+    def _crop(self) -> tuple[int, ...]:
+        """Left, right, top and bottom. PyAV shows a container's crop only in FFmpeg's listing."""
+        with _LOG_LEVEL:
+            level = av.logging.get_level()
+            av.logging.set_level(av.logging.INFO)
+            try:
+                listing = self._container.dumps_format()  # type: ignore[attr-defined]
+            finally:
+                av.logging.set_level(level)
+        own = re.split(rf"Stream #0:{self._stream.index}\b", listing)[-1].partition("Stream #")[0]
+        found = re.search(r"(?i)cropping: (\d+)/(\d+)/(\d+)/(\d+)", own)
+        return tuple(map(int, found.groups())) if found else (0, 0, 0, 0)
+
+    @staticmethod
+    def _cropped(frame: VideoFrame, crop: tuple[int, ...]) -> VideoFrame:
+        """Before any conversion, so that hidden pixels lend no chroma to the edge."""
+        left, right, top, bottom = crop
+        graph = av.filter.Graph()
+        graph.link_nodes(
+            graph.add_buffer(None, frame.width, frame.height, frame.format, time_base=Fraction(1)),
+            graph.add("crop", f"iw-{left + right}:ih-{top + bottom}:{left}:{top}:exact=1"),
+            graph.add("buffersink"),
+        ).configure()
+        graph.vpush(frame)
+        return graph.vpull()
 
     def _time_s(self, frame: VideoFrame, previous_s: float) -> float:
         # Reordered frames leave the decoder as they are shown, a fixed number of packets late.

@@ -38,19 +38,14 @@ _AS_SRGB = (5, 6, 7, 22)
 
 
 class FrameConverter:
-    """Codes are taken to follow the sRGB curve, as desktop players show them.
+    """Codes are taken to follow the sRGB curve, as desktop players show them."""
 
-    crop: the pixels that the container hides at the left, right, top and bottom.
-    """
-
-    def __init__(self, path: Path, crop: tuple[int, ...] = (0, 0, 0, 0)) -> None:
-        self._path, self._crop = path, crop
+    def __init__(self, path: Path) -> None:
+        self._path = path
         self._reformatter, self._alpha_reformatter = VideoReformatter(), VideoReformatter()
 
     def shown_size(self, frame: VideoFrame, pixel_aspect: float) -> Size:
-        rows, columns = self._window(frame)
-        width, height = columns.stop - columns.start, rows.stop - rows.start
-        width = max(1, round(width * pixel_aspect))
+        width, height = max(1, round(frame.width * pixel_aspect)), frame.height
         limits.check_size(width, height, str(self._path))
         with self._naming_the_file(frame):
             _to_srgb(frame)
@@ -60,17 +55,14 @@ class FrameConverter:
 
     def linear(self, frame: VideoFrame, size: Size) -> Planes:
         """Already shrunk toward `size` by a whole factor, which costs nothing while decoding."""
-        rows, columns = self._window(frame)
+        limits.check_size(frame.width, frame.height, str(self._path))
         with self._naming_the_file(frame):
-            to_srgb, alpha = _to_srgb(frame), self._alpha(frame)
-            rgb = [codes[rows] for codes in self._rgb(frame)]
-        if columns.start:
-            rgb = [np.ascontiguousarray(codes[:, columns]) for codes in rgb]
+            to_srgb, alpha, rgb = _to_srgb(frame), self._alpha(frame), self._rgb(frame)
         top = 255 if rgb[0].itemsize == 1 else _DEEP_TOP
         is_linear = frame.color_trc == _LINEAR
         table = np.linspace(0, 1, top + 1, dtype=np.float32) if is_linear else srgb_table(top)
         swap, step_x, step_y = _placement(frame)
-        height, width = len(rgb[0]), columns.stop - columns.start
+        height, width = frame.height, frame.width
         wanted = size[::-1] if swap else size
         factor = _shrink_factor((width, height), wanted) if alpha is None else 1
         planes = np.empty((3, height // factor, width // factor), np.float32)
@@ -79,16 +71,9 @@ class FrameConverter:
         if to_srgb is not None:
             mix_primaries(planes, to_srgb)
         if alpha is not None:
-            planes *= alpha[rows, columns]
+            planes *= alpha[:, :width]
         planes = planes.swapaxes(1, 2) if swap else planes
         return np.ascontiguousarray(planes[:, ::step_y, ::step_x])
-
-    def _window(self, frame: VideoFrame) -> tuple[slice, slice]:
-        limits.check_size(frame.width, frame.height, str(self._path))
-        left, right, top, bottom = self._crop
-        if left + right >= frame.width or top + bottom >= frame.height:
-            raise InputError(f"{self._path} is damaged: its crop leaves nothing.")
-        return slice(top, frame.height - bottom), slice(left, frame.width - right)
 
     @contextmanager
     def _naming_the_file(self, frame: VideoFrame) -> Iterator[None]:
@@ -107,25 +92,27 @@ class FrameConverter:
         is_grey = not is_rgb and sum(not part.is_alpha for part in layout.components) == 1
         if not (is_rgb or is_grey):
             limited = frame.color_range != ColorRange.JPEG and not layout.name.startswith("yuvj")
-        code, bits = 1 if is_rgb else _matrix_of(frame), _bits_of(frame)
-        if bits == 8 and code in _FFMPEG_MATRICES and not (is_rgb and limited):
+        has_matrix, bits = not (is_rgb or is_grey), _bits_of(frame)
+        code = _matrix_of(frame) if has_matrix else _IDENTITY
+        if bits == 8 and (code in _FFMPEG_MATRICES if has_matrix else not limited):
             rgb = self._reformatter.reformat(
                 frame,
                 format="gbrp",
-                src_colorspace=_FFMPEG_MATRICES[code],
+                src_colorspace=_FFMPEG_MATRICES.get(code, Colorspace.ITU709),
                 src_color_range=ColorRange.MPEG if limited else ColorRange.JPEG,
                 dst_color_range=ColorRange.JPEG,
                 interpolation=_ACCURATE,
             )
             return [_plane(rgb, index) for index in _GBR_PLANES]
         # FFmpeg leaves deep white a code short, and knows few matrices. So it only unpacks here.
-        unpacked = _unpacked(self._reformatter, frame, "gbrp" if is_rgb else "yuv444p", bits)
-        matrix = tagged.matrix_to_rgb(_IDENTITY if is_rgb else code, frame.color_primaries)
-        scale, black = tagged.code_range(bits, limited, has_chroma=not is_rgb and code != _IDENTITY)
-        stored = [_plane(unpacked, index) for index in range(3)]
+        planar = "gbrp" if is_rgb else "gray" if is_grey else "yuv444p"
+        unpacked = _unpacked(self._reformatter, frame, planar, bits)
+        matrix = tagged.matrix_to_rgb(code, frame.color_primaries)
+        scale, black = tagged.code_range(bits, limited, has_chroma=code != _IDENTITY)
+        a, b, c = (_plane(unpacked, 0 if is_grey else index) for index in range(3))
         out = np.empty((3, frame.height, frame.width), np.uint16)
         weights = (matrix * scale * _DEEP_TOP).astype(np.float32)
-        _mix_codes(*stored, weights, black.astype(np.float32), out)
+        _mix_codes(a, b, c, weights, black.astype(np.float32), out)
         return list(out)
 
     def _alpha(self, frame: VideoFrame) -> Floats | None:
