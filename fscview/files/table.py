@@ -6,8 +6,10 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import islice
 
 from fscview.errors import InputError
@@ -17,11 +19,22 @@ from fscview.files.text import read_text
 CSV_ENCODING = "utf-8-sig"
 """Without the byte-order mark, Excel reads UTF-8 as the local code page."""
 
-_DELIMITERS = (";", "\t", ",", "|", " ")
-_ROWS_ABOVE_HEADER = 100
+DELIMITERS = (";", "\t", ",", "|", " ")
+NUMBER = re.compile(r"[+-]?(?=[.,]?\d)[\d.,]+([eE][+-]?\d+)?")
+
+_ROWS_ABOVE_HEADER = 500
 _FORMULA = re.compile(r"'*[=+\-@\t\r\n]")
-_NUMBER = re.compile(r"[+-]?(?=[.,]?\d)[\d.,]+([eE][+-]?\d+)?")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_BRACKETED = re.compile(r"(?<=\S)\s*[(\[{](.*)[)\]}]\s*$")
+_UNIT = re.compile(
+    r"k?hz|fps|([cmμu]?m|deg(rees?)?|px|pixels?|in(ch(es)?)?)(s|sec|s1)?|m?s|sec|cdm2|nits?|fl|ftl"
+    r"|lu?x|m?w(c?m2)?(sr)?|au|counts?|dn|dac|ddl|codes?|\d+bits?|percent|rel(ative)?|score|mos"
+)
+# R, pandas, Python, MATLAB, SPSS and Stata, databases, and spreadsheets' errors in any language.
+_MISSING = re.compile(
+    r"<?(n[/.]?a\.?|[+-]?nan|nat|none|null|nil|missing|undefined)>?|[-–—.?]*|\[\]|\\n"
+    r"|#(n/?[adv]|[\w/¡¿]+[!?])|err:\d+"
+)
 
 
 @dataclass(frozen=True)
@@ -39,81 +52,108 @@ class Row:
         return self.cells.get(column, "")
 
     def number(self, column: str) -> float:
-        return _number(self.text(column), self.decimal, f"{self.where}: {column}")
+        return number(self.text(column), self.decimal, f"{self.where}: {column}")
+
+    def lacks(self, column: str) -> bool:
+        """Whether the cell is empty, or holds some program's word for a missing value."""
+        return bool(_MISSING.fullmatch(self.text(column).casefold()))
+
+
+@dataclass(frozen=True)
+class Column:
+    """`header` is as written. `unit` is folded, and is from brackets or a row of units."""
+
+    place: int
+    header: str
+    unit: str = ""
+
+    @cached_property
+    def name(self) -> str:
+        """The header without its brackets."""
+        return _BRACKETED.sub("", unicodedata.normalize("NFKC", self.header)).strip()
+
+    @cached_property
+    def key(self) -> str:
+        return fold(self.name)
+
+
+@dataclass(frozen=True)
+class Table:
+    """body: each row's line number, and a cell for each column."""
+
+    path: object
+    columns: list[Column]
+    body: list[tuple[int, list[str]]]
+    delimiter: str
+
+    def find(self, *spellings: str) -> Column | None:
+        """The column with the first of these names that any has."""
+        for spelling in spellings:
+            key = fold(spelling)
+            found = [each for each in self.columns if key in (each.key, fold(each.header))]
+            # Instruments export Y beside y, and only the case tells them apart.
+            found = [each for each in found if each.name == spelling] or found
+            if len(found) > 1:
+                raise InputError(f"{self.path}: more than one column is {spelling}.")
+            if found:
+                return found[0]
+        return None
+
+    def cells(self, column: Column) -> list[str]:
+        return [cells[column.place] for _, cells in self.body]
+
+    def rows(self, columns: Mapping[str, Column | None]) -> list[Row]:
+        places = {name: column.place for name, column in columns.items() if column}
+        wanted = (cells[place] for _, cells in self.body for place in places.values())
+        decimal = decimal_mark(wanted, self.delimiter)
+        return [
+            Row(
+                {name: _unescape(cells[place]) for name, place in places.items()},
+                f"{self.path}, line {line}",
+                decimal,
+            )
+            for line, cells in self.body
+        ]
 
 
 def read_table(
-    path: str | os.PathLike[str],
-    columns: Sequence[str],
-    optional: Sequence[str] = (),
-    aliases: Mapping[str, Sequence[str]] | None = None,
+    path: str | os.PathLike[str], columns: Sequence[str], optional: Sequence[str] = ()
 ) -> list[Row]:
     """The rows under the first header that has all of `columns`.
 
-    Headers match whatever their case, spaces, punctuation and bracketed units. `aliases` gives a
-    column's other names.
+    Headers match whatever their case, spaces, punctuation and bracketed units.
     """
-    text = read_text(path)
-    names = {
-        _fold_header(spelling): column
-        for column in (*columns, *optional)
-        for spelling in (column, *(aliases or {}).get(column, ()))
-    }
-    delimiter, header_line, header = _find_header(text, names, columns, path)
-    found = [names.get(_fold_header(cell)) for cell in header]
-    for column in names.values():
-        if found.count(column) > 1 and header.count(column) == 1:
-            # Instruments export Y beside y, and only the case tells them apart.
-            found = [
-                None if name == column and cell != column else name
-                for name, cell in zip(found, header, strict=True)
-            ]
-        if found.count(column) > 1:
-            raise InputError(f"{path}, line {header_line}: more than one column is {column}.")
-    places = {column: place for place, column in enumerate(found) if column}
-    body = [
-        (line, cells) for line, cells in split_rows(text, delimiter, path) if line > header_line
-    ]
-    wanted = (cells[place] for _, cells in body for place in places.values() if place < len(cells))
-    decimal = _decimal_mark(wanted, delimiter)
-    rows = []
-    for line, cells in body:
-        if any(cells[len(header) :]):
-            raise InputError(
-                f"{path}, line {line}: {len(cells)} cells under {len(header)} headers. "
-                "With decimal commas, separate the cells by semicolons."
-            )
-        if cells != header and not (cells[0].startswith("#") and not any(cells[1:])):
-            cells += [""] * (len(header) - len(cells))
-            named = {column: _unescape(cells[place]) for column, place in places.items()}
-            rows.append(Row(named, f"{path}, line {line}", decimal))
-    return rows
+
+    def missing(table: Table) -> list[str]:
+        return [name for name in columns if not table.find(name)]
+
+    table = find_table(read_text(path), path, missing, ", ".join(columns))
+    return table.rows({name: table.find(name) for name in (*columns, *optional)})
 
 
-def read_grid(path: str | os.PathLike[str]) -> list[list[float]]:
-    """A rectangle of numbers. Rows of text above it are passed over."""
-    text = read_text(path)
-    last = text.strip().rpartition("\n")[2]
-    if re.fullmatch(r"\d+,\d+( +\d+(,\d+)?)+", last):
-        delimiter = " "
-    else:
-        delimiter = next((mark for mark in _DELIMITERS if mark in last), ";")
-    rows = list(split_rows(text, delimiter, path))
-    decimal = _decimal_mark((cell for _, cells in rows for cell in cells), delimiter)
-    grid: list[list[float]] = []
-    for line, cells in rows:
-        while not cells[-1]:
-            cells.pop()
-        if not grid and not any(map(_NUMBER.fullmatch, cells)):
-            continue
-        grid.append([_number(cell, decimal, f"{path}, line {line}: a cell") for cell in cells])
-        if len(cells) != len(grid[0]):
-            raise InputError(
-                f"{path}, line {line}: {len(cells)} numbers, but the first row has {len(grid[0])}."
-            )
-    if not grid:
-        raise InputError(f"{path} holds no rows of numbers.")
-    return grid
+def find_table(
+    text: str, path: object, missing: Callable[[Table], Sequence[str]], needs: str
+) -> Table:
+    """The table under the first header in which nothing is `missing`. That is shown no rows."""
+    fewest: Sequence[str] | None = None
+    for delimiter in DELIMITERS:
+        for line, cells in islice(split_rows(text[: 2**16], delimiter, path), _ROWS_ABOVE_HEADER):
+            if all(map(NUMBER.fullmatch, cells)):
+                continue
+            columns = _columns(cells, delimiter)
+            if not (absent := missing(Table(path, columns, [], delimiter))):
+                rows = [row for row in split_rows(text, delimiter, path) if row[0] > line]
+                return _table(path, columns, [row for row in rows if row[1] != cells], delimiter)
+            fewest = min(fewest or absent, absent, key=len)
+    named = ", ".join(fewest or missing(Table(path, [], [], ",")))
+    raise InputError(f"{path} has no column named {named}. Its header needs: {needs}.")
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Only the letters and digits, in lower case."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"[\W_]+", "", text.replace("°", "deg").replace("%", "percent"))
 
 
 def format_rows(rows: Iterable[Sequence[object]]) -> str:
@@ -133,11 +173,6 @@ def write_table(
     write_text(path, format_rows([headers, *rows]), CSV_ENCODING)
 
 
-def _fold_header(header: str) -> str:
-    bare = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", unicodedata.normalize("NFKC", header))
-    return re.sub(r"[\W_]+", "", bare.casefold())
-
-
 def split_rows(text: str, delimiter: str, path: object) -> Iterator[tuple[int, list[str]]]:
     """The line number and trimmed cells of each row that is not empty."""
     lines = map(str.strip, io.StringIO(text)) if delimiter == " " else io.StringIO(text)
@@ -151,43 +186,75 @@ def split_rows(text: str, delimiter: str, path: object) -> Iterator[tuple[int, l
         raise InputError(f"{path}, line {reader.line_num}: {error}.") from error
 
 
-def _first_rows(text: str, path: object) -> Iterator[tuple[str, int, list[str]]]:
-    """Each row that could be the header, split in each possible way."""
-    for delimiter in _DELIMITERS:
-        for line, cells in islice(split_rows(text[: 2**16], delimiter, path), _ROWS_ABOVE_HEADER):
-            yield delimiter, line, cells
+def _columns(cells: list[str], delimiter: str) -> list[Column]:
+    if delimiter == " ":  # NumPy and gnuplot start a header with #, and a unit follows a space
+        joined = re.sub(r"\n(?=[(\[])", " ", "\n".join(cells))
+        cells = re.sub(r"^[#%]+\n", "", joined).split("\n")
+    units = (_BRACKETED.search(unicodedata.normalize("NFKC", cell)) for cell in cells)
+    return [
+        Column(place, cell, fold(unit[1]) if unit else "")
+        for place, (cell, unit) in enumerate(zip(cells, units, strict=True))
+    ]
 
 
-def _find_header(
-    text: str, names: Mapping[str, str], columns: Sequence[str], path: object
-) -> tuple[str, int, list[str]]:
-    fewest = list(columns)
-    for delimiter, line, cells in _first_rows(text, path):
-        present = {names.get(_fold_header(cell)) for cell in cells}
-        missing = [column for column in columns if column not in present]
-        if not missing:
-            return delimiter, line, cells
-        fewest = min(fewest, missing, key=len)
-    raise InputError(
-        f"{path} has no column named {', '.join(fewest)}. Its header needs: {', '.join(columns)}."
+def _table(
+    path: object, columns: list[Column], rows: list[tuple[int, list[str]]], delimiter: str
+) -> Table:
+    width = len(columns)
+    rows = [row for row in rows if not is_comment(row[1], delimiter)]
+    # R's write.table numbers the rows, and gives that column no header.
+    numbered = (cells[0] == str(n) and any(cells[width:]) for n, (_, cells) in enumerate(rows, 1))
+    if len(rows) > 1 and all(numbered):
+        rows = [(line, cells[1:]) for line, cells in rows]
+    for line, cells in rows:
+        if any(cells[width:]):
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} cells under {width} headers. "
+                "With decimal commas, separate the cells by semicolons."
+            )
+        cells[:] = (cells + [""] * width)[:width]
+    if rows and _are_units(rows[0][1], [cells for _, cells in rows[1:50]]):
+        units = map(fold, rows.pop(0)[1])
+        columns = [replace(c, unit=c.unit or unit) for c, unit in zip(columns, units, strict=True)]
+    return Table(path, columns, rows, delimiter)
+
+
+def is_comment(cells: list[str], delimiter: str) -> bool:
+    return cells[0] == "#" if delimiter == " " else cells[0].startswith("#") and not any(cells[1:])
+
+
+def _are_units(cells: list[str], below: list[list[str]]) -> bool:
+    """No numbers, and a unit or a range above a column of numbers."""
+    return not any(map(NUMBER.fullmatch, cells)) and any(
+        any(NUMBER.fullmatch(row[place]) for row in below)
+        for place, cell in enumerate(cells)
+        if _UNIT.fullmatch(fold(cell)) or re.fullmatch(r"[(\[].+[)\]]|\d+ ?(\W+|to) ?\d+", cell)
     )
 
 
-def _decimal_mark(cells: Iterable[str], delimiter: str) -> str:
+def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     """The mark that the numbers show, or "" where every one of them could be thousands."""
     marks = set()
     for cell in cells:
-        if _NUMBER.fullmatch(cell) and not _COULD_BE_THOUSANDS.fullmatch(cell):
+        if NUMBER.fullmatch(cell) and not _COULD_BE_THOUSANDS.fullmatch(cell):
             marks.update(re.findall(r"[.,]", cell)[-1:])
     if len(marks) == 1:
         return marks.pop()
     return "." if marks or delimiter == "," else ""
 
 
-def _number(cell: str, decimal: str, what: str) -> float:
+def numbers(cells: Sequence[str], decimal: str, what: str) -> list[float]:
+    """`number` for each, but many times faster where they are plain."""
+    with suppress(ValueError):
+        if decimal == "." and math.isfinite(sum(plain := list(map(float, cells)))):
+            return plain
+    return [number(cell, decimal, what) for cell in cells]
+
+
+def number(cell: str, decimal: str, what: str) -> float:
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").lstrip("'")
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))", "", text)
-    if _NUMBER.fullmatch(text):
+    if NUMBER.fullmatch(text):
         mark = "".join(re.findall(r"[.,]", text)[-1:])
         if decimal and mark != decimal and _COULD_BE_THOUSANDS.fullmatch(text):
             raise InputError(

@@ -26,7 +26,7 @@ _SMOOTHING = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Additive:
-    """XYZ = black + Σ over channels of gain · LUT(code).
+    """XYZ = black + Σ over channels of gain · LUT(code), with the backlight at full.
 
     gain_xyz: a row for each channel. luts: (3, steps), over evenly spaced codes.
     """
@@ -47,12 +47,16 @@ class Additive:
 
 @dataclass(frozen=True, eq=False)
 class Characterisation:
-    """`left_out_de00` is each patch's error under a fit that saw no patch with the same codes."""
+    """`left_out_de00` is each patch's error under a fit that saw no patch with the same codes.
+
+    undimmed_de00: the same, had the backlight been taken to be at full.
+    """
 
     model: ColourModel
     white_cd_per_m2: float | None
     fitted_de00: Floats
     left_out_de00: Floats
+    undimmed_de00: Floats
 
 
 def characterise(patches: Patches, colour_filter: bool = False) -> Characterisation:
@@ -60,35 +64,36 @@ def characterise(patches: Patches, colour_filter: bool = False) -> Characterisat
     groups = [np.full(len(patches.codes), True)]
     if patches.led is not None:
         groups = [patches.led == primary for primary in range(3)]
-    for group, led in zip(groups, ("red", "green", "blue"), strict=False):
+    parts = [(patches.codes[g], patches.xyz[g], patches.levels[g]) for g in groups]
+    for (codes, _, levels), led in zip(parts, ("red", "green", "blue"), strict=False):
         under = f" under the {led} LEDs" if len(groups) > 1 else ""
-        check_enough(patches.codes[group], f"{patches.source} has too few patches{under}")
-    white = np.sum([_first_guess(patches.codes[g], patches.xyz[g]).sum(axis=0) for g in groups], 0)
+        check_enough(codes[levels > 0], f"{patches.source} has too few patches{under}")
+    white = np.sum([_first_guess(*part).sum(axis=0) for part in parts], axis=0)
     _check_plausible(white[None], patches.source)
-    fits, fitted, left_out = [], [], []
-    for group in groups:
-        codes, xyz = patches.codes[group], patches.xyz[group]
-        fits.append(fit_additive(codes, xyz, white))
+    fits, errors = [], []
+    for codes, xyz, levels in parts:
+        fits.append(fit_additive(codes, xyz, levels, white))
+        left_out = _left_out_xyz(codes, xyz, levels, white)
+        predicted = fits[-1].xyz(codes) * levels[:, None], left_out * levels[:, None], left_out
         lab = xyz_to_lab(xyz, white)
-        fitted.append(delta_e00(xyz_to_lab(fits[-1].xyz(codes), white), lab))
-        left_out.append(delta_e00(xyz_to_lab(_left_out_xyz(codes, xyz, white), white), lab))
+        errors.append([delta_e00(xyz_to_lab(each, white), lab) for each in predicted])
     white_y = float(sum(fit.white_xyz[1] for fit in fits))
     _check_plausible(np.sum([fit.gain_xyz for fit in fits], axis=0), patches.source)
     gain, black, luts = _by_primary(fits, colour_filter)
     return Characterisation(
         ColourModel(gain / white_y, black / white_y, luts),
         patches.cd_per_m2 and patches.cd_per_m2 * white_y,
-        np.concatenate(fitted),
-        np.concatenate(left_out),
+        *np.concatenate(errors, axis=1),
     )
 
 
 def fit_display(patches: Patches) -> Additive:
     """An ordinary display's model, with no check on patches left out."""
-    check_enough(patches.codes, f"{patches.source} has too few patches")
-    white = _first_guess(patches.codes, patches.xyz).sum(axis=0)
+    codes, xyz, levels = patches.codes, patches.xyz, patches.levels
+    check_enough(codes[levels > 0], f"{patches.source} has too few patches")
+    white = _first_guess(codes, xyz, levels).sum(axis=0)
     _check_plausible(white[None], patches.source)
-    fit = fit_additive(patches.codes, patches.xyz, white)
+    fit = fit_additive(codes, xyz, levels, white)
     _check_plausible(fit.gain_xyz, patches.source)
     return fit
 
@@ -109,7 +114,8 @@ def check_enough(codes: Floats, complaint: str) -> None:
         )
 
 
-def fit_additive(codes: Floats, xyz: Floats, white_xyz: Floats) -> Additive:
+def fit_additive(codes: Floats, xyz: Floats, levels: Floats, white_xyz: Floats) -> Additive:
+    """`levels` is the backlight under each patch, which scales its leak too."""
     lab = xyz_to_lab(xyz, white_xyz)
     unit = white_xyz[1]
 
@@ -118,7 +124,7 @@ def fit_additive(codes: Floats, xyz: Floats, white_xyz: Floats) -> Additive:
         return Additive(colours[:3], colours[3], _luts(log_rises))
 
     def residuals(values: Floats) -> Floats:
-        predicted = xyz_to_lab(model(values).xyz(codes), white_xyz)
+        predicted = xyz_to_lab(model(values).xyz(codes) * levels[:, None], white_xyz)
         gap = predicted - lab
         # Stretched so that each patch's three residuals have the length of its ΔE00.
         gap *= (delta_e00(predicted, lab) / (np.linalg.norm(gap, axis=1) + 1e-12))[:, None]
@@ -126,15 +132,16 @@ def fit_additive(codes: Floats, xyz: Floats, white_xyz: Floats) -> Additive:
         bends = _SMOOTHING * np.diff(log_rises)
         return np.concatenate([gap.ravel(), bends.ravel(), log_rises.mean(axis=1)])
 
-    start = np.concatenate([_first_guess(codes, xyz).ravel() / unit, np.zeros(3 * len(_KNOTS) - 3)])
+    guess = _first_guess(codes, xyz, levels)
+    start = np.concatenate([guess.ravel() / unit, np.zeros(3 * len(_KNOTS) - 3)])
     # The loss grows as ΔE00 itself above 1, so one bad reading does not bend the curves.
     found = least_squares(residuals, start, loss="soft_l1", x_scale="jac", ftol=1e-4, max_nfev=40)
     return model(found.x)
 
 
-def _first_guess(codes: Floats, xyz: Floats) -> Floats:
+def _first_guess(codes: Floats, xyz: Floats, levels: Floats) -> Floats:
     """Three gains and the black, by linear least squares with a plain gamma."""
-    opened = np.column_stack([codes**_GAMMA, np.ones(len(codes))])
+    opened = np.column_stack([codes**_GAMMA, np.ones(len(codes))]) * levels[:, None]
     weights = 1 / np.sqrt(np.abs(xyz[:, 1:2]) + 0.01 * np.abs(xyz[:, 1]).max() + 1e-30)
     return np.linalg.lstsq(opened * weights, xyz * weights)[0]
 
@@ -147,13 +154,14 @@ def _luts(log_rises: Floats) -> Floats:
     return (np.maximum(curves, 0) / curves[:, -1:]) ** _GAMMA
 
 
-def _left_out_xyz(codes: Floats, xyz: Floats, white_xyz: Floats) -> Floats:
-    """Cross-validation. Repeats of a patch share a fold, and neighbours on a ramp do not."""
+def _left_out_xyz(codes: Floats, xyz: Floats, levels: Floats, white_xyz: Floats) -> Floats:
+    """Cross-validation, at full backlight. A patch's repeats share a fold; neighbours do not."""
     folds = np.unique(codes, axis=0, return_inverse=True)[1].ravel() % FOLDS
     predicted = np.empty_like(xyz)
     for fold in range(FOLDS):
         out = folds == fold
-        predicted[out] = fit_additive(codes[~out], xyz[~out], white_xyz).xyz(codes[out])
+        fit = fit_additive(codes[~out], xyz[~out], levels[~out], white_xyz)
+        predicted[out] = fit.xyz(codes[out])
     return predicted
 
 

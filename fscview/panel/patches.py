@@ -1,23 +1,18 @@
-"""Measured colour patches, from an ArgyllCMS `.ti3` file or a CSV."""
+"""Measured colour patches, from a CGATS file, such as ArgyllCMS's `.ti3`, or a CSV."""
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fscview import limits
 from fscview.compute.arrays import Floats, Ints
-from fscview.errors import InputError
-from fscview.files.table import Row, read_table, split_rows
+from fscview.errors import InputError, warn
+from fscview.files.table import Column, Row, Table, find_table, split_rows
 from fscview.files.text import read_text
+from fscview.panel.readings import NEEDS, missing_from, readings_of
 
-_CODES, _XYZ = ("R", "G", "B"), ("X", "Y", "Z")
-_CGATS_NAMES = {name: f"RGB_{name}" for name in _CODES} | {name: f"XYZ_{name}" for name in _XYZ}
-_ALIASES = {
-    name: (_CGATS_NAMES[name], word, f"code {name}", f"{name} code")
-    for name, word in zip(_CODES, ("red", "green", "blue"), strict=True)
-} | {name: (_CGATS_NAMES[name], f"CIE {name}") for name in _XYZ}
 _FULL_SCALES = (1, 63, 100, 255, 1023, 4095, 65535)
 _LEDS = {name: index % 3 for index, name in enumerate(("r", "g", "b", "red", "green", "blue"))}
 
@@ -25,6 +20,7 @@ _LEDS = {name: index % 3 for index, name in enumerate(("r", "g", "b", "red", "gr
 @dataclass(frozen=True, eq=False)
 class Patches:
     """codes, xyz: (patches, 3). Codes run from 0 to 1.
+    backlight: each patch's local backlight level, 0 to 1. None where the file gives none.
     led: which LED primary alone was lit for each patch. None where all three were.
     cd_per_m2: the luminance of Y = 1, where the file says or implies it.
     """
@@ -34,20 +30,25 @@ class Patches:
     xyz: Floats
     led: Ints | None
     cd_per_m2: float | None
+    backlight: Floats | None = None
+
+    @property
+    def levels(self) -> Floats:
+        return np.ones(len(self.codes)) if self.backlight is None else self.backlight
 
 
 def read_patches(path: str | os.PathLike[str]) -> Patches:
     text = read_text(path)
     is_cgats = re.search(r"^\s*BEGIN_DATA_FORMAT", text, re.MULTILINE | re.IGNORECASE)
-    rows = (
-        _cgats_rows(text, path) if is_cgats else read_table(path, _CODES + _XYZ, ["LED"], _ALIASES)
-    )
+    table = _cgats_table(text, path) if is_cgats else find_table(text, path, missing_from, NEEDS)
+    if len(table.body) > limits.MAX_PATCHES:
+        raise InputError(
+            f"{path} has {len(table.body)} patches; the limit is {limits.MAX_PATCHES}."
+        )
+    read = readings_of(table)
+    rows, codes, xyz = read.rows, read.codes, read.xyz
     if not rows:
         raise InputError(f"{path} has too few patches: there are none under its header.")
-    if len(rows) > limits.MAX_PATCHES:
-        raise InputError(f"{path} has {len(rows)} patches; the limit is {limits.MAX_PATCHES}.")
-    values = np.array([[row.number(name) for name in _CODES + _XYZ] for row in rows])
-    codes, xyz = values[:, :3], values[:, 3:]
     brightest = xyz[:, 1].max()
     if not 0 < brightest < 1e12:
         raise InputError(f"{path}: the highest Y is {brightest:g}, which is not a luminance.")
@@ -55,17 +56,49 @@ def read_patches(path: str | os.PathLike[str]) -> Patches:
         if code.min() < 0 or reading.min() < -0.01 * brightest or reading.max() > 100 * brightest:
             raise InputError(f"{row.where}: a code or a reading is negative, or out of all scale.")
     led = np.array([_led(row) for row in rows]) if any(row.text("LED") for row in rows) else None
-    # A CSV whose white is neither 1 nor 100 has not been normalised.
-    relative = is_cgats or any(abs(brightest / white - 1) < 0.02 for white in (1, 100))
-    unit = _stated_luminance(text, brightest) if relative else 1.0
     full_scale = 100 if is_cgats and codes.max() <= 100 else _full_scale(codes.max(), path)
-    return Patches(str(path), codes / full_scale, xyz, led, unit)
+    patches = Patches(str(path), codes / full_scale, xyz, led, None, read.backlight)
+    return replace(patches, cd_per_m2=read.cd_per_m2 or _implied_luminance(patches, text))
 
 
-def _cgats_rows(text: str, path: object) -> list[Row]:
+def _implied_luminance(patches: Patches, text: str) -> float | None:
+    """That of Y = 1, where no column has a unit."""
+    if re.search(r'NORMALIZED_TO_Y_100\s+"?NO', text):
+        return 1.0
+    white, tolerance = _white_y(patches)
+    if found := re.search(r'LUMINANCE_XYZ_CDM2\s+"\s*\S+\s+(\d+(?:[.,]\d+)?)\s', text):
+        return float(found[1].replace(",", ".")) / white or None
+    scale = next((each for each in (1, 100) if abs(white / each - 1) < tolerance), None)
+    if text.lstrip().startswith("CTI3") and (scale or patches.xyz[:, 1].max() < 110):
+        return None  # ArgyllCMS normalises unless it says otherwise
+    if scale:
+        warn(
+            f"{patches.source}: white has a Y of {white:.4g}, so the readings were taken to be "
+            'relative. If they are not, name the column "Y (cd/m2)".'
+        )
+    return None if scale else 1.0
+
+
+def _white_y(patches: Patches) -> tuple[float, float]:
+    """As measured, or else added up from the primaries; and how far off that may be."""
+    levels = patches.levels
+    ys = patches.xyz[:, 1] / np.where(levels > 0, levels, np.inf)
+
+    def of(code: object) -> float:
+        found = ys[(patches.codes == code).all(axis=1) & (levels > 0)]
+        return float(np.median(found)) if len(found) else 0.0
+
+    if patches.led is None and (white := of(1)):
+        return white, 0.005
+    primaries = [of(code) for code in np.eye(3)]
+    added = sum(primaries) - 2 * of(0) if all(primaries) and patches.led is None else 0
+    return max(added, float(patches.xyz[:, 1].max())), 0.02
+
+
+def _cgats_table(text: str, path: object) -> Table:
     """The first table. A second holds the calibration that was loaded while measuring."""
     names: list[str] = []
-    rows: list[Row] = []
+    body: list[tuple[int, list[str]]] = []
     section = ""
     bare = re.sub(r"(?m)^\s*?#.*", "", text).replace("\t", " ")
     # Keywords hold quoted prose, which need not be balanced.
@@ -74,28 +107,21 @@ def _cgats_rows(text: str, path: object) -> list[Row]:
     for line, cells in split_rows(bare, " ", path):
         word = cells[0].upper()
         if word == "END_DATA":
-            return rows
+            table = Table(path, [Column(*each) for each in enumerate(names)], body, " ")
+            if missing := missing_from(table):
+                raise InputError(f"{path} has no {', '.join(missing)}. Measure with dispread.")
+            return table
         if word in ("BEGIN_DATA_FORMAT", "END_DATA_FORMAT", "BEGIN_DATA"):
             section, cells = word, cells[1:]
         if section == "BEGIN_DATA_FORMAT":
             names += [cell.upper() for cell in cells]
         elif section == "BEGIN_DATA" and cells:
-            if missing := [name for name in _CGATS_NAMES.values() if name not in names]:
-                raise InputError(f"{path} has no {', '.join(missing)}. Measure with dispread.")
             if len(cells) != len(names):
                 raise InputError(
                     f"{path}, line {line}: {len(cells)} values for {len(names)} fields."
                 )
-            named = {key: cells[names.index(name)] for key, name in _CGATS_NAMES.items()}
-            rows.append(Row(named, f"{path}, line {line}", decimal=""))
+            body.append((line, cells))
     raise InputError(f"{path} is cut short: its table has no END_DATA.")
-
-
-def _stated_luminance(text: str, brightest: float) -> float | None:
-    if re.search(r'NORMALIZED_TO_Y_100\s+"?NO', text):
-        return 1.0
-    found = re.search(r'LUMINANCE_XYZ_CDM2\s+"\s*\S+\s+(\d+(?:[.,]\d+)?)\s', text)
-    return float(found[1].replace(",", ".")) / brightest or None if found else None
 
 
 def _full_scale(highest: float, path: object) -> int:

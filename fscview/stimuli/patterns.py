@@ -77,6 +77,22 @@ def _checker(size: Size) -> Picture:
     return _tiles(size, np.pad(colours, ((0, 1), (0, 1), (0, 0))))
 
 
+def _levels(size: Size) -> Picture:
+    return _tiles(size, _level_colours()[:3])
+
+
+def _shuffle(size: Size) -> Picture:
+    """The same patches and greys, mixed, so that each is met under many backlight levels."""
+    order = np.argsort(np.random.PCG64(2009).random_raw(16 * 32), kind="stable")
+    return _tiles(size, _level_colours().reshape(16, 3)[order % 16].reshape(16, 32, 3))
+
+
+def _level_colours() -> Floats:
+    """Red, green, blue and grey, at the codes of the published test of a dimmed panel."""
+    codes = np.array([10, 90, 180, 250])[:, None] * np.vstack([np.eye(3), WHITE])[:, None]
+    return decode_srgb(codes / 255)
+
+
 def _crossing(size: Size, frame: int) -> Picture:
     """Two blocks that go opposite ways, and wrap. Each moves 1/32 of the width a frame."""
     width, height = size
@@ -140,6 +156,8 @@ PATTERNS: dict[str, Callable[[Size], Picture]] = {
     "checker": _checker,
     "fine-text": _fine_text,
     "slit": _slit,
+    "levels": _levels,
+    "shuffle": _shuffle,
 }
 MOVING_PATTERNS: dict[str, tuple[Callable[[Size, int], Picture], int]] = {
     "crossing": (_crossing, _CROSSING_FRAMES),

@@ -1,20 +1,20 @@
 """Reading answers from results files, and from users' own tables of ratings."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fscview.errors import InputError
-from fscview.files.table import Row, read_table
-from fscview.schemes.built_in import BUILT_IN
+from fscview.files.table import Row, Table, find_table
+from fscview.files.text import read_text
+from fscview.study import ratings_file
 from fscview.study.conditions import srgb_of
+from fscview.study.copies import Trials, is_copy
 from fscview.study.results import COLUMNS, WHOLE_DESIGN, check_version, observer_id
 
-_NEEDED = ("observer", "scheme", "rating")
-_ALIASES = {"colour": ["color"]}
-_ONLY_IN_RESULTS = {"phase", "attempt", "status", "design"}
-_NO_ANSWER = ("", "na", "n/a", "nan")
+_ONLY_IN_RESULTS = ("phase", "attempt", "status", "design")
+_ANSWERS = ("rating", "threshold", "preferred")
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,16 @@ class Setting:
     relative_luminance: bool
     field_rate_hz: float | None
     compensate: bool
+    settings: str = ""
+    versus: str = ""
 
 
 @dataclass(frozen=True)
 class Observation:
-    """`value` is a rating or a threshold. `folder` is that of its file."""
+    """`value` is a rating, a threshold, or 1 where `scheme` was preferred to `versus` and else 0.
+
+    folder: that of its file.
+    """
 
     setting: Setting
     observer: str
@@ -57,26 +62,84 @@ class Observations:
 
 
 def read_observations(paths: Sequence[Path], drop_marked: bool = False) -> Observations:
-    answers, counts = [], Counter[str]()
-    seen: set[tuple[str, ...]] = set()
-    for path in _files(paths):
-        optional = [column for column in COLUMNS if column not in _NEEDED]
-        for row in read_table(path, _NEEDED, optional, _ALIASES):
-            if row.cells.keys() >= _ONLY_IN_RESULTS:
+    notes: list[str] = []
+    counts, trials = Counter[str](), Trials()
+    results: list[tuple[Row, Path]] = []
+    own: list[tuple[Row, Path]] = []
+    unknown: dict[str, set[str]] = defaultdict(set)
+    for path, table in _tables(paths, notes).items():
+        if _is_results(table):
+            columns = {name: table.find(name) for name in COLUMNS}
+            rows, known = table.rows(columns), list(filter(None, columns.values()))
+            for row in map(_without_missing, rows):
                 check_version(row, path)
-                counted, remarks = _judge(row, drop_marked, seen)
+                counted, remarks = _judge(row, path, drop_marked, trials)
                 counts.update(remarks)
-                if counted:
-                    answers.append(_observation(row, path))
-            elif row.text("rating").lower() in _NO_ANSWER:
-                counts["Rows with no rating, left out"] += 1
-            else:
-                answers.append(_observation(_own_row(row), path))
-    notes = [f"{remark}: {count}." for remark, count in counts.items()]
+                results += [(row, path)] * counted
+        else:
+            rows, known = ratings_file.own_rows(table, notes)
+            answered = [(row, path) for row in rows if any(map(row.text, _ANSWERS))]
+            counts["Rows with no rating, left out"] += len(rows) - len(answered)
+            own += answered
+        for column in table.columns:
+            # pandas and R number the rows in a first column with no name.
+            if column not in known and (column.header or column.place):
+                name = column.header or f"column {column.place + 1}"
+                unknown[name].update(filter(None, table.cells(column)))
+    alike = ratings_file.spelt_alike([row for row, _ in own], notes)
+    answers = [
+        _observation(row, path, trials.true_ids.get((path, row.text("observer"))))
+        for row, path in (*results, *zip(alike, (path for _, path in own), strict=True))
+    ]
+    if varying := [name for name, values in unknown.items() if len(values) > 1]:
+        notes.append(
+            f"Columns that vary but are not understood, and are ignored: {', '.join(varying)}."
+        )
+    notes += _similar_observers(answers)
+    notes = [f"{remark}: {count}." for remark, count in counts.items() if count] + notes
     if not answers:
         names = ", ".join(map(str, paths))
         raise InputError(f"There is no rating or finished threshold in {names}. {' '.join(notes)}")
-    return Observations(answers, notes)
+    return Observations(answers, list(dict.fromkeys(notes)))
+
+
+def _tables(paths: Sequence[Path], notes: list[str]) -> dict[Path, Table]:
+    """Less users' own tables that only repeat another. Results are compared trial by trial."""
+    tables = {
+        path: find_table(read_text(path), path, ratings_file.missing_from, ratings_file.NEEDS)
+        for path in _files(paths)
+    }
+    own = [path for path, table in tables.items() if not _is_results(table)]
+    # A spreadsheet only shortens an ID, so the longer of two is the original.
+    own.sort(key=lambda path: sum(len("".join(cells)) for _, cells in tables[path].body))
+    for path in own:
+        others = (each for each in own if each != path and each in tables)
+        if original := next((each for each in others if is_copy(tables[path], tables[each])), None):
+            notes.append(f"{path.name} repeats {original.name}, and was left out.")
+            del tables[path]
+    return tables
+
+
+def _is_results(table: Table) -> bool:
+    return all(map(table.find, _ONLY_IN_RESULTS))
+
+
+def _without_missing(row: Row) -> Row:
+    """R and pandas write their own word in each empty cell."""
+    names = ("study", "observer", "scheme", "first", "second")
+    empty = {name: "" for name in row.cells if name not in names and row.lacks(name)}
+    return replace(row, cells={**row.cells, **empty})
+
+
+def _similar_observers(answers: Sequence[Observation]) -> list[str]:
+    similar = defaultdict(set)
+    for observer in {answer.observer for answer in answers}:
+        similar[ratings_file.plain(observer).lstrip("0")].add(observer)
+    return sorted(
+        f"The observers {' and '.join(map(repr, sorted(ids)))} were kept apart."
+        for ids in similar.values()
+        if len(ids) > 1
+    )
 
 
 def _files(paths: Sequence[Path]) -> list[Path]:
@@ -85,7 +148,7 @@ def _files(paths: Sequence[Path]) -> list[Path]:
     for path in paths:
         inside = [path]
         if path.is_dir():
-            inside = sorted(each for each in path.iterdir() if each.suffix.lower() == ".csv")
+            inside = sorted(p for p in path.iterdir() if p.suffix.lower() in (".csv", ".tsv"))
             # Hidden files and a spreadsheet's locks have the same suffix.
             inside = [each for each in inside if not each.name.startswith((".", "~$"))]
             if not inside:
@@ -94,16 +157,14 @@ def _files(paths: Sequence[Path]) -> list[Path]:
     return list(files.values())
 
 
-def _judge(row: Row, drop_marked: bool, seen: set[tuple[str, ...]]) -> tuple[bool, list[str]]:
+def _judge(row: Row, path: Path, drop_marked: bool, trials: Trials) -> tuple[bool, list[str]]:
     """Whether a row of a results file holds an answer that counts, and what to say about it."""
     if not WHOLE_DESIGN.fullmatch(row.text("design")):
         return False, ["Rows that are not whole trials, left out"]
     if row.text("phase") != "main":
         return False, []
-    identity = tuple(map(row.text, ("study", "observer", "time_utc", "trial", "attempt", "status")))
-    if identity in seen:
+    if not trials.is_new(row, path):
         return False, ["Trials that are in more than one file, counted once"]
-    seen.add(identity)
     status, remarks = row.text("status"), []
     if status not in ("ok", "marked"):
         return False, ["Tries with missed refreshes that were asked again, left out"]
@@ -113,30 +174,39 @@ def _judge(row: Row, drop_marked: bool, seen: set[tuple[str, ...]]) -> tuple[boo
         remarks.append("Trials with missed refreshes on every try, kept (see --drop-marked)")
     if row.text("at_limit") == "yes":
         remarks.append("Thresholds that are only bounds, being unsettled or at a range's end, kept")
-    return bool(row.text("rating") or row.text("threshold")), remarks
+    if row.text("warnings"):
+        remarks.append("Trials whose live run gave a warning, kept (see their warnings column)")
+    return any(map(row.text, _ANSWERS)), remarks
 
 
-def _own_row(row: Row) -> Row:
-    """Other programs' columns may share a name with ours, and mean something else."""
-    kept = (*_NEEDED, "colour", "picture", "speed_mm_per_s", "luminance_cd_per_m2", "field_rate_hz")
-    cells = {column: row.text(column) for column in kept}
-    if cells["scheme"].lower() in BUILT_IN:
-        cells["scheme"] = cells["scheme"].lower()
-    cells["srgb"] = srgb_of(cells["colour"]) or ""
-    return replace(row, cells=cells | {"method": "rating"})
+def _value(row: Row) -> float:
+    if chosen := row.text("preferred"):
+        first, second = row.text("first"), row.text("second")
+        if first == second:
+            raise InputError(f"{row.where}: first and second are both {first!r}.")
+        sides = {"1": 1.0, "first": 1.0, "2": 0.0, "second": 0.0, second: 0.0, first: 1.0}
+        side = sides.get(chosen, sides.get(chosen.lower().removesuffix(".0")))
+        if side is None:
+            raise InputError(
+                f"{row.where}: preferred must be {first!r}, {second!r}, 1 or 2, not {chosen!r}."
+            )
+        return side
+    if row.text("varied"):
+        return row.number("threshold")
+    if not 1 <= row.number("rating") <= 5:
+        raise InputError(f"{row.where}: a rating must be 1 to 5, not {row.text('rating')}.")
+    return row.number("rating")
 
 
-def _observation(row: Row, path: Path) -> Observation:
+def _observation(row: Row, path: Path, true_id: str | None) -> Observation:
     def number(column: str) -> float | None:
         return row.number(column) if row.text(column) else None
 
-    for column in ("observer", "scheme"):
+    is_paired = bool(row.text("preferred"))
+    for column in ("observer", "first", "second") if is_paired else ("observer", "scheme"):
         if not row.text(column):
             raise InputError(f"{row.where}: {column} is empty.")
-    varied = row.text("varied")
-    value = row.number("threshold" if varied else "rating")
-    if not varied and not 1 <= value <= 5:
-        raise InputError(f"{row.where}: a rating must be 1 to 5, not {row.text('rating')}.")
+    varied, value = row.text("varied"), _value(row)
     luminance = number("luminance_cd_per_m2")
     setting = Setting(
         study=row.text("study"),
@@ -154,9 +224,15 @@ def _observation(row: Row, path: Path) -> Observation:
         relative_luminance=luminance is not None and row.text("calibrated") == "no",
         field_rate_hz=number("field_rate_hz"),
         compensate=row.text("compensate") == "yes",
+        settings=row.text("settings"),
     )
+    if is_paired:
+        # A results file's two labels hold what differs between the displays.
+        rate_hz = None if "design" in row.cells else setting.field_rate_hz
+        setting = replace(setting, scheme=row.text("first"), versus=row.text("second"))
+        setting = replace(setting, settings="", field_rate_hz=rate_hz, compensate=False)
     try:
-        observer = observer_id(row.text("observer"))
+        observer = observer_id(true_id or row.text("observer"))
     except InputError as error:
         raise InputError(f"{row.where}: {error}") from error
     angle_deg, rate_hz = number("breakup_angle_deg"), number("shown_field_rate_hz")

@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fscview import InputError
-from fscview.files.table import read_grid, read_table, write_table
+from fscview.files.grid import read_grid
+from fscview.files.table import read_table, write_table
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +52,7 @@ def test_case_tells_luminance_from_chromaticity(saved):
 
 @pytest.mark.parametrize("text", ["1,0.5\n2,3", "Scan 1\n1;0,5;\n\n2;3;\n", "1 0.5\n2   3\n"])
 def test_a_grid_of_numbers(saved, text):
-    assert read_grid(saved(text)) == [[1, 0.5], [2, 3]]
+    assert read_grid(saved(text)).values.tolist() == [[1, 0.5], [2, 3]]
 
 
 def test_a_formula_is_written_as_text_and_a_number_as_a_number(tmp_path):
@@ -72,6 +73,6 @@ def test_what_is_written_is_read_back(saved, text, number):
 def test_any_text_gives_numbers_or_an_input_error(saved, text):
     for read in (read_grid, lambda path: [row.number("a") for row in read_table(path, ["a"])]):
         try:
-            assert isinstance(read(saved(f"a,b\n{text}")), list)
+            assert read(saved(f"a,b\n{text}")) is not None
         except InputError as error:
             assert "a.csv" in str(error)

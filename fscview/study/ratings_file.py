@@ -1,0 +1,163 @@
+"""Other programs' tables of ratings, put into the columns of a results file."""
+
+import math
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from PIL import ImageColor
+
+from fscview.errors import InputError
+from fscview.files.table import Column, Row, Table, fold
+from fscview.schemes.built_in import BUILT_IN
+from fscview.study.conditions import srgb_of
+from fscview.study.file import Viewing
+
+NEEDS = "observer, scheme and rating; or observer, first, second and preferred"
+PAIRED = ("first", "second", "preferred")
+
+_NAMES = {
+    "observer": (
+        *("observer", "participant", "subject", "observer id", "participant id", "subject id"),
+        "subject nr",
+    ),
+    "scheme": ("scheme",),
+    "rating": ("rating", "rating.response", "rating.keys"),
+    "colour": ("colour", "color"),
+    "picture": ("picture",),
+    "settings": ("settings",),
+    "first": ("first", "scheme_a", "a", "left"),
+    "second": ("second", "scheme_b", "b", "right"),
+    "preferred": ("preferred", "winner", "chosen", "choice"),
+}
+_DISTANCE_MM = Viewing().distance_mm
+_PER_SECOND = {"mm": 1, "cm": 10, "m": 1000, "deg": math.radians(_DISTANCE_MM)}
+# Each quantity's name, and the worth of each unit. The first is taken where none is given.
+_QUANTITIES: dict[str, tuple[str, dict[str, float]]] = {
+    "field_rate_hz": ("field(?:rate|frequency)", {"hz": 1, "khz": 1000, "fps": 1}),
+    "luminance_cd_per_m2": ("luminance", {"cdm2": 1, "nit": 1, "nits": 1, "fl": 3.4262591}),
+    "speed_mm_per_s": ("(?:speed|velocity)", {f"{k}s": v for k, v in _PER_SECOND.items()}),
+}
+# PsychoPy names a column after the component that took the answer.
+_ANSWER = re.compile(r".+\.(response|keys)", re.IGNORECASE)
+_KEY = re.compile(r"""\[?['"]?(?:num_)?([1-5])['"]?\]?""")
+
+
+def missing_from(table: Table) -> list[str]:
+    absent = [name for name in _NAMES if not table.find(*_NAMES[name])]
+    if any(_ANSWER.fullmatch(each.name) for each in table.columns) and "rating" in absent:
+        absent.remove("rating")
+    needs = [("observer", "scheme", "rating"), ("observer", *PAIRED)]
+    return min(([name for name in each if name in absent] for each in needs), key=len)
+
+
+def own_rows(table: Table, notes: list[str]) -> tuple[list[Row], list[Column]]:
+    """The rows, and the columns that were understood. It adds to `notes` what it assumed."""
+    columns = {name: table.find(*spellings) for name, spellings in _NAMES.items()}
+    if all(columns[name] for name in PAIRED) and not (columns["scheme"] and columns["rating"]):
+        columns |= {"scheme": None, "rating": None, "settings": None}
+    else:
+        columns |= dict.fromkeys(PAIRED) | {"rating": columns["rating"] or _answers(table, notes)}
+    scales = {}
+    for name in _QUANTITIES:
+        if found := _quantity(table, name, notes):
+            columns[name], scales[name] = found
+    rows = [_tidied(row, scales) for row in table.rows(columns)]
+    if scales.get("speed_mm_per_s") == _PER_SECOND["deg"]:
+        rows = [replace(r, cells={**r.cells, "distance_mm": f"{_DISTANCE_MM:g}"}) for r in rows]
+    return rows, [column for column in columns.values() if column]
+
+
+def _answers(table: Table, notes: list[str]) -> Column:
+    options = [each for each in table.columns if _ANSWER.fullmatch(each.name)]
+    if len(options) > 1:
+        options = [c for c in options if any(re.search(r"\d", cell) for cell in table.cells(c))]
+        # It also writes each again, under its loop's name.
+        options = list({tuple(table.cells(each)): each for each in options[::-1]}.values())
+    if len(options) != 1:
+        names = " or ".join(sorted(each.header for each in options)) or "no column"
+        raise InputError(f"{table.path}: the rating could be {names}. Name its column rating.")
+    notes.append(f"The column {options[0].header} was taken as the rating.")
+    return options[0]
+
+
+def _quantity(table: Table, name: str, notes: list[str]) -> tuple[Column, float] | None:
+    stem, units = _QUANTITIES[name]
+    found = {}
+    for column in table.columns:
+        if named := re.fullmatch(f"{stem}(?:in)?(.*)", column.key):
+            unit = column.unit or named[1]
+            if (not unit or _unit(unit) in units) and (not named[1] or _unit(named[1]) in units):
+                found[column] = _unit(unit)
+    if not found:
+        return None
+    usual = next(iter(units))
+    column = min(found, key=lambda each: found[each] != usual)
+    if not found[column] and name != "field_rate_hz":
+        shown = "mm/s" if usual == "mms" else "cd/m²"
+        notes.append(f"The column {column.header} gives no unit, and was taken to be in {shown}.")
+    if found[column] == "degs":
+        notes.append(f"Speeds in degrees were turned into mm/s at {_DISTANCE_MM:g} mm.")
+    return column, units[found[column] or usual]
+
+
+def _unit(folded: str) -> str:
+    """`mmpersec` and `mms1` are `mms`."""
+    return re.sub(r"(sec(ond)?|s1)$", "s", re.sub(r"per|(?<=deg)rees?", "", folded))
+
+
+def _tidied(row: Row, scales: Mapping[str, float]) -> Row:
+    cells = dict(row.cells)
+    for name in cells.keys() - {"observer", "scheme", "first", "second"}:
+        is_choice = name == "preferred" and cells[name] in (cells["first"], cells["second"])
+        cells[name] = "" if row.lacks(name) and not is_choice else cells[name]
+    if key := _KEY.fullmatch(cells.get("rating", "")):
+        cells["rating"] = key[1]
+    for name, scale in scales.items():
+        number, unit = re.split(r"(?<=\d)\s*(?=[^\d\s.,'’eE+-])|$", cells[name], maxsplit=1)
+        if own := _QUANTITIES[name][1].get(_unit(fold(unit))):
+            cells[name], scale = number, own
+        if cells[name] and scale != 1:
+            value = replace(row, cells=cells).number(name) * scale
+            cells[name] = f"{value:.6e}"
+    return replace(
+        row, cells=cells | {"method": "paired-comparison" if "first" in cells else "rating"}
+    )
+
+
+def spelt_alike(rows: list[Row], notes: list[str]) -> list[Row]:
+    """With one spelling for each scheme, colour and picture."""
+    spelt = dict.fromkeys(("scheme", *PAIRED), _spellings(rows, ("scheme", *PAIRED), notes))
+    spelt |= {name: _spellings(rows, (name,), notes) for name in ("colour", "picture", "settings")}
+    alike = []
+    for row in rows:
+        cells = {name: spelt.get(name, {}).get(text, text) for name, text in row.cells.items()}
+        alike.append(replace(row, cells=cells | {"srgb": _srgb(cells.get("colour", ""))}))
+    return alike
+
+
+def plain(text: str) -> str:
+    """What is left of a name without its case, width, way of spacing and closing full stop."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"[\s_‐-―−-]+", "-", text.strip(" .。") or text)
+
+
+def _srgb(colour: str) -> str:
+    name = plain(colour).replace("-", "")
+    return srgb_of(name if name in ImageColor.colormap else plain(colour).replace(",-", ",")) or ""
+
+
+def _spellings(rows: Iterable[Row], names: tuple[str, ...], notes: list[str]) -> dict[str, str]:
+    groups: dict[str, Counter[str]] = defaultdict(Counter)
+    for text in (row.text(name) for row in rows for name in names):
+        groups[(names == ("colour",) and _srgb(text)) or plain(text)][text] += 1
+    chosen: dict[str, str] = {}
+    for key, counts in groups.items():
+        best = max(counts, key=lambda text: (text == plain(text), counts[text]))
+        best = key if "scheme" in names and key in BUILT_IN else best
+        chosen |= dict.fromkeys(counts, best)
+        if len(counts) > 1:
+            notes.append(f"{' and '.join(map(repr, counts))} were taken as one {names[0]}.")
+    return chosen
