@@ -46,12 +46,13 @@ def save_timing_diagram(
     from matplotlib.patches import Patch
 
     budget, height, count = budget_of(panel, field_rate_hz, shares), panel.size[1], len(letters)
-    lengths_ms = np.resize([b.field_ms for b in budgets_of(panel, field_rate_hz, shares)], count)
+    parts_ms = [(b.field_ms, b.black_ms) for b in budgets_of(panel, field_rate_hz, shares)]
+    lengths_ms, black_ms = np.resize(parts_ms, (count, 2)).T
     cycle_ms, block_rows = lengths_ms.sum(), height / budget.blocks
     scan_ms = np.array([0, budget.scanned_ms * height / (height + panel.timing.extra_rows)])
     colours = [_FLASH_COLOURS.get(letter, _OTHER_FLASH) for letter in letters]
     with plotted(path, (8, 3.2), [panel.name]) as figure:
-        axes = figure.subplots()
+        axes, black = figure.subplots(), []
         # The cycle before is drawn too, since a scan or a late flash runs on into this one.
         for earlier_ms in (cycle_ms, 0):
             for start_ms in lengths_ms.cumsum() - lengths_ms - earlier_ms:
@@ -59,6 +60,8 @@ def save_timing_diagram(
                 (scan,) = axes.plot(written_ms, [0, height], color="black", label="Row written")
                 span_ms = written_ms, written_ms + budget.lc_ms
                 axes.fill_betweenx([0, height], *span_ms, color=_SETTLING, alpha=0.4, lw=0)
+            for start_ms in (lengths_ms.cumsum() - black_ms - earlier_ms)[black_ms > 0]:
+                black = axes.plot(start_ms + scan_ms, [0, height], "k:", label="Black written")
             for block in range(budget.blocks):
                 on_ms, off_ms = flashes_ms(panel, field_rate_hz, shares, count, block).T
                 lit_ms = np.maximum(off_ms - on_ms, cycle_ms / count / 50)
@@ -68,5 +71,5 @@ def save_timing_diagram(
         axes.set(xlim=(0, cycle_ms), ylim=(height, 0), xlabel="ms", ylabel="Row")
         axes.set_title(f"{panel.name} at {field_rate_hz:g} Hz: slack {budget.slack_ms:+z.2f} ms")
         waiting = Patch(color=_SETTLING, alpha=0.4, label="LC settling")
-        handles = [scan, waiting, Patch(color=colours[0], label="LEDs lit")]
-        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+        handles = [scan, waiting, Patch(color=colours[0], label="LEDs lit"), *black]
+        figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)

@@ -40,7 +40,7 @@ def command(
     """List the panels, describe one, or write one out to edit."""
     from fscview.panel.file import load_panel, preset_names
 
-    name = name or display.panel
+    name = name or (str(display.panel) if display.panel else None)
     size, zones = parse_pair(display.size, "--size"), parse_pair(display.zones, "--zones")
     if name is None:
         if output:
