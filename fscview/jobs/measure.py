@@ -3,7 +3,7 @@
 import glob
 import math
 from collections.abc import Callable, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, replace
 from itertools import count, islice
 from pathlib import Path
@@ -29,9 +29,9 @@ from fscview.metrics.rcs import fringe_de00, rcs
 from fscview.metrics.summary import Measurement
 from fscview.panel.cycle import flash_middles
 from fscview.panel.model import Panel, budget_of
-from fscview.schemes.built_in import BUILT_IN
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
+from fscview.schemes.table import find_scheme
 from fscview.stimuli.source import PICTURE_SUFFIXES, VIDEO_SUFFIXES
 
 MAIN_SCHEMES = (
@@ -246,10 +246,6 @@ def _row(picture: str, tally: Tally, viewing: Viewing) -> Row:
     panel, recipe, saved = tally.case.panel, tally.case.recipe, tally.case.saved
     rate_hz, speed = tally.field_rate_hz, math.hypot(*viewing.eye.velocity(panel))
     name = recipe.scheme if saved is None else saved.scheme or "saved"
-    # A scheme of unknown make is not asked to solve test colours. Plain fields stand in for it.
-    plain = Recipe("colour-filter" if tally.colour_filter else "rgb")
-    probed = replace(recipe, scheme=name) if name in BUILT_IN else plain
-    probed = replace(probed, field_rate_hz=rate_hz, compensate_px_per_s=(0.0, 0.0))
     distance_px = viewing.eye.distance_diagonals(panel) * math.hypot(*panel.size)
     shares = tally.field_shares
     # Of unequal fields, the two that are furthest apart make the widest band.
@@ -257,7 +253,7 @@ def _row(picture: str, tally: Tally, viewing: Viewing) -> Row:
     angle_deg = breakup_angle_deg(viewing.target_width, distance_px, speed, rate_hz / gap)
     extras: dict[str, float | None] = {
         "native_contrast_ratio": native_contrast_ratio(panel),
-        "gamut_ntsc": gamut_share_of_ntsc(panel, probed),
+        "gamut_ntsc": gamut_share_of_ntsc(panel, _probe(tally, name)),
         "breakup_angle_deg": angle_deg,
     }
     block = viewing.block_figures(replace(recipe, field_rate_hz=rate_hz))
@@ -275,3 +271,15 @@ def _row(picture: str, tally: Tally, viewing: Viewing) -> Row:
         extras=extras,
         warning=slack and f"{panel.name}: {slack}",
     )
+
+
+def _probe(tally: Tally, name: str) -> Recipe:
+    """What solves the test colours. Plain fields stand in for a scheme of unknown make."""
+    rate_hz, shares = tally.field_rate_hz, tally.field_shares
+    with suppress(InputError):
+        if find_scheme(name).family != "user":
+            own = replace(tally.case.recipe, scheme=name, compensate_px_per_s=(0.0, 0.0))
+            return replace(
+                own, field_rate_hz=rate_hz, field_shares=tuple(shares) if shares else None
+            )
+    return Recipe("colour-filter" if tally.colour_filter else "rgb", field_rate_hz=rate_hz)

@@ -9,7 +9,7 @@ from typing import Any
 from fscview.colour.spaces import linear_of_codes
 from fscview.compute.arrays import Picture
 from fscview.compute.kernels import prepare_numba
-from fscview.errors import InputError
+from fscview.errors import InputError, warn
 from fscview.eye.movement import HeadTurn, Saccade
 from fscview.jobs.eye import Eye
 from fscview.jobs.measure import recipes_from
@@ -100,6 +100,8 @@ def predict_all(
     recipes = recipes_from(display, schemes or [panel.scheme or "rgb"])
     if question.picture is not None:
         subject = open_subject(question.picture, replace(display, scheme=recipes[0].scheme))
+        if question.picture.lower().endswith(".npz"):
+            warn(f"Only the picture of {question.picture} is used: it is solved again.")
         with closing(subject.source):
             panel, picture = subject.panel, subject.target()
     panel, eye = with_duty(panel, question.duty), question.eye

@@ -74,7 +74,7 @@ def saccade_baseline(target: Picture, saccade: Saccade) -> Baseline:
     reach_px = saccade.amplitude_deg / 2 * pixels_per_degree(panel.size, saccade.distance_diagonals)
     inside = _inside(panel.size, reach_px * np.array(motion.velocity(1, saccade.direction_deg)))
     rgb = solve(target, panel)
-    retina = _retina(rgb, panel, distinct_light(rgb, panel), saccade)
+    retina = aligned_retina(rgb, panel, distinct_light(rgb, panel), saccade)
     return Baseline(lab, saccade, inside, _error(retina, lab, inside))
 
 
@@ -84,7 +84,7 @@ def cbu_against(
     """`relative_cbu`, given the light of the Drive's distinct fields."""
     if baseline.rgb_error < _NO_BREAKUP:
         return None
-    retina = _retina(drive, panel, fields, baseline.movement, compensated)
+    retina = aligned_retina(drive, panel, fields, baseline.movement, compensated)
     return _error(retina, baseline.target_lab, baseline.inside) / baseline.rgb_error
 
 
@@ -104,7 +104,7 @@ def breakup_angle_deg(width: float, distance: float, speed: float, field_rate_hz
     return math.degrees(math.atan(edge + abs(speed) / (field_rate_hz * distance)) - math.atan(edge))
 
 
-def _retina(
+def aligned_retina(
     drive: Drive,
     panel: Panel,
     fields: Floats,

@@ -33,7 +33,7 @@ def trade_off(
 ) -> list[Point]:
     """A point for each recipe, after one for each flicker limit where its scheme takes them.
 
-    A scheme that its settings do not fit is left out with a warning, unless all are.
+    A scheme that fails on this picture is left out with a warning, unless all are.
     """
     cases = [Case(panel, each) for recipe in recipes for each in _along_curve(recipe)]
     done = count(1)

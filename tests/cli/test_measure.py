@@ -183,3 +183,17 @@ def test_a_saccade_adds_a_figure_and_changes_no_other(cli):
     [row] = rows_of(cli, "sample:coffee", *SMALL, "--scheme", "cfa4", "--saccade", 10)
     assert row["saccade_cbu"] > 1.5 * row["relative_cbu"]
     assert row | {"saccade_cbu": None} == plain
+
+
+def test_unequal_fields_reach_every_figure_of_a_saved_drive_too(cli):
+    shown = "pattern:block", "--panel", "ocb-5.6", "--size", "64x48", "--field-rate", 180
+    [equal] = rows_of(cli, *shown, "--scheme", "rgb", "--rcs", "255,255,255")
+    shown = *shown, "--scheme", "rgb", "--field-shares", "1,3,2"
+    [row] = rows_of(cli, *shown, "--rcs", "255,255,255")
+    assert row["breakup_angle_deg"] == pytest.approx(1.5 * equal["breakup_angle_deg"], rel=1e-3)
+    assert row["rcs"] > 1.1 * equal["rcs"]
+    assert cli("render", *shown, "-o", "drive.npz").status == 0
+    [saved] = rows_of(cli, "drive.npz")
+    for key in "relative_cbu", "gamut_ntsc", "breakup_angle_deg", "local_flicker":
+        assert saved[key] == pytest.approx(row[key])
+        assert saved[key] != pytest.approx(equal[key])

@@ -4,8 +4,7 @@ import json
 import numpy as np
 import pytest
 
-from fscview import InputError
-from fscview.jobs.predict import predict
+from fscview import InputError, predict
 
 
 def rows_of(cli, *arguments):

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from fscview import Drive, Panel, measure, solve
 from fscview.metrics.flicker import sensitivity
+from fscview.panel.timing import Timing
 
 PANEL = Panel.ideal((160, 90), (4, 4))
 WHITE = np.ones((90, 160, 3), np.float32)
@@ -50,3 +53,12 @@ def test_opposite_phases_cancel_over_the_screen_but_not_locally():
 def test_steady_light_and_darkness_have_no_flicker(scheme, level):
     found = measure(solve(level * WHITE, PANEL, scheme), level * WHITE, PANEL)
     assert found.local_flicker == found.flicker_visibility == 0
+
+
+def test_flicker_of_unequal_fields_is_the_fundamental_of_their_waveform():
+    panel = replace(PANEL, timing=Timing(led_duty=0.5))
+    shares, luminances = (1, 3, 2), (0.2126, 0.7152, 0.0722)
+    fields = (np.repeat([0, y / n], 500 * n) for n, y in zip(shares, luminances, strict=True))
+    spectrum = np.abs(np.fft.rfft(np.concatenate(list(fields))))
+    found = measure(solve(WHITE, panel, field_shares=shares), WHITE, panel)
+    assert found.local_flicker == pytest.approx(2 * spectrum[1] / spectrum[0], rel=1e-3)
