@@ -1,22 +1,26 @@
 """From a PICTURE and the display options to a Panel, a Recipe and a Drive."""
 
+import os
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-from fscview.compute.arrays import Picture, Size
-from fscview.drive import Drive
-from fscview.errors import warn
+import numpy as np
+
+from fscview.compute.arrays import Picture, Size, as_picture, as_planes
+from fscview.drive import Drive, check_values
+from fscview.errors import InputError, warn
 from fscview.jobs.options import DisplayOptions, parse_pair
+from fscview.optics.light import fused
 from fscview.optics.model import check_fit
 from fscview.panel.file import load_panel, preset_names
-from fscview.panel.model import Panel, budget_of
+from fscview.panel.model import Panel, budget_of, checked_target
 from fscview.panel.timing import Shares
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.settings import Settings, flag_of
 from fscview.schemes.solver import Solver
 from fscview.schemes.table import all_schemes, find_scheme
 from fscview.schemes.user import load_plugin, scheme_name
-from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
+from fscview.stimuli.fitting import fit_inside
+from fscview.stimuli.source import PATTERN_SIZE, Source, Still, open_source
 
 _RETIMING = {"field_rate_hz", "field_shares"}
 
@@ -40,25 +44,49 @@ class Subject:
         return drive
 
 
-def open_subject(picture: str, display: DisplayOptions, screen: Size | None = None) -> Subject:
+def open_subject(
+    picture: str | os.PathLike[str] | Drive | Picture,
+    display: DisplayOptions,
+    screen: Size | None = None,
+) -> Subject:
     """The ideal panel takes `--size`, or else `screen`, or else the picture's size.
 
     A saved Drive is solved again, from its picture, only if `--scheme` is given.
     """
     recipe = recipe_from(display)
-    source = open_source(picture)
-    if Path(picture).suffix.lower() != ".npz" or display.scheme is not None:
-        panel = panel_from(display, screen or source.size or PATTERN_SIZE)
-        recipe = recipe_from(replace(display, scheme=display.scheme or panel.scheme))
-        return Subject(source, panel, recipe, None)
-    saved = Drive.load(picture)
-    name = display.panel or saved.panel_name or "ideal"
-    if display.panel is None and name not in preset_names():
-        warn(f"{picture} was solved for the panel {name!r}; without --panel it is on an ideal one.")
-        name = "ideal"
-    size = parse_pair(display.size, "--size") or saved.size
-    zones = parse_pair(display.zones, "--zones") or saved.zones
-    panel = load_panel(name, size=size, zones=zones, **display.timing())
+    if isinstance(picture, Drive):
+        if display.scheme is not None:
+            raise InputError("A Drive is already solved, so it takes no scheme. Give its picture.")
+        check_values(picture)
+        ideal = Panel.ideal(picture.size, picture.zones)
+        source: Source = Still("The Drive", picture.size, lambda _: fused(picture, ideal))
+        return _as_saved(picture, source, display, recipe)
+    source = open_source(picture) if isinstance(picture, str | os.PathLike) else _held(picture)
+    if source.name.lower().endswith(".npz") and display.scheme is None:
+        return _as_saved(Drive.load(str(picture)), source, display, recipe)
+    panel = panel_from(display, screen or source.size or PATTERN_SIZE)
+    recipe = recipe_from(replace(display, scheme=display.scheme or panel.scheme))
+    return Subject(source, panel, recipe, None)
+
+
+def _held(array: Picture) -> Source:
+    shape = np.shape(array)
+    if len(shape) != 3 or shape[2] != 3:
+        raise InputError(f"A picture's shape must be (height, width, 3), not {shape}.")
+    size = shape[1], shape[0]
+    planes = as_planes(checked_target(array, Panel.ideal(size, (1, 1)))).copy()
+    return Still("The picture", size, lambda room: as_picture(fit_inside(planes, room)))
+
+
+def _as_saved(saved: Drive, source: Source, display: DisplayOptions, recipe: Recipe) -> Subject:
+    own = display.panel or saved.panel_name or "ideal"
+    if display.panel is None and own not in preset_names():
+        warn(
+            f"{source.name} was solved for the panel {own!r}; without --panel it is on an ideal one."
+        )
+        own = "ideal"
+    size, zones = display.size or saved.size, display.zones or saved.zones
+    panel = panel_from(replace(display, panel=own, size=size, zones=zones))
     check_fit(saved, panel)
     for name in display.settings().keys() - _RETIMING:
         warn(f"{flag_of(name)} has no effect on a saved Drive. Add --scheme to solve it again.")
@@ -72,9 +100,10 @@ def retimed(saved: Drive, settings: Settings) -> Drive:
 def panel_from(display: DisplayOptions, ideal_size: Size | None = None) -> Panel:
     name = display.panel or "ideal"
     size = parse_pair(display.size, "--size") or (ideal_size if name == "ideal" else None)
-    return load_panel(
-        name, size=size, zones=parse_pair(display.zones, "--zones"), **display.timing()
-    )
+    zones = parse_pair(display.zones, "--zones")
+    panel = name if isinstance(name, Panel) else load_panel(name, size=size, zones=zones)
+    timing = replace(panel.timing, **display.timing())
+    return replace(panel, size=size or panel.size, zones=zones or panel.zones, timing=timing)
 
 
 def recipe_from(display: DisplayOptions) -> Recipe:
