@@ -81,9 +81,7 @@ def _held(array: Picture) -> Source:
 def _as_saved(saved: Drive, source: Source, display: DisplayOptions, recipe: Recipe) -> Subject:
     own = display.panel or saved.panel_name or "ideal"
     if display.panel is None and own not in preset_names():
-        warn(
-            f"{source.name} was solved for the panel {own!r}; without --panel it is on an ideal one."
-        )
+        warn(f"{source.name} was solved for the panel {own!r}; with no --panel it is ideal.")
         own = "ideal"
     size, zones = display.size or saved.size, display.zones or saved.zones
     panel = panel_from(replace(display, panel=own, size=size, zones=zones))
