@@ -1,16 +1,16 @@
-"""The entry point. Each process that fscview spawns imports it again, so it loads nothing."""
+"""The entry point. Each process that fscview spawns imports it again, so it loads little."""
 
 import gc
 import os
 import sys
 
+from fscview.system.console import spell_out_the_unprintable
+
 
 def main() -> None:
     # OpenBLAS's idle threads spin, and would take the presenter's core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    spell_out_the_unprintable()
     from fscview.cli.main import run
 
     status = run(sys.argv[1:])
