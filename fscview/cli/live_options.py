@@ -12,3 +12,11 @@ RefreshHz = Annotated[
         show_default=False,
     ),
 ]
+Pack = Annotated[
+    str | None,
+    typer.Option(
+        metavar="quad4x",
+        help="Four fields in each refresh, for a PROPixx projector that is in its QUAD4X mode.",
+        show_default=False,
+    ),
+]

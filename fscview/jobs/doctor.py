@@ -1,9 +1,8 @@
-"""What `fscview doctor` finds, as data and as words."""
+"""What `fscview doctor` finds."""
 
 import os
 import platform
-import textwrap
-from collections.abc import Iterator
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -23,17 +22,24 @@ from fscview.tether.usb import list_ports
 _STEADY_JITTER_MS = 0.2
 
 
-def examine() -> dict[str, Any]:
-    screens: list[dict[str, Any]] = []
+def examine(refresh_hz: float | None = None) -> dict[str, Any]:
+    """refresh_hz: the user's word for the rate of one screen, or of several."""
+    measured: list[Screen | HardwareError] = []
     count = 1
-    while len(screens) < count:
+    while len(measured) < count:
         try:
-            with Presenter(len(screens)) as presenter:
-                screen = presenter.screen()
+            with Presenter(len(measured), refresh_hz=refresh_hz) as presenter:
+                measured.append(screen := presenter.screen())
             count = screen.count
-            screens.append(_screen_findings(screen))
         except HardwareError as error:
-            screens.append({"screen": len(screens), "problem": str(error)})
+            measured.append(error)
+    is_meant = any(isinstance(each, Screen) and not each.refresh.contradiction for each in measured)
+    screens = [
+        _screen_findings(each, is_meant)
+        if isinstance(each, Screen)
+        else {"screen": index, "problem": str(each)}
+        for index, each in enumerate(measured)
+    ]
     return {
         "fscview": version("fscview"),
         "python": platform.python_version(),
@@ -51,41 +57,6 @@ def examine() -> dict[str, Any]:
     }
 
 
-def describe(findings: dict[str, Any]) -> Iterator[str]:
-    yield "fscview {fscview}, Python {python}, {system}".format(**findings)
-    opengl = findings["opengl"]
-    yield opengl["problem"] or f"OpenGL 3.3 works, on {opengl['renderer']}."
-    for screen in findings["screens"]:
-        yield ""
-        if screen["problem"]:
-            yield f"Screen {screen['screen']}: {screen['problem']}"
-            continue
-        yield (
-            "Screen {screen} ({name}), {size[0]}x{size[1]}: measured {refresh_hz:.1f} Hz, reported "
-            "{reported_hz:.0f} Hz, jitter {jitter_ms:.2f} ms.".format(**screen)
-        )
-        lists = [
-            f"{title}: {', '.join(screen[key])}"
-            for title, key in (
-                ("Live at full rate", "full_rate"),
-                ("Live, but slower than designed", "reduced_rate"),
-                ("Refused by the flicker guard", "refused"),
-            )
-            if screen[key]
-        ]
-        for line in (*screen["notes"], *lists):
-            yield textwrap.fill(
-                line, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
-            )
-    yield ""
-    for port in findings["serial_ports"]:
-        denied = "" if port["permitted"] else " (no permission to open it)"
-        yield f"Serial port {port['port']} {port['description']}".strip() + denied
-    if not findings["serial_ports"]:
-        yield "No serial ports. `fscview virtual-panel` stands in for a prototype."
-    yield "The simulated eye, `render` and `measure` need none of the above."
-
-
 def _opengl_findings() -> dict[str, str | None]:
     from fscview.gl.headless import headless_context
 
@@ -98,8 +69,10 @@ def _opengl_findings() -> dict[str, str | None]:
     return {"renderer": renderer_name(), "problem": None}
 
 
-def _screen_findings(screen: Screen) -> dict[str, Any]:
+def _screen_findings(screen: Screen, stated_rate_is_found: bool) -> dict[str, Any]:
     refresh = screen.refresh
+    if stated_rate_is_found and refresh.contradiction:  # it was meant for another screen
+        refresh = replace(refresh, stated_hz=None)
     verdicts: dict[str, list[str]] = {"full_rate": [], "reduced_rate": [], "refused": []}
     for name in BUILT_IN:
         cycle = Solver(Panel.ideal((1, 1), (1, 1)), Recipe(name)).cycle(np.zeros((1, 1, 3)))
@@ -108,7 +81,7 @@ def _screen_findings(screen: Screen) -> dict[str, Any]:
         rate = "full_rate" if refresh.hz >= 0.9 * cycle.field_rate_hz else "reduced_rate"
         verdicts["refused" if refusal(tracks, refresh) else rate].append(name)
     notes = [
-        None if refresh.vsync else "There is no vsync: swaps do not wait for the monitor.",
+        refresh.doubt,
         shortfall(refresh, screen.count),
         f"Swap times vary by more than {_STEADY_JITTER_MS} ms. Check with a photodiode."
         if refresh.vsync and refresh.jitter_ms > _STEADY_JITTER_MS
@@ -129,6 +102,7 @@ def _screen_findings(screen: Screen) -> dict[str, Any]:
         "reported_hz": refresh.reported_hz,
         "jitter_ms": refresh.jitter_ms,
         "vsync": refresh.vsync,
+        "queued_swaps": refresh.queue,
         "renderer": screen.renderer,
         "notes": [note for note in notes if note],
     } | verdicts

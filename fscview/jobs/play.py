@@ -1,71 +1,142 @@
-"""A live run from the command line: what is said before and after it, and how it exits."""
+"""A live run of one picture, for `fscview play` and `fscview.play`."""
 
 import json
+import os
 import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, get_args
 
-from fscview.errors import HardwareError, InputError, warn
+from fscview.errors import FlickerRefused, HardwareError, InputError, unknown_name, warn
 from fscview.files.atomic import check_writable, write_text
-from fscview.jobs.options import DisplayOptions
+from fscview.jobs.options import DisplayOptions, Progress, check_positive
 from fscview.jobs.subject import Subject, open_subject, warn_of_negative_slack
-from fscview.live.guard import shortfall
 from fscview.live.layout import place
-from fscview.live.messages import Ended, Screen, Style
+from fscview.live.messages import Screen, Style, ViewName
+from fscview.live.packing import PACK_NOTICE, pictures_per_refresh
 from fscview.live.pane import Looped, Pane, Solved, shrunk_to_fit
 from fscview.live.report import Report, SwapLog
-from fscview.live.run import FlickerRefused, Playback, Presenter
+from fscview.live.run import Playback, Presenter
 from fscview.live.schedule import Track
 from fscview.stimuli.motion import Mark, Motion, Scene, velocity
-from fscview.system.signals import on_stop
 from fscview.system.terminal import escape_key
 
 _FUSED_FOR_S = 2.0
 
 
 @dataclass(frozen=True)
-class Movement:
-    speed_px_per_s: float | None
-    direction_deg: float
-    mark: Mark
-    compensate: bool
+class PlayOptions:
+    """The options of `fscview play` that do not choose the display, under their own names."""
+
+    screen: int = 0
+    refresh_hz: float | None = None
+    seconds: float | None = None
+    report: str | os.PathLike[str] | None = None
+    speed: float | None = None
+    direction: float = 0.0
+    compensate: bool = False
+    mark: Mark = "none"
+    patch: bool = False
+    monitor: str | os.PathLike[str] | None = None
+    mark_gamut: bool = False
+    view: ViewName = "light"
+    backlight_screen: int | None = None
+    pack: str | None = None
+    accept_flicker: bool = False
+
+    def __post_init__(self) -> None:
+        check_positive(self.seconds, "--seconds")
+        for kind, name, known in (("mark", self.mark, Mark), ("view", self.view, ViewName)):
+            if name not in get_args(known):
+                raise unknown_name(kind, str(name), get_args(known))
+        # A setting read from a file as "no" must not count as consent.
+        if self.accept_flicker not in (True, False):
+            raise InputError(f"accept_flicker must be True or False, not {self.accept_flicker!r}.")
 
 
-def play(
-    picture: str,
-    display: DisplayOptions,
-    movement: Movement,
-    style: Style,
-    screens: tuple[int, int | None],
-    report_path: Path | None,
-    refresh_hz: float | None = None,
-) -> None:
+@dataclass(frozen=True)
+class Show:
+    """A run that has started."""
+
+    screen: Screen
+    _presenter: Presenter
+    _playback: Playback
+    _escape_pressed: Callable[[], bool]
+
+    @property
+    def track(self) -> Track:
+        return self._playback.tracks[0]
+
+    def stop(self) -> None:
+        self._presenter.stop(self._playback)
+
+    def wait(self) -> Report:
+        """Until its time is up, or it is stopped. Escape in the terminal stops it too."""
+        while (ended := self._playback.wait(0.02)) is None:
+            if self._escape_pressed():
+                self.stop()
+        if ended.cause != "flicker":
+            self._presenter.close()
+        return ended.report
+
+
+@contextmanager
+def live_show(
+    picture: Any, display: DisplayOptions, options: PlayOptions, progress: Progress
+) -> Iterator[Show]:
+    """Leaving closes the window, writes the report, and raises whatever cut the run short."""
     # Bad input is found before the screen is taken over.
-    if report_path is not None:
-        check_writable(report_path)
-    subject = open_subject(picture, display)
-    _pane(subject, movement)
-    with Presenter(*screens, refresh_hz=refresh_hz) as presenter:
+    if options.report is not None:
+        check_writable(Path(options.report))
+    style, subject = _style(options), open_subject(picture, display)
+    _pane(subject, options)
+    if pictures_per_refresh(options.pack) > 1:
+        warn(PACK_NOTICE)
+    screens = options.screen, options.backlight_screen
+    with (
+        closing(subject.source),
+        Presenter(*screens, refresh_hz=options.refresh_hz, pack=options.pack) as presenter,
+    ):
         screen = presenter.screen()
         subject = _on_screen(subject, display, screen)
         try:
-            playback = presenter.play([_pane(subject, movement)], style)
+            playback = presenter.play([_pane(subject, options)], style, progress=progress)
         except FlickerRefused as error:
-            _save(SwapLog(None, screen.refresh, screen.renderer).report(str(error)), report_path)
+            _save(SwapLog(None, screen.refresh, screen.renderer).report(str(error)), options)
+            if screen.refresh.contradiction:
+                raise
             raise FlickerRefused(f"{error} --accept-flicker overrides this.") from None
-        _announce(subject, playback.tracks[0], screen)
-        ended = _watch(presenter, playback)
-        _save(ended.report, report_path)
-        _summarise(ended.report)
+        wanted = playback.tracks[0].wanted
+        warn_of_negative_slack(subject.panel, wanted.field_rate_hz, wanted.shares)
+        with escape_key() as pressed:
+            yield Show(screen, presenter, playback, pressed)
+        if (ended := playback.ended) is None:
+            return
+        _save(ended.report, options)
         if ended.cause == "flicker":
             until_s = time.monotonic() + _FUSED_FOR_S
             while presenter.closed is None and time.monotonic() < until_s:
                 time.sleep(0.02)
-    if ended.cause in ("flicker", "failed"):
-        raise HardwareError(ended.report.stopped_because)
+            raise FlickerRefused(ended.report.stopped_because)
+        if ended.cause == "failed":
+            raise HardwareError(ended.report.stopped_because)
+
+
+def _style(options: PlayOptions) -> Style:
+    monitor = None
+    if options.monitor is not None:
+        from fscview.panel.monitor_file import load_monitor
+
+        monitor = load_monitor(Path(options.monitor))
+    timing = options.patch, options.seconds, options.accept_flicker
+    return Style(options.view, *timing, monitor, options.mark_gamut)
 
 
 def _on_screen(subject: Subject, display: DisplayOptions, screen: Screen) -> Subject:
+    if screen.refresh.packed > 1 and display.field_rate_hz is None:
+        subject = _at_full_rate(subject, screen.refresh.hz)
     panel = subject.panel
     if subject.saved is None and display.size is None and display.panel in (None, "ideal"):
         return replace(subject, panel=replace(panel, size=screen.size))
@@ -75,54 +146,26 @@ def _on_screen(subject: Subject, display: DisplayOptions, screen: Screen) -> Sub
     return subject if subject.saved else replace(subject, panel=shrunk_to_fit(panel, screen.size))
 
 
-def _pane(subject: Subject, movement: Movement) -> Pane:
-    speed, panel = movement.speed_px_per_s, subject.panel
+def _at_full_rate(subject: Subject, hz: float) -> Subject:
+    """Speed is what packing is for, so each picture is a new field."""
+    saved = subject.saved and replace(subject.saved, field_rate_hz=round(hz))
+    return replace(subject, recipe=replace(subject.recipe, field_rate_hz=round(hz)), saved=saved)
+
+
+def _pane(subject: Subject, options: PlayOptions) -> Pane:
+    speed, mark, panel = options.speed, options.mark, subject.panel
     if subject.saved is not None:
-        if speed or movement.mark != "none":
+        if speed or mark != "none":
             raise InputError(
                 "A saved Drive cannot be moved or marked. Add --scheme to solve its picture anew."
             )
         return Looped(panel, subject.saved)
     if speed is None:
-        speed = 0 if subject.source.is_video or movement.mark == "saccade" else panel.size[0] / 2
-    motion = Motion(velocity(speed, movement.direction_deg), movement.mark)
-    scene = Scene(subject.source, panel.size, motion)
-    return Solved(panel, subject.recipe, scene, movement.compensate)
+        speed = 0 if subject.source.is_video or mark == "saccade" else panel.size[0] / 2
+    scene = Scene(subject.source, panel.size, Motion(velocity(speed, options.direction), mark))
+    return Solved(panel, subject.recipe, scene, options.compensate)
 
 
-def _announce(subject: Subject, track: Track, screen: Screen) -> None:
-    wanted, refresh = track.wanted, screen.refresh
-    warn_of_negative_slack(subject.panel, wanted.field_rate_hz)
-    if note := shortfall(refresh, screen.count):
-        warn(note)
-    print(
-        f"{wanted.name} on screen {screen.index}, measured at {refresh.hz:.1f} Hz: "
-        f"{refresh.hz / track.hold:.1f} fields a second ({wanted.field_rate_hz:g} wanted), "
-        f"{refresh.hz / track.refreshes_per_frame:.1f} frames. Escape ends it.",
-        flush=True,
-    )
-
-
-def _watch(presenter: Presenter, playback: Playback) -> Ended:
-    """Wait for the end. Escape, Ctrl-C and SIGTERM bring it on, and the report is still written."""
-    with on_stop(lambda: presenter.stop(playback)), escape_key() as pressed:
-        while (ended := playback.wait(0.02)) is None:
-            if pressed():
-                presenter.stop(playback)
-    return ended
-
-
-def _summarise(report: Report) -> None:
-    missed = f"{report.missed_refreshes} missed refreshes ({report.missed_share:.2%})"
-    print(
-        f"{report.fields_shown} fields at {report.field_rate_hz:.1f} Hz, frames at "
-        f"{report.frame_rate_hz:.1f} Hz, {missed if report.vsync else 'with no vsync'}.",
-        flush=True,
-    )
-    if report.late_frames:
-        print(f"{report.late_frames} frames were not solved in time, and repeated the one before.")
-
-
-def _save(report: Report, path: Path | None) -> None:
-    if path is not None:
-        write_text(path, json.dumps(report.as_json()))
+def _save(report: Report, options: PlayOptions) -> None:
+    if options.report is not None:
+        write_text(Path(options.report), json.dumps(report.as_json()))

@@ -25,7 +25,7 @@ class RefreshClock:
 
     def __init__(self, refresh: Refresh) -> None:
         self.is_told = False
-        self._hz, self._queued = refresh.hz, refresh.queue > 0
+        self._hz, self._queued = refresh.swap_hz, refresh.queue > 0
         self._told_of = -math.inf
         self._last: tuple[int, float] | None = None
         self._tick_s = 0.0

@@ -25,10 +25,10 @@ def refusal(tracks: Sequence[Track], refresh: Refresh, screens: int = 1) -> str 
             f"{doubt} As it is, fields would flicker at an unknown rate, which can trigger "
             f"seizures. {_SAFE_WAY}."
         )
-    if not is_slow(refresh.hz / track.hold, track.slots_per_cycle):
+    if not is_slow(refresh.hz, track.refreshes_per_cycle):
         return None
     count = track.refreshes_per_cycle
-    if track.hold > 1:
+    if min(track.holds or [track.hold]) > 1:
         remedy = f"a field rate above {MIN_COLOUR_RATE_HZ * track.slots_per_cycle:g} Hz"
     else:
         remedy = f"a monitor above {MIN_COLOUR_RATE_HZ * count:g} Hz"
@@ -41,7 +41,7 @@ def refusal(tracks: Sequence[Track], refresh: Refresh, screens: int = 1) -> str 
 
 def shortfall(refresh: Refresh, screens: int) -> str | None:
     """A note for a monitor whose swaps are slower than its reported rate."""
-    if refresh.doubt or refresh.hz > 0.85 * refresh.claimed_hz:
+    if refresh.doubt or refresh.swap_hz > 0.85 * refresh.claimed_hz:
         return None
     cause = (
         "with several monitors, swaps often follow the slowest"
@@ -49,6 +49,18 @@ def shortfall(refresh: Refresh, screens: int) -> str | None:
         else "power saving, a compositor or a busy computer can do that"
     )
     return f"The screen reports {refresh.reported_hz:.0f} Hz but swaps more slowly: {cause}."
+
+
+def misfit(tracks: Sequence[Track], refresh: Refresh) -> str | None:
+    """Whether frames would straddle refreshes, so that a miss would repeat only some colours."""
+    for track in tracks:
+        count, packed = track.refreshes_per_frame, refresh.packed
+        if track.slots_per_cycle > 1 and count % packed and packed % count:
+            return (
+                f"A frame of {track.wanted.name} takes {count} of the projector's pictures, which "
+                f"does not suit {packed} in each refresh. Use 2 or 4 fields, such as rgbw-min."
+            )
+    return None
 
 
 def slowest(tracks: Sequence[Track]) -> Track | None:
@@ -63,8 +75,8 @@ class RateWatch:
     screen_hz: the most that the screen is known to show.
     """
 
-    def __init__(self, screen_hz: float) -> None:
-        self.screen_hz = screen_hz
+    def __init__(self, refresh: Refresh) -> None:
+        self.screen_hz, self._packed = refresh.claimed_hz or refresh.swap_hz, refresh.packed
         self._intervals_s: deque[float] = deque(maxlen=4096)
         self._last_s: float | None = None
         self._ahead = 0.0
@@ -90,13 +102,13 @@ class RateWatch:
         recent = sorted(islice(reversed(self._intervals_s), _RECENT))
         self._intervals_s.clear()
         # Solving the first frame may have held most of them up. A slow monitor holds up all.
-        return _too_slow(track, 1 / max(recent[len(recent) // 5], 1e-9)) if recent else None
+        return self._too_slow(track, 1 / max(recent[len(recent) // 5], 1e-9)) if recent else None
 
     def while_flashing(self, track: Track) -> str | None:
         """Judge the last third of a second, less its longest interval: a lone stall is no rate."""
         if outrun := self.outrun:
             return f"{outrun} Flashing was stopped. Check the graphics driver's settings."
-        allowed_s = 1 / (MIN_COLOUR_RATE_HZ * track.refreshes_per_cycle)
+        allowed_s = self._packed / (MIN_COLOUR_RATE_HZ * track.refreshes_per_cycle)
         if not self._intervals_s or self._intervals_s[-1] <= allowed_s:
             return None
         total_s = longest_s = 0.0
@@ -104,15 +116,14 @@ class RateWatch:
             total_s += interval_s
             longest_s = max(longest_s, interval_s)
             if total_s - longest_s >= _WINDOW_S:
-                return _too_slow(track, others / (total_s - longest_s))
+                return self._too_slow(track, others / (total_s - longest_s))
         return None
 
-
-def _too_slow(track: Track, swap_hz: float) -> str | None:
-    if not is_slow(swap_hz / track.hold, track.slots_per_cycle):
-        return None
-    return (
-        f"The swap rate fell to {swap_hz:.0f} Hz, so the colours of {track.wanted.name} would "
-        f"repeat at under {MIN_COLOUR_RATE_HZ:g} Hz. Flashing was stopped. "
-        "Check the monitor's rate, close busy programs or lower the size."
-    )
+    def _too_slow(self, track: Track, swap_hz: float) -> str | None:
+        if not is_slow(swap_hz * self._packed, track.refreshes_per_cycle):
+            return None
+        return (
+            f"The swap rate fell to {swap_hz:.0f} Hz, so the colours of {track.wanted.name} would "
+            f"repeat at under {MIN_COLOUR_RATE_HZ:g} Hz. Flashing was stopped. "
+            "Check the monitor's rate, close busy programs or lower the size."
+        )

@@ -51,6 +51,7 @@ class Setup:
     screen: int
     backlight_screen: int | None
     stated_hz: float | None
+    packed: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,10 @@ class Quit:
 
 @dataclass(frozen=True)
 class Screen:
-    """The screen in use, once it has been measured. `size` is in device pixels."""
+    """The screen in use, once it has been measured. `size` is in device pixels.
+
+    With packed pictures, `size` and `refresh.hz` are those of what the projector shows.
+    """
 
     index: int
     count: int

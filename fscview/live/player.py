@@ -28,7 +28,7 @@ class Stage(Protocol):
 
     def advance(self, pane: int, frame: int) -> None: ...
 
-    def draw(self, fields: Sequence[int], patch_lit: bool) -> None: ...
+    def draw(self, fields: Sequence[int], patch_lit: bool, quadrant: int = 0) -> None: ...
 
     def fuse(self, caption: Overlay | None = None) -> None:
         """From now on `rest` draws what a still eye would have seen."""
@@ -49,7 +49,8 @@ class _Run:
         self.guarded = None if start.style.accept_flicker else self.flashing
         # An LCD inverts its polarity each refresh, so an even cycle would leave a retained image.
         # A real panel on the video cable has its own polarity, and must not be put out of step.
-        self.needs_slips = start.style.view != "lc" and any(
+        is_monitor = start.style.view != "lc" and refresh.packed == 1
+        self.needs_slips = is_monitor and any(
             track.slots_per_cycle > 1 and track.refreshes_per_cycle % 2 == 0
             for track in self.tracks
         )
@@ -57,6 +58,7 @@ class _Run:
         self.began_s: float | None = None
         self.frames = [-1] * len(self.tracks)
         self.fields: list[int] = []
+        self.in_this_swap = [BLACK]
         self.slipping = self.paused = self.interrupted = False
         self.takes_over_at: int | None = None
 
@@ -80,7 +82,7 @@ class Player:
         self.has_keyboard = True
         self._stages, self._send, self._refresh, self._renderer = stages, send, refresh, renderer
         self._swaps, self._caption = swaps, caption
-        self._watch = RateWatch(refresh.claimed_hz or refresh.hz)
+        self._watch = RateWatch(refresh)
         self._clock = RefreshClock(refresh)
         self._ending: tuple[_Run, Cause, str | None, int] | None = None
         self._run: _Run | None = None
@@ -103,7 +105,7 @@ class Player:
         run = self._run = _Run(start, self._refresh, self._renderer, self._clock)
         for stage in self._stages:
             stage.begin(start)
-        self._take_frames(run)
+        self._take_frames(run, 0)
         if was_flashing or not self.has_keyboard:
             return
         if run.guarded and (reason := self._watch.before_flashing(run.guarded)):
@@ -151,15 +153,23 @@ class Player:
             for stage in self._stages:
                 stage.rest()
             return
+        run.in_this_swap = []
+        for quadrant in range(self._refresh.packed):
+            self._draw_field(run, quadrant)
+
+    def _draw_field(self, run: _Run, quadrant: int) -> None:
+        refreshes = run.refreshes + quadrant
         if not run.slipping:
-            self._take_frames(run)
-            run.fields = [track.field_at(run.refreshes) for track in run.tracks]
-        patch_lit = bool(run.fields) and run.fields[0] != BLACK
-        patch_lit = patch_lit and run.fields[0] % run.start.feeds[0].ring.led_shape[0] == 0
+            self._take_frames(run, refreshes)
+            run.fields = [track.field_at(refreshes) for track in run.tracks]
+        field = run.fields[0] if run.fields else BLACK
+        run.in_this_swap.append(field)
         if marker := run.start.style.marker:
-            patch_lit = marker[run.refreshes % len(marker)]
+            patch_lit = marker[refreshes % len(marker)]
+        else:
+            patch_lit = field != BLACK and field % run.start.feeds[0].ring.led_shape[0] == 0
         for stage in self._stages:
-            stage.draw(run.fields, patch_lit)
+            stage.draw(run.fields, patch_lit, quadrant)
 
     def swapped(self, time_s: float, shown: Sequence[Shown] = ()) -> None:
         """shown: what the platform has newly said of earlier swaps."""
@@ -184,8 +194,8 @@ class Player:
                 run.takes_over_at = self._swaps
         if run.slipping:
             log.polarity_slips.append(len(log.times_s))
-        log.add(self._swaps, time_s, run.fields[0] if run.fields else BLACK)
-        run.refreshes += not run.slipping
+        log.add(self._swaps, time_s, run.in_this_swap)
+        run.refreshes += 0 if run.slipping else self._refresh.packed
         slips_due = log.times_s[-1] // SLIP_EVERY_S - sum(map(bool, log.polarity_slips))
         run.slipping = run.needs_slips and slips_due > 0 and self.between_frames
         if log.times_s[-1] - log.times_s[run.reported] >= _PROGRESS_EVERY_S:
@@ -227,9 +237,9 @@ class Player:
         swap = run.takes_over_at
         return 0 if swap is None else self._clock.missed(swap - 1, swap)
 
-    def _take_frames(self, run: _Run) -> None:
+    def _take_frames(self, run: _Run, refreshes: int) -> None:
         for pane, (track, ring) in enumerate(zip(run.tracks, run.rings, strict=True)):
-            frame = run.refreshes // track.refreshes_per_frame
+            frame = refreshes // track.refreshes_per_frame
             if frame == run.frames[pane]:
                 continue
             run.frames[pane] = frame
@@ -237,7 +247,6 @@ class Player:
             if arrays := ring.take(frame):
                 for stage in self._stages:
                     stage.upload(pane, *arrays)
-                ring.done()
             for stage in self._stages:
                 stage.advance(pane, ring.current)
 

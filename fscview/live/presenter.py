@@ -3,8 +3,8 @@
 import gc
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
-from statistics import median
 from typing import NoReturn
 
 from PySide6.QtCore import QTimer
@@ -15,6 +15,7 @@ from fscview.errors import InputError
 from fscview.gl.binding import bind_opengl
 from fscview.gl.qt_context import create_context
 from fscview.live.focus import Focus
+from fscview.live.layout import areas
 from fscview.live.messages import (
     Cause,
     Closed,
@@ -66,11 +67,13 @@ class PresenterLoop:
         self._player: Player | None = None
         self._renderer = ""
         self._swaps = 0
-        self._last_swap_s = self._returned_s = self._woken_s = time.perf_counter()
+        self._last_swap_s = self._woken_s = self._painted_s = self._idle_since_s = (
+            time.perf_counter()
+        )
         # On Wayland and macOS a swap may return at once, and Qt waits for the refresh before it
         # repaints. Then the repaint tells the time, and the wait can be spent on the next field.
         self._waits_to_paint = False
-        self._wait_shares: list[float] = []
+        self._paint_wait_share = 0.0
         self._drawn_ahead_at: Size | None = None
 
         self._front = FrontWindow(self._paint, self._press)
@@ -103,10 +106,11 @@ class PresenterLoop:
         if self._player is None:
             for stage in self._stages:
                 stage.rest()
-            since_s = self._woken_s if self._waits_to_paint else self._returned_s
+            since_s = self._woken_s if self._waits_to_paint else self._last_swap_s
             time.sleep(max(0, since_s + self._probe.delay_s - time.perf_counter()))
         elif self._drawn_ahead_at != device_size(self._front):
             self._draw(self._player)
+        self._painted_s = time.perf_counter()
 
     def _draw(self, player: Player) -> None:
         if player.between_frames:
@@ -115,11 +119,12 @@ class PresenterLoop:
         player.draw()
 
     def _swapped(self) -> None:
-        before_s, self._returned_s = self._returned_s, time.perf_counter()
-        if self._probe.is_warming_up:
-            self._wait_shares.append((self._woken_s - before_s) / (self._returned_s - before_s))
-            self._waits_to_paint = median(self._wait_shares[-15:]) > 0.2
-        now_s = self._last_swap_s = self._woken_s if self._waits_to_paint else self._returned_s
+        now_s = time.perf_counter()
+        # Which call waits can change during a run. Where it is the swap, drawing ahead is harmless.
+        waited_to_paint = self._woken_s - self._idle_since_s > now_s - self._painted_s
+        self._paint_wait_share += (waited_to_paint - self._paint_wait_share) / 8
+        self._waits_to_paint |= self._paint_wait_share > 0.8
+        now_s = self._last_swap_s = self._woken_s if self._waits_to_paint else now_s
         self._swaps += 1
         shown = self._desktop.shown()
         if self._player is not None:
@@ -129,12 +134,16 @@ class PresenterLoop:
                 self._draw(self._player)
                 self._drawn_ahead_at = device_size(self._front)
         elif refresh := self._probe.swapped(now_s, shown):
+            refresh = replace(
+                refresh, hz=refresh.hz * self._setup.packed, packed=self._setup.packed
+            )
             self._player = Player(
                 self._stages, self._send, refresh, self._renderer, self._swaps, cache(self._caption)
             )
             self._player.has_keyboard = self._focus.ours
             self._send(self._describe(refresh))
         self._front.update()
+        self._idle_since_s = time.perf_counter()
 
     def _set_stages(self) -> None:
         # PyOpenGL may be imported only after its platform is chosen.
@@ -143,7 +152,7 @@ class PresenterLoop:
 
         if self._rear is not None:
             self._stages.append(GlStage(self._rear, rear=True))
-        self._stages.append(GlStage(self._front))
+        self._stages.append(GlStage(self._front, quadrants=self._setup.packed > 1))
         self._renderer = renderer_name()
         self._desktop = Desktop(self._app, self._front)
         # A full collection takes several refreshes. What exists now is never looked at again.
@@ -162,7 +171,10 @@ class PresenterLoop:
                 self.close("stopped", "The run was stopped.")
 
     def _caption(self) -> Overlay:
-        return caption(_PAUSED, device_size(self._front))
+        return caption(_PAUSED, self._size())
+
+    def _size(self) -> Size:
+        return areas(device_size(self._front), self._setup.packed > 1)[0].size
 
     def _mind_keyboard(self) -> None:
         if not self._stages:
@@ -215,7 +227,7 @@ class PresenterLoop:
             index=self._setup.screen,
             count=len(self._app.screens()),
             name=screen.name(),
-            size=device_size(self._front),
+            size=self._size(),
             size_mm=(screen.physicalSize().width(), screen.physicalSize().height()),
             scale=self._front.devicePixelRatio(),
             renderer=self._renderer,

@@ -38,7 +38,7 @@ class RefreshProbe:
         others_hz: Sequence[float] = (),
         paced: bool = False,
     ) -> None:
-        self.delay_s, self.is_warming_up = 0.0, True
+        self.delay_s = 0.0
         self._claims = Refresh(0, reported_hz, 0, False, stated_hz, 0, tuple(others_hz))
         self._first_s: float | None = None
         self._stretches: list[list[float]] = [[]]
@@ -53,8 +53,7 @@ class RefreshProbe:
         if self._first_s is None:
             self._first_s = time_s
         elapsed_s = time_s - self._first_s
-        if self.is_warming_up or self._unsettled:
-            self.is_warming_up = elapsed_s < _WARM_UP_S or self._swaps < _WARM_UP_SWAPS
+        if elapsed_s < _WARM_UP_S or self._swaps < _WARM_UP_SWAPS or self._unsettled:
             self._unsettled = max(0, self._unsettled - 1)
             return None
         self._dropped += sum(at_s is None for _, at_s in shown)

@@ -18,6 +18,7 @@ class Refresh:
 
     queue: how many swaps can wait in the driver.
     others_hz: the reported rates of the other screens.
+    packed: the pictures that a projector shows in turn from each swap. `hz` counts those.
     """
 
     hz: float
@@ -27,6 +28,11 @@ class Refresh:
     stated_hz: float | None = None
     queue: int = 0
     others_hz: tuple[float, ...] = ()
+    packed: int = 1
+
+    @property
+    def swap_hz(self) -> float:
+        return self.hz / self.packed
 
     @property
     def claimed_hz(self) -> float:
@@ -34,28 +40,30 @@ class Refresh:
 
     @property
     def contradiction(self) -> str | None:
-        if self.stated_hz is None or agree(self.hz, self.stated_hz):
+        if self.stated_hz is None or agree(self.swap_hz, self.stated_hz):
             return None
-        return f"--refresh-hz is {self.stated_hz:g}, but this screen swaps at {self.hz:.0f} Hz."
+        return (
+            f"--refresh-hz is {self.stated_hz:g}, but this screen swaps at {self.swap_hz:.0f} Hz."
+        )
 
     @property
     def doubt(self) -> str | None:
         """Why the swaps cannot be taken for this screen's refreshes, if they cannot."""
         if not self.vsync:
             return (
-                f"This screen has no vsync: {self.hz:.0f} swaps a second do not keep step with its "
-                f"{self.claimed_hz:.0f} Hz. Turn vsync on in the graphics driver, turn off frame "
-                "limiters and variable refresh, and close busy programs."
+                f"This screen has no vsync: {self.swap_hz:.0f} swaps a second do not keep step "
+                f"with its {self.claimed_hz:.0f} Hz. Turn vsync on in the graphics driver, turn "
+                "off frame limiters and variable refresh, and close busy programs."
             )
-        if self.stated_hz is not None or agree(self.hz, self.reported_hz):
+        if self.stated_hz is not None or agree(self.swap_hz, self.reported_hz):
             return self.contradiction
-        rates = f"This screen reports {self.reported_hz:.0f} Hz but swaps at {self.hz:.0f} Hz"
+        rates = f"This screen reports {self.reported_hz:.0f} Hz but swaps at {self.swap_hz:.0f} Hz"
         remedy = "If the monitor's own menu shows the rate of the swaps, give it as --refresh-hz."
-        if self.hz > self.reported_hz:
+        if self.swap_hz > self.reported_hz:
             return f"{rates}, so it may show only some of them. {remedy}"
         # Every second or third refresh is still in step with this screen.
-        if refreshes_per_swap(self.hz, self.reported_hz) == 1 and any(
-            agree(self.hz, other) for other in self.others_hz
+        if refreshes_per_swap(self.swap_hz, self.reported_hz) == 1 and any(
+            agree(self.swap_hz, other) for other in self.others_hz
         ):
             return f"{rates}: with several monitors, swaps often follow the slowest. {remedy}"
         return None

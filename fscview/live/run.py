@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Self
 from fscview.errors import FlickerRefused as FlickerRefused
 from fscview.errors import FscviewError, HardwareError, InputError
 from fscview.live import process
-from fscview.live.guard import refusal
+from fscview.live.guard import misfit, refusal
 from fscview.live.messages import (
     Closed,
     Ended,
@@ -28,6 +28,7 @@ from fscview.live.messages import (
     Stop,
     Style,
 )
+from fscview.live.packing import pictures_per_refresh
 from fscview.live.schedule import Track, plan, white_share
 from fscview.system.child import start_child
 from fscview.system.display import has_display
@@ -69,6 +70,7 @@ class Presenter:
     `on_event` is called on a background thread, and must not block. `Closed` always comes last.
 
     refresh_hz: the user's word for the screen's rate, where the system misreports it.
+    pack: a projector's mode in which each refresh holds several pictures.
     has_keyboard: while this is False, anything that flashes is paused.
     """
 
@@ -78,7 +80,11 @@ class Presenter:
         backlight_screen: int | None = None,
         on_event: Callable[[Event], None] = lambda event: None,
         refresh_hz: float | None = None,
+        pack: str | None = None,
     ) -> None:
+        packed = pictures_per_refresh(pack)
+        if packed > 1 and backlight_screen is not None:
+            raise InputError("--pack is for a projector, which has no --backlight-screen.")
         if refresh_hz is not None and not 0 < refresh_hz < math.inf:
             raise InputError(f"--refresh-hz must be a number above 0, not {refresh_hz:g}.")
         if not has_display():
@@ -99,7 +105,7 @@ class Presenter:
         # Drivers chatter on stderr. Whatever matters comes up the pipe.
         quiet = not os.environ.get("FSCVIEW_TRACEBACK")
         self.process, self._pipe = start_child(process.__name__, quiet)
-        self._order(Setup(screen, backlight_screen, refresh_hz))
+        self._order(Setup(screen, backlight_screen, refresh_hz, packed))
         self._listener = threading.Thread(target=self._listen, name="presenter", daemon=True)
         self._listener.start()
 
@@ -147,6 +153,8 @@ class Presenter:
             start_s = playing[-1].time_s if keep_time and playing else 0.0
         feeders = [Feeder(pane, start_s) for pane in panes]
         tracks = plan([feeder.wanted for feeder in feeders], screen.refresh.hz, pad)
+        if reason := misfit(tracks, screen.refresh):
+            raise InputError(reason)
         if not style.accept_flicker and (reason := refusal(tracks, screen.refresh, screen.count)):
             raise FlickerRefused(reason)
         if white is not None and (dim := white / white_share(tracks)) < 1:

@@ -56,6 +56,30 @@ def test_screenshots_show_single_fields_on_the_chosen_screen_until_escape(desk, 
     assert "Escape" in json.loads(report.read_text())["stopped_because"]
 
 
+def test_quad4x_puts_one_field_in_each_quadrant_in_order(desk, tmp_path, report):
+    Image.new("RGB", (160, 120), (200, 150, 100)).save(tmp_path / "flat.png")
+    options = ["--scheme", "R G B G", "--pack", "quad4x", "--accept-flicker", "--report", report]
+    with desk.running("play", tmp_path / "flat.png", "--speed", 0, *options) as process:
+        assert "must be in its QUAD4X mode" in process.stderr.readline()
+        process.stdout.readline()
+        wait_for(lambda: desk.screenshot()[0, 0, 0] == 200)
+        quadrants = desk.screenshot().reshape(2, 120, 2, 160, 3).swapaxes(1, 2).reshape(4, -1, 3)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(20) == 0
+    # Each green field carries half of the green: 0.305 in linear light, whose half is code 109.
+    expected = [(200, 0, 0), (0, 109, 0), (0, 0, 100), (0, 109, 0)]
+    assert np.abs(quadrants - np.array(expected)[:, None]).max() <= 1
+    saved = json.loads(report.read_text())
+    assert saved["field_rate_hz"] == pytest.approx(4 * saved["refresh_hz"])
+
+
+def test_unequal_fields_are_held_for_whole_refreshes(desk, report):
+    options = ["--field-shares", "1,3,2", "--seconds", 0.3, "--accept-flicker", "--speed", 0]
+    done = desk.run("play", "pattern:block", "--report", report, *options)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(report.read_text())["field_indices"][:7] == [0, 1, 1, 1, 2, 2, 0]
+
+
 def test_a_60_hz_monitor_is_refused_before_any_field(desk, report):
     done = desk.run("play", "pattern:block", "--seconds", 1, "--report", report)
     assert (done.returncode, len(done.stderr.splitlines())) == (3, 1)
@@ -138,6 +162,8 @@ def test_with_no_display_play_says_so_and_doctor_still_reports():
         (["pattern:block", "--zones", "0x4"], "zones"),
         (["pattern:block", "--size", "big"], "--size"),
         (["pattern:block", "--seconds", "0"], "--seconds"),
+        (["pattern:block", "--refresh-hz", "-60"], "--refresh-hz"),
+        (["pattern:block", "--pack", "quad"], "quad4x"),
         (["pattern:block", "--speed", "nan"], "speed"),
         (["pattern:block", "--order", "RGG"], "order"),
         (["pattern:block", "--report", "no/such/folder.json"], "does not exist"),

@@ -3,77 +3,11 @@
 import numpy as np
 import pytest
 
-from fscview.live.messages import Ended, Feed, Progress, Start, Style
-from fscview.live.player import Player
+from fscview.errors import HardwareError
+from fscview.live.guard import misfit, refusal
+from fscview.live.messages import Progress
 from fscview.live.refresh import Refresh
-from fscview.live.ring import Ring
 from fscview.live.schedule import Wanted, plan
-
-
-class Bench:
-    """A Player, a stage that notes what each refresh shows, and a clock."""
-
-    def __init__(self, hz):
-        self.hz, self.now_s = hz, 100.0
-        self.events, self.shown, self.patches, self.rings = [], [], [], []
-        self.resting, self.picture = "black", None
-        self.player = Player([self], self.events.append, Refresh(hz, hz, 0, True), "bench")
-
-    def begin(self, start):
-        self.resting = "black"
-
-    def upload(self, pane, led, lc):
-        self.picture = int(lc.flat[0])
-
-    def advance(self, pane, frame):
-        pass
-
-    def draw(self, fields, patch_lit):
-        self.shown.append((self.picture, fields[0]))
-        self.patches.append(patch_lit)
-
-    def fuse(self, caption=None):
-        self.resting = "fused"
-
-    def clear(self):
-        self.resting = "black"
-
-    def rest(self):
-        self.shown.append(self.resting)
-
-    def start(self, period=3, per_frame=3, fields=3, field_rate_hz=None, **style):
-        wanted = Wanted("test", field_rate_hz or self.hz, period, fields, per_frame)
-        self.rings.append(Ring.create((period, 1, 1, 3), (period, 1, 1, 1), still=False))
-        self.put(0)
-        feed = Feed(self.rings[-1].layout, plan([wanted], self.hz)[0], None, 1, True, None, True)
-        self.player.start(Start(len(self.rings), (feed,), Style(**style)))
-
-    def put(self, frame):
-        self.rings[-1].put(frame, np.zeros(3), np.full(1, frame))
-
-    def refresh(self, count=1, hz=None):
-        for _ in range(count):
-            self.player.judge(self.now_s)
-            self.player.draw()
-            self.now_s += 1 / (hz or self.hz)
-            self.player.swapped(self.now_s)
-
-    @property
-    def ended(self):
-        return next((event for event in self.events[::-1] if isinstance(event, Ended)), None)
-
-    def report(self):
-        self.player.end("stopped")
-        return self.ended.report
-
-
-@pytest.fixture
-def bench():
-    made = Bench(240)
-    yield made
-    made.player.end("stopped")
-    for ring in made.rings:
-        ring.close()
 
 
 def test_a_timed_run_ends_on_a_frame_boundary_and_goes_black(bench):
@@ -174,7 +108,7 @@ def test_a_late_frame_repeats_the_last_and_then_the_newest_is_taken(bench):
 
 
 def test_an_even_cycle_slips_one_refresh_a_minute(bench):
-    bench.start(period=4, per_frame=4, fields=4)
+    bench.start(period=4, per_frame=4, fields=4, still=True)
     bench.refresh(240 * 125)
     report = bench.report()
     repeats = np.flatnonzero(np.diff(report.field_indices) == 0) + 1
@@ -208,3 +142,92 @@ def test_a_slow_start_is_a_miss_only_if_it_holds_up_a_field(bench, after_fields,
     bench.refresh(1, hz=80)
     bench.refresh(5)
     assert (bench.report().missed_refreshes, bench.ended.missed_before) == (0, missed)
+
+
+def test_fields_pause_on_the_fused_picture_while_the_keyboard_is_away(bench):
+    bench.start(accept_flicker=True)
+    bench.refresh(100)
+    bench.player.has_keyboard = False
+    bench.refresh(50, hz=20)
+    assert bench.shown[100:] == ["fused"] * 50
+    bench.player.has_keyboard = True
+    bench.refresh(101)
+    report = bench.report()
+    assert list(report.field_indices) == [0, 1, 2] * 67
+    assert (report.missed_refreshes, bench.ended.interrupted) == (0, True)
+    assert report.field_ms == pytest.approx([1000 / 240] * 3)
+    assert report.mean_field_rate_hz == pytest.approx(240)
+    assert "keyboard" in report.warnings[-1]
+
+
+def test_a_show_that_starts_without_the_keyboard_never_flashes_and_still_ends(bench):
+    bench.player.has_keyboard = False
+    bench.start(seconds=0.5)
+    bench.refresh(130)
+    assert set(bench.shown) == {"fused", "black"}
+    assert (bench.ended.cause, bench.ended.interrupted) == ("finished", True)
+
+
+def test_a_steady_show_goes_on_without_the_keyboard_but_says_so(bench):
+    bench.start(period=1, per_frame=1, fields=1)
+    bench.player.has_keyboard = False
+    bench.refresh(10)
+    assert (bench.report().fields_shown, bench.ended.interrupted) == (10, True)
+
+
+def test_unequal_fields_are_held_in_proportion(benches):
+    bench = benches(Refresh(360, 360, 0, True))
+    bench.start(field_rate_hz=180, shares=(1 / 6, 3 / 6, 2 / 6), still=True)
+    bench.refresh(601)
+    report = bench.report()
+    assert list(report.field_indices) == [0, 1, 1, 1, 2, 2] * 100 + [0]
+    assert report.field_ms == pytest.approx([1000 / 360, 3000 / 360, 2000 / 360])
+    assert (report.field_rate_hz, report.colour_rate_hz) == pytest.approx((180, 60))
+    assert (report.fields_shown, report.warnings) == (301, [])
+
+
+@pytest.mark.parametrize(
+    ("shares", "hz", "holds"),
+    [((1, 2, 1), 240, (1, 2, 1)), ((1, 2, 1), 480, (2, 4, 2)), ((1, 1.5, 1), 420, (2, 3, 2))],
+)
+def test_shares_come_to_whole_refreshes(shares, hz, holds):
+    assert plan([Wanted("x", 180, 3, 3, 3, shares=shares)], hz)[0].holds == holds
+
+
+def test_shares_that_do_not_are_refused_and_the_guard_counts_the_whole_cycle():
+    with pytest.raises(HardwareError, match=r"1,1\.3,1\.7 do not come to whole refreshes"):
+        plan([Wanted("x", 180, 3, 3, 3, shares=(1, 1.3, 1.7))], 480)
+    tracks = plan([Wanted("x", 180, 3, 3, 3, shares=(1, 3, 2))], 240)
+    assert "40.0 Hz" in refusal(tracks, Refresh(240, 240, 0, True))
+
+
+QUAD = Refresh(480, 120, 0, True, packed=4)
+
+
+def test_packed_fields_are_counted_as_the_projector_shows_them(benches):
+    bench = benches(QUAD)
+    bench.start(period=4, per_frame=4, fields=4, still=True)
+    bench.refresh(60)
+    bench.refresh(hz=60)
+    bench.refresh(59)
+    report = bench.report()
+    assert bench.quadrants == list(report.field_indices) == [0, 1, 2, 3] * 120
+    assert (report.fields_shown, report.missed_refreshes, report.warnings) == (480, 1, [])
+    rates = report.refresh_hz, report.field_rate_hz, report.colour_rate_hz
+    assert rates == pytest.approx((120, 480, 120))
+    assert report.swap_times_s[:6] == pytest.approx(np.arange(6) / 480)
+    assert report.field_ms == pytest.approx([1000 / 480] * 4, rel=0.01)
+
+
+@pytest.mark.parametrize(("swap_hz", "stopped"), [(60, False), (40, True)])
+def test_the_guard_counts_packed_fields_too(benches, swap_hz, stopped):
+    bench = benches(QUAD)
+    bench.start(period=4, per_frame=4, fields=4, still=True)
+    bench.refresh(swap_hz, hz=swap_hz)
+    assert (bench.ended is not None) == stopped
+
+
+@pytest.mark.parametrize(("fields", "suits"), [(1, 1), (2, 1), (3, 0), (4, 1), (5, 0), (8, 1)])
+def test_a_frame_must_not_straddle_packed_refreshes(fields, suits):
+    tracks = plan([Wanted("x", 480, fields, fields, fields)], 480)
+    assert (misfit(tracks, QUAD) is None) == suits

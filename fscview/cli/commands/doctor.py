@@ -1,17 +1,19 @@
 """`fscview doctor`."""
 
+from fscview.cli.live_options import RefreshHz
 from fscview.cli.options import JsonFlag
 
 
-def command(as_json: JsonFlag = False) -> None:
+def command(as_json: JsonFlag = False, refresh_hz: RefreshHz = None) -> None:
     """Test the monitors, OpenGL and serial ports, and say what will run.
 
     Each screen goes black for a moment while it is measured. Nothing flashes.
     """
     from fscview.cli.output import print_json
-    from fscview.jobs.doctor import describe, examine
+    from fscview.cli.reports.doctor import describe
+    from fscview.jobs.doctor import examine
 
-    findings = examine()
+    findings = examine(refresh_hz)
     if as_json:
         print_json(findings)
     else:

@@ -1,5 +1,6 @@
 """`fscview play`."""
 
+from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -7,9 +8,9 @@ from typing import Annotated
 import typer
 
 from fscview.cli.eye_options import Compensate, Direction
-from fscview.cli.live_options import RefreshHz
+from fscview.cli.live_options import Pack, RefreshHz
 from fscview.cli.options import AcceptFlicker, PictureArgument, Seconds, display_options
-from fscview.jobs.options import DisplayOptions, check_positive
+from fscview.jobs.options import DisplayOptions
 
 
 class MarkChoice(StrEnum):
@@ -65,18 +66,22 @@ def command(
         int | None,
         typer.Option(metavar="N", help="Also show the backlight here, for two stacked LCDs."),
     ] = None,
+    pack: Pack = None,
     accept_flicker: AcceptFlicker = False,
 ) -> None:
     """Show the fields live, full screen. Escape ends it."""
-    from fscview.jobs.play import Movement, play
-    from fscview.live.messages import Style
+    from fscview.cli.reports import play as says
+    from fscview.jobs.play import PlayOptions, live_show
+    from fscview.system.signals import on_stop
 
-    check_positive(seconds, "--seconds")
-    calibration = None
-    if monitor is not None:
-        from fscview.panel.monitor_file import load_monitor
-
-        calibration = load_monitor(monitor)
-    style = Style(view.value, patch, seconds, accept_flicker, calibration, mark_gamut)
-    movement = Movement(speed, direction, mark.value, compensate)
-    play(picture, display, movement, style, (screen, backlight_screen), report, refresh_hz)
+    options = PlayOptions(
+        *(screen, refresh_hz, seconds, report, speed, direction, compensate, mark.value, patch),
+        *(monitor, mark_gamut, view.value, backlight_screen, pack, accept_flicker),
+    )
+    with ExitStack() as stack:
+        with says.preparation() as progress:
+            show = stack.enter_context(live_show(picture, display, options, progress))
+        # Ctrl-C and SIGTERM bring the end on, so that the report is still written.
+        with on_stop(show.stop):
+            says.announce(show)
+            says.summarise(show.wait())
