@@ -23,8 +23,8 @@ static int now(void *display, unsigned long window, int64_t *ust, int64_t *msc, 
     *ust = swap_us + 4000, *msc = 900, *sbc = swaps;
     return display == &swaps && window == 7;
 }
-static int wait(void *d, unsigned long w, int64_t target, int64_t *ust, int64_t *msc, int64_t *sbc) {
-    if (target == 0 || target > swaps) abort(); /* it would block */
+static int wait(void *d, unsigned long w, int64_t n, int64_t *ust, int64_t *msc, int64_t *sbc) {
+    if (n == 0 || n > swaps) abort(); /* it would block */
     *ust = swap_us, *msc = 899, *sbc = swaps;
     return 1;
 }
