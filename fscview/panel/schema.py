@@ -12,10 +12,11 @@ from fscview import limits
 from fscview.colour.spaces import D65_XY, SRGB_XY, xy_to_xyz
 from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
+from fscview.files.grid import Labels
 from fscview.files.toml import read_toml
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.lsf import Gaussian, Lsf, SuperGaussian
-from fscview.panel.lsf_file import read_maps
+from fscview.panel.lsf_file import Reading, read_maps
 from fscview.panel.measured_lsf import Measured
 from fscview.panel.model import DEFAULT_ZONES, FIELDS_OF_VIEW_DEG, Panel
 from fscview.panel.timing import MOST_BLACK_SHARE, LiquidCrystal, Timing
@@ -76,13 +77,18 @@ class _Lsf(_Table):
     span_pitches: _BothAxes | None = None
     whole_panel: bool = False
     srgb: bool = False
+    labels: Annotated[Labels | None, BeforeValidator(lambda value: str(value).lower())] = None
+    column: str | None = None
 
     def build(self, folder: Path, size: Size, zones: Size) -> Lsf:
         design = self._design(size, zones)
         if self.measured is None:
-            self.refuse("lsf", ("span_pitches", "whole_panel", "srgb"), 'needs measured = "FILE"')
+            keys = "span_pitches", "whole_panel", "srgb", "labels", "column"
+            self.refuse("lsf", keys, 'needs measured = "FILE"')
             return design
-        maps = read_maps(folder, self.measured.replace("\\", "/"), zones, self.srgb)
+        spanned = bool(self.whole_panel or self.span_pitches)
+        how = Reading(self.srgb, self.labels, self.column, spanned)
+        maps = read_maps(folder, self.measured.replace("\\", "/"), zones, how)
         if self.whole_panel:
             self.refuse_with("lsf", "whole_panel", "span_pitches")
         pixel_for_pixel = maps.shape[3] * zones[0] / size[0], maps.shape[2] * zones[1] / size[1]
