@@ -8,6 +8,7 @@ A ring is a queue, or else a loop: a slot for each frame of a scene that repeats
 
 import math
 import shutil
+import threading
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -59,7 +60,8 @@ class RingLayout:
         return _HEADER_BYTES + self.pixels_once * self.pixel_bytes + slot * self.slot_bytes
 
     def most_slots(self) -> int:
-        room = min(MOST_BYTES, _free_bytes() / 2) - self.offset(0)
+        # Two panes, and the two that they replace, may all be filling at once.
+        room = min(MOST_BYTES, _free_bytes() / 4) - self.offset(0)
         return max(2, min(_MOST_SLOTS, int(room // self.slot_bytes)))
 
 
@@ -163,9 +165,11 @@ class Ring:
 
     def close(self) -> None:
         del self._counters
-        self._memory.close()
         if self._owner:
+            self._memory.close()
             self._memory.unlink()
+        else:  # unmapping a long loop takes several refreshes
+            threading.Thread(target=self._memory.close).start()
 
     def _place(self, frame: int) -> int:
         return (frame if self.layout.loops else int(self._counters[_WRITTEN])) % self.layout.slots
