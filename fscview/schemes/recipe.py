@@ -11,6 +11,8 @@ from fscview.panel.spread import Spread
 from fscview.panel.timing import Shares
 from fscview.schemes.settings import Settings
 
+Toward = tuple[Floats, float] | None
+
 
 @dataclass(frozen=True)
 class Recipe(Settings):
@@ -37,6 +39,9 @@ class Job:
     previous_led: in video, the LEDs that this scheme gave for the frame before.
     memory: whatever else the scheme keeps from one frame of a video to the next.
     shares: the distinct fields' relative durations, in the scheme's own order. None where equal.
+    order, field_rate_hz: how the distinct fields will be shown. Not known for a user's scheme.
+    toward: LEDs that a scheme with a history is to blend its own into, and by what share.
+    leds_only: the caller finds the LC itself, so the scheme may leave it unwritten.
     """
 
     planes: Planes
@@ -46,3 +51,11 @@ class Job:
     previous_led: Floats | None = None
     memory: dict[str, Any] = field(default_factory=dict)
     shares: Shares = None
+    order: tuple[int, ...] = ()
+    field_rate_hz: float = 0.0
+    toward: Toward = None
+    leds_only: bool = False
+
+    @property
+    def shown_shares(self) -> Shares:
+        return self.shares and tuple(self.shares[field] for field in self.order)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from fscview.panel.model import Panel, checked_target, spread_of
 from fscview.panel.timing import Shares
 from fscview.schemes.for_panel import in_panel_primaries, to_panel_levels
 from fscview.schemes.maths.blur_mask import blur_mask_spread
-from fscview.schemes.recipe import Job, Recipe
+from fscview.schemes.recipe import Job, Recipe, Toward
 from fscview.schemes.settings import takes_settings
 from fscview.schemes.table import find_scheme
 
@@ -57,36 +58,54 @@ class Cycle:
     @property
     def distinct_shares(self) -> Shares:
         """Those of the first `period` fields, unless the repeats differ."""
-        shares = self.field_shares
-        alike = shares is not None and shares == shares[: self.period] * self.repeats
-        return shares and shares[: self.period] if alike else shares
+        shares = tuple(self.field_shares or ())
+        first = shares[: self.period]
+        return (first if shares == first * self.repeats else shares) or None
 
 
 class Solver:
-    """Solves one picture after another, each starting from the last, as video needs."""
+    """Solves one picture after another, each starting from the last, as video needs.
+
+    Set `leds_only` where something else finds the LC: a Drive's `lc` may then be unwritten.
+    """
 
     def __init__(self, panel: Panel, recipe: Recipe) -> None:
         self.panel, self.recipe = panel, recipe
         self.scheme = find_scheme(recipe.scheme)
         estimated = recipe.blur_mask and "blur_mask" in self.scheme.settings
         self._spread = blur_mask_spread(panel.size, panel.zones) if estimated else spread_of(panel)
+        self.leds_only = False
         self._previous_led: Floats | None = None
         self._memory: dict[str, Any] = {}
-        self._shares: Shares = None
+        self._showing: dict[str, Any] = {}
         if count := len(self.scheme.letters):
-            order, shares = self._order(count), self._cycle(count, None).distinct_shares
-            if shares and len(shares) == count:
-                self._shares = tuple(shares[order.index(field)] for field in range(count))
+            order, cycle = self._order(count), self._cycle(count, None)
+            self._showing = {"order": tuple(order), "field_rate_hz": cycle.field_rate_hz}
+            if (shares := cycle.distinct_shares) and len(shares) == count:
+                self._showing["shares"] = tuple(shares[place] for place in np.argsort(order))
+
+    def fork(self) -> "Solver":
+        """One that carries on from the same frame, and leaves this one where it is."""
+        other = copy(self)
+        other._memory = dict(self._memory)
+        return other
 
     def solve(self, target: Picture, onward: Onward | None = None) -> Drive:
         """The whole cycle."""
         return self._solve(target, onward, whole=True)
 
-    def solve_distinct(self, target: Picture, onward: Onward | None = None) -> Drive:
+    def solve_distinct(
+        self, target: Picture, onward: Onward | None = None, toward: Toward = None
+    ) -> Drive:
         """A Drive whose fields, repeated, give the cycle: 3 fields for `cfa4`, in place of 12.
 
-        Its `fields_per_frame` is not the scheme's. `cycle` has that.
+        Its `fields_per_frame` is not the scheme's. `cycle` has that. `toward` is the `led` of an
+        earlier Drive and a share of the way to it, with which a loop of frames closes smoothly.
         """
+        if toward and self.scheme.family == "fitted" and not self._compensates(onward):
+            return self._solve(
+                target, onward, False, (toward[0][np.argsort(self._showing["order"])], toward[1])
+            )
         return self._solve(target, onward, whole=False)
 
     def cycle(self, target: Picture) -> Cycle:
@@ -96,13 +115,15 @@ class Solver:
         drive = self._run(self._planes(target), {})
         return self._cycle(drive.fields, drive)
 
-    def _solve(self, target: Picture, onward: Onward | None, whole: bool) -> Drive:
+    def _solve(
+        self, target: Picture, onward: Onward | None, whole: bool, toward: Toward = None
+    ) -> Drive:
         planes = self._planes(target)
-        drive = self._run(planes, self._memory)
+        drive = self._run(planes, self._memory, toward)
         self._previous_led = drive.led
         cycle = self._cycle(drive.fields, drive)
         shares = cycle.distinct_shares
-        compensated = onward is not None or any(self.recipe.compensate_px_per_s)
+        compensated = self._compensates(onward)
         whole = whole or compensated or len(shares or ()) > cycle.period
         repeats = cycle.repeats if whole else 1
         order = self._order(drive.fields) * repeats
@@ -127,6 +148,9 @@ class Solver:
         )
         return to_panel_levels(arranged, self.panel)
 
+    def _compensates(self, onward: Onward | None) -> bool:
+        return onward is not None or any(self.recipe.compensate_px_per_s)
+
     def _moved(
         self, planes: Planes, onward: Onward | None, cycle: Cycle
     ) -> Iterator[tuple[Ints, Drive]]:
@@ -147,9 +171,11 @@ class Solver:
         planes = _planar(checked_target(target, self.panel))
         return in_panel_primaries(planes, self.panel, self.scheme)
 
-    def _run(self, planes: Planes, memory: dict[str, Any]) -> Drive:
+    def _run(self, planes: Planes, memory: dict[str, Any], toward: Toward = None) -> Drive:
         job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led, memory)
-        return self.scheme.function(replace(job, shares=self._shares))
+        return self.scheme.function(
+            replace(job, toward=toward, leds_only=self.leds_only, **self._showing)
+        )
 
     def _cycle(self, period: int, drive: Drive | None) -> Cycle:
         repeats = self.scheme.repeats

@@ -13,13 +13,16 @@ LC's move adds −z·e − lc·(A·z) − 2·ridge·z·lc·A to the derivative b
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from fscview.compute.arrays import Floats, Ints
+from fscview.compute.arrays import Floats, Ints, Planes
 from fscview.compute.kernels import formula, in_bands, kernel, unit
+from fscview.compute.lanes import LANES, lanes, pick, rack, store
 from fscview.optics.spreading import Lattice
+from fscview.panel.spread import Mix, Spread
 from fscview.schemes.maths.least_squares import LEAST_RIDGE, bounded, normal_equations, unbounded
 from fscview.schemes.maths.perceptual import (
     de00_weights,
@@ -32,10 +35,12 @@ from fscview.schemes.maths.triples import (
     Triple,
     dot,
     each,
+    load_three,
     minus,
     mixed,
     plus,
     scaled,
+    store_three,
     times,
 )
 from fscview.schemes.recipe import Job
@@ -43,18 +48,11 @@ from fscview.schemes.recipe import Job
 POINTS = 192
 # The standard eye crosses 1/32 of a line in a frame.
 _A_FRAME = POINTS // 32
-_MARGIN = _A_FRAME // 2
-_ZERO, _ONE, _TWO = np.float32(0), np.float32(1), np.float32(2)
+_REACH, _RING = 4, 16
 # Errors under about this ΔE are squared, which gives the loss a slope of 0 at 0.
-_SOFT = np.float32(0.1)
+_SOFT = 0.1
 _RIDGE_A_WEIGHT = 0.01
-_PIXEL_COST = 6
-
-# Where each quantity starts in a row's scratch. With fixed offsets into one array, the compiler
-# can prove that a loop's stores do not overlap, and so vectorises it.
-# An empty row lies either side of the retina, for reads that are shifted past its ends.
-_TARGET, _WEIGHTS, _LC, _BACKLIGHT, _RETINA, _SLOPE, _TOTALS = 0, 3, 12, 15, 25, 29, 38
-_SCRATCH_ROWS = 43
+_PIXEL_COST = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +69,33 @@ class Sample:
 
 
 @dataclass(frozen=True, eq=False)
-class Loss:
-    """The loss, its derivative by each LED, and two of its parts before they are weighted."""
+class Terms:
+    """What the loss charges for.
 
-    value: float
+    prices: (POINTS, 3, lines), or what broadcasts to it: on each field's luminance at each point.
+    centre: the time, in fields, with which the eye lines up the picture.
+    passing: (rows, 3, 3), how much of each field's command a slow LC passes in each field.
+    """
+
+    weight: float
+    ridge: Triple
+    prices: Floats
+    centre: float
+    passing: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Loss:
+    """The loss's derivative by each LED, and its parts before they are weighted.
+
+    breakup, luminances: means over the sample.
+    parts: (POINTS, 5, lines): each point's colour error, breakup and three fields' luminances.
+    """
+
     gradient: Floats
     breakup: float
     luminances: Floats
+    parts: Floats
 
 
 def main_field(fields: int) -> int:
@@ -92,194 +110,182 @@ def ridge_of(fields: int, weight: float) -> Triple:
     return ridge[0], ridge[1], ridge[2]
 
 
-def loss_of(job: Job, led: Floats, sample: Sample, weight: float, prices: Floats) -> Loss:
-    """`prices` has three entries, whatever the number of fields."""
-    fields, width = len(led), job.panel.size[0]
-    along, lines = sample.along, sample.lines
+def loss_of(job: Job, led: Floats, sample: Sample, terms: Terms) -> Loss:
+    """Two fields run as three, with the last one dark."""
+    fields, count = len(led), len(sample.lines)
+    # Arrays are (point, channel, line), which is how a lattice lays out columns of pixels.
+    spread = job.spread if sample.vertical else _turned(job.spread)
+    turn = not sample.vertical and spread.mix is None
+    led = led.swapaxes(1, 2) if turn else led
+    lattice = Lattice.at(spread, sample.lines, sample.along)
+    light = lattice.backlight(led)
+    target = np.empty((POINTS, 3, count), np.float32)
     if sample.vertical:
-        lattice, offsets = Lattice.at(job.spread, lines, along), (along * width, lines)
+        gather(job.planes, sample.lines, sample.along, target)
     else:
-        lattice, offsets = Lattice.at(job.spread, along, lines), (along, lines * width)
-    turn = (2, 1, 0) if sample.vertical else (0, 1, 2)
-    light = np.ascontiguousarray(lattice.backlight(led).transpose(turn))
-    hops = (np.arange(fields) - main_field(fields)) * sample.direction * (_A_FRAME // fields)
-    totals = np.empty((len(lines), 5), np.float32)
-    to_ratios = to_white_ratios(job.panel)
-    charges = np.outer(prices, to_ratios[1]).astype(np.float32).ravel()
-    settings = hops, np.float32(weight), charges, ridge_of(fields, weight), to_ratios
-    pixels = job.planes.reshape(3, -1), *offsets
-    in_bands(_rows, len(lines), POINTS * _PIXEL_COST, *pixels, *settings, light, totals)
-    count = len(lines) * POINTS
-    means = totals.sum(axis=0, dtype=np.float64) / count
-    colour, breakup, luminances = means[0], means[1], means[2:]
-    gradient = lattice.gather(np.ascontiguousarray(light.transpose(turn)), led) / np.float32(count)
-    return Loss(colour + weight * breakup + prices @ luminances, gradient, breakup, luminances)
+        gather(job.planes, sample.along, sample.lines, target.T)
+    passing = np.empty((0, 9, count), np.float32)
+    if terms.passing is not None:
+        rows = terms.passing.reshape(-1, 9)
+        passing = np.empty((POINTS, 9, count), np.float32)
+        passing[:] = rows[sample.along, :, None] if sample.vertical else rows[sample.lines].T
+    prices = np.empty_like(target)
+    prices[:] = terms.prices
+    stride = _A_FRAME // fields
+    hops = (np.arange(3) * stride - round(terms.centre * stride)) * sample.direction
+    hops[fields:] = 0
+    settings = hops, float(terms.weight), terms.ridge, to_white_ratios(job.panel)
+    parts = np.empty((POINTS, 5, count), np.float32)
+    arrays = target, prices, passing, *settings, light, parts
+    in_bands(_lines, -(-count // LANES), POINTS * LANES * _PIXEL_COST, *arrays)
+    gradient = lattice.gather(light, led) / np.float32(POINTS * count)
+    means = parts.sum(axis=0).sum(axis=1) / (POINTS * count)
+    return Loss(gradient.swapaxes(1, 2) if turn else gradient, means[1], means[2:], parts)
+
+
+@lru_cache(maxsize=2)
+def _turned(spread: Spread) -> Spread:
+    """With rows and columns exchanged. One that mixes its LEDs still takes them unturned."""
+    mix = spread.mix
+    if mix is not None:
+        mix = Mix(mix.zone.swapaxes(0, 1).copy(), mix.weights.swapaxes(0, 1).copy())
+    return Spread(spread.down, spread.across, mix)
 
 
 @kernel
-def _rows(
+def gather(planes: Planes, xs: Ints, ys: Ints, out: Floats) -> None:
+    """Fill (rows, 3, columns) with the pixels at the crossings."""
+    for row in range(len(ys)):
+        for primary in range(3):
+            pixels = planes[primary, ys[row]]
+            for column in range(len(xs)):
+                out[row, primary, column] = unit(pixels[np.uint64(xs[column])])
+
+
+@kernel
+def _lines(
     start: int,
     stop: int,
     target: Floats,
-    along: Ints,
-    lines: Ints,
+    prices: Floats,
+    passing: Floats,
     hops: Ints,
-    weight: Any,
-    charges: Floats,
+    weight: float,
     ridge: Triple,
     to_ratios: Matrix,
     light: Floats,
-    totals: Floats,
+    parts: Floats,
 ) -> None:
-    """Replace each row's backlight with the loss's derivative by it.
+    """Replace the backlight with the loss's derivative by it, with a line in each lane.
 
-    `totals` gets the row's colour error, breakup and fields' luminances. Two fields run as three,
-    with the last one dark.
+    There are three stages, each a hop's reach behind the last, with rings between them.
     """
-    rows = np.zeros((_SCRATCH_ROWS, POINTS), np.float32)
-    scratch = rows.ravel()
-    for index in range(start, stop):
-        for primary in range(3):
-            for x in range(POINTS):
-                rows[_TARGET + primary, x] = target[primary, np.uint64(lines[index] + along[x])]
-        for channel in range(light.shape[1]):
-            for x in range(POINTS):
-                rows[_BACKLIGHT + channel, x] = light[index, channel, x]
-        _solve_lc(scratch, ridge, to_ratios)
-        rows[_RETINA : _RETINA + 3].fill(0)
-        for channel in range(light.shape[1]):
-            hop = hops[channel // 3]
-            for x in range(POINTS):
-                # In the margins this reads the next row of the scratch, and they are left out.
-                lc = scratch[np.uint64((_LC + channel // 3) * POINTS + hop + x)]
-                backlight = scratch[np.uint64((_BACKLIGHT + channel) * POINTS + hop + x)]
-                rows[_RETINA + channel % 3, x] += lc * backlight
-        _retinal_error(scratch, weight, to_ratios)
-        for channel in range(light.shape[1]):
-            source, charge = (
-                (_RETINA + channel % 3) * POINTS - hops[channel // 3],
-                charges[channel],
-            )
-            for x in range(POINTS):
-                rows[_SLOPE + channel, x] = charge + scratch[np.uint64(source + x)]
-        _back_to_backlight(scratch, ridge, to_ratios)
-        for channel in range(light.shape[1]):
-            for x in range(POINTS):
-                light[index, channel, x] = rows[_SLOPE + channel, x]
-        for part in range(5):
-            total = _ZERO
-            for x in range(POINTS):
-                total += rows[_TOTALS + part, x]
-            totals[index, part] = total
+    zero = lanes(0), lanes(0), lanes(0)
+    solved = rack(_RING, ((zero, zero, zero), (zero, zero, zero), zero))
+    shown, by_retina = rack(3 * _RING, zero), rack(_RING, zero)
+    slow = len(passing) > 0
+    for x in range(start * LANES, stop * LANES, LANES):
+        for ahead in range(POINTS + 2 * _REACH):
+            i = ahead
+            if i < POINTS:
+                wanted, backlight = load_three(target, i, 0, x), _matrix(light, i, x)
+                weigh = de00_weights(wanted, to_ratios)
+                fields = _each_row(weigh, backlight)
+                if slow:
+                    fields = _mixed_by(fields, _transposed(_matrix(passing, i, x)))
+                diagonal, cross = normal_equations(fields, ridge)
+                lc = bounded(diagonal, cross, times(fields, times(weigh, wanted)))
+                solved[i % _RING] = weigh, fields, lc
+                passed = times(_matrix(passing, i, x), lc) if slow else lc
+                for field in range(3):
+                    shown[3 * (i % _RING) + field] = scaled(backlight[field], passed[field])
+                store_three(parts, i, 2, x, each(passed, times(backlight, to_ratios[1])))
 
+            i = ahead - _REACH
+            by_retina[i % _RING], length = zero, lanes(0)
+            if _REACH <= i < POINTS - _REACH:
+                retina = zero
+                for field in range(3):
+                    retina = plus(retina, shown[3 * ((i + hops[field]) % _RING) + field])
+                lab, slopes = lab_with_slopes(retina, to_ratios)
+                error = minus(lab, lab_with_slopes(load_three(target, i, 0, x), to_ratios)[0])
+                length = np.sqrt(dot(error, error) + _SOFT**2)
+                by_lab = scaled(error, weight / length)
+                by_retina[i % _RING] = per_primary(by_lab, slopes, to_ratios)
+            if 0 <= i < POINTS:
+                store(parts, (i, 1, x), length)
 
-@kernel
-def _solve_lc(scratch: Floats, ridge: Triple, to_ratios: Matrix) -> None:
-    for x in range(POINTS):
-        weigh = de00_weights(_target(scratch, x), to_ratios)
-        _put_matrix(scratch, _WEIGHTS, x, weigh)
-    for x in range(POINTS):
-        fields, wanted = _weighed(scratch, x)
-        diagonal, cross = normal_equations(fields, ridge)
-        _put(scratch, _LC, x, bounded(diagonal, cross, times(fields, wanted)))
-
-
-@kernel
-def _retinal_error(scratch: Floats, weight: Any, to_ratios: Matrix) -> None:
-    """Replace the retinal image with the loss's derivative by it."""
-    for x in range(POINTS):
-        lab, slopes = lab_with_slopes(_get(scratch, _RETINA, x), to_ratios)
-        error = minus(lab, lab_with_slopes(_target(scratch, x), to_ratios)[0])
-        length = np.sqrt(dot(error, error) + _SOFT * _SOFT)
-        inside = _ONE if (x >= _MARGIN) & (x < POINTS - _MARGIN) else _ZERO
-        scratch[(_TOTALS + 1) * POINTS + x] = inside * length
-        by_lab = scaled(error, inside * weight / length)
-        _put(scratch, _RETINA, x, per_primary(by_lab, slopes, to_ratios))
-
-
-@kernel
-def _back_to_backlight(scratch: Floats, ridge: Triple, to_ratios: Matrix) -> None:
-    """Add colour error, and turn the derivative by each field's light into one by its backlight."""
-    for x in range(POINTS):
-        fields, wanted = _weighed(scratch, x)
-        lc, backlight = _get(scratch, _LC, x), _get_matrix(scratch, _BACKLIGHT, x)
-        by_light, weigh = _get_matrix(scratch, _SLOPE, x), _get_matrix(scratch, _WEIGHTS, x)
-        error = minus(mixed(fields, lc), wanted)
-        length = np.sqrt(dot(error, error) + _SOFT * _SOFT)
-        scratch[_TOTALS * POINTS + x] = length
-        _put(scratch, _TOTALS + 2, x, each(lc, times(backlight, to_ratios[1])))
-        by_error = scaled(error, _ONE / length)
-        through_light = (
-            dot(by_light[0], backlight[0]),
-            dot(by_light[1], backlight[1]),
-            dot(by_light[2], backlight[2]),
-        )
-        by_lc = plus(times(fields, by_error), through_light)
-        free = _free(lc[0]), _free(lc[1]), _free(lc[2])
-        diagonal, cross = normal_equations(fields, ridge)
-        cross = each(cross, (free[1] * free[2], free[0] * free[2], free[0] * free[1]))
-        z = unbounded(diagonal, cross, each(by_lc, free))
-        shared = minus(by_error, mixed(fields, z))
-        slopes = (
-            _by_backlight(weigh, fields[0], by_light[0], shared, error, lc[0], z[0], ridge[0]),
-            _by_backlight(weigh, fields[1], by_light[1], shared, error, lc[1], z[1], ridge[1]),
-            _by_backlight(weigh, fields[2], by_light[2], shared, error, lc[2], z[2], ridge[2]),
-        )
-        _put_matrix(scratch, _SLOPE, x, slopes)
+            i = ahead - 2 * _REACH
+            if i >= 0:
+                weigh, fields, lc = solved[i % _RING]
+                backlight, price = _matrix(light, i, x), load_three(prices, i, 0, x)
+                by_light = (
+                    plus(by_retina[(i - hops[0]) % _RING], scaled(to_ratios[1], price[0])),
+                    plus(by_retina[(i - hops[1]) % _RING], scaled(to_ratios[1], price[1])),
+                    plus(by_retina[(i - hops[2]) % _RING], scaled(to_ratios[1], price[2])),
+                )
+                through_light = (
+                    dot(by_light[0], backlight[0]),
+                    dot(by_light[1], backlight[1]),
+                    dot(by_light[2], backlight[2]),
+                )
+                if slow:
+                    through_light = mixed(_matrix(passing, i, x), through_light)
+                error = minus(mixed(fields, lc), times(weigh, load_three(target, i, 0, x)))
+                length = np.sqrt(dot(error, error) + _SOFT**2)
+                store(parts, (i, 0, x), length)
+                by_fields = _by_fields(fields, lc, ridge, error, length, through_light)
+                if slow:
+                    mix = _matrix(passing, i, x)
+                    by_fields, lc = _mixed_by(by_fields, mix), times(mix, lc)
+                for field in range(light.shape[1] // 3):
+                    direct = scaled(by_light[field], lc[field])
+                    store_three(
+                        light, i, 3 * field, x, plus(mixed(weigh, by_fields[field]), direct)
+                    )
 
 
 @formula
-def _by_backlight(
-    weigh: Matrix,
-    field: Triple,
-    by_light: Triple,
-    shared: Triple,
-    error: Triple,
-    lc: Any,
-    z: Any,
-    ridge: Any,
-) -> Triple:
-    by_field = mixed((shared, error, field), (lc, -z, -_TWO * ridge * z * lc))
-    return plus(mixed(weigh, by_field), scaled(by_light, lc))
+def _by_fields(
+    fields: Matrix, lc: Triple, ridge: Triple, error: Triple, length: Any, through_light: Triple
+) -> Matrix:
+    """The derivative by each column of A: of the colour error, and through the LC's move."""
+    by_error = scaled(error, 1 / length)
+    free = _free(lc[0]), _free(lc[1]), _free(lc[2])
+    diagonal, cross = normal_equations(fields, ridge)
+    cross = each(cross, (free[1] * free[2], free[0] * free[2], free[0] * free[1]))
+    z = unbounded(diagonal, cross, each(plus(times(fields, by_error), through_light), free))
+    shared, own = minus(by_error, mixed(fields, z)), scaled(each(ridge, each(z, lc)), -2)
+    return (
+        mixed((shared, error, fields[0]), (lc[0], -z[0], own[0])),
+        mixed((shared, error, fields[1]), (lc[1], -z[1], own[1])),
+        mixed((shared, error, fields[2]), (lc[2], -z[2], own[2])),
+    )
 
 
 @formula
 def _free(lc: Any) -> Any:
-    return _ONE if (lc > 0) & (lc < 1) else _ZERO
+    return pick((lc > 0) & (lc < 1), 1, 0)
 
 
 @formula
-def _weighed(scratch: Floats, x: int) -> tuple[Matrix, Triple]:
-    weigh, (a, b, c) = _get_matrix(scratch, _WEIGHTS, x), _get_matrix(scratch, _BACKLIGHT, x)
-    fields = times(weigh, a), times(weigh, b), times(weigh, c)
-    return fields, times(weigh, _target(scratch, x))
+def _matrix(rows: Floats, point: int, x: int) -> Matrix:
+    zero = lanes(0), lanes(0), lanes(0)
+    third = load_three(rows, point, 6, x) if rows.shape[1] > 6 else zero
+    return load_three(rows, point, 0, x), load_three(rows, point, 3, x), third
 
 
 @formula
-def _target(scratch: Floats, x: int) -> Triple:
-    red, green, blue = _get(scratch, _TARGET, x)
-    return unit(red), unit(green), unit(blue)
+def _each_row(weigh: Matrix, rows: Matrix) -> Matrix:
+    return times(weigh, rows[0]), times(weigh, rows[1]), times(weigh, rows[2])
 
 
 @formula
-def _get(scratch: Floats, row: int, x: int) -> Triple:
-    place = row * POINTS + x
-    return scratch[place], scratch[place + POINTS], scratch[place + 2 * POINTS]
+def _mixed_by(rows: Matrix, amounts: Matrix) -> Matrix:
+    return mixed(rows, amounts[0]), mixed(rows, amounts[1]), mixed(rows, amounts[2])
 
 
 @formula
-def _put(scratch: Floats, row: int, x: int, values: Triple) -> None:
-    place = row * POINTS + x
-    scratch[place], scratch[place + POINTS], scratch[place + 2 * POINTS] = values
-
-
-@formula
-def _get_matrix(scratch: Floats, row: int, x: int) -> Matrix:
-    return _get(scratch, row, x), _get(scratch, row + 3, x), _get(scratch, row + 6, x)
-
-
-@formula
-def _put_matrix(scratch: Floats, row: int, x: int, matrix: Matrix) -> None:
-    _put(scratch, row, x, matrix[0])
-    _put(scratch, row + 3, x, matrix[1])
-    _put(scratch, row + 6, x, matrix[2])
+def _transposed(matrix: Matrix) -> Matrix:
+    a, b, c = matrix
+    return (a[0], b[0], c[0]), (a[1], b[1], c[1]), (a[2], b[2], c[2])

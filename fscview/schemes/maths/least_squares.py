@@ -9,25 +9,28 @@ from typing import Any
 
 import numpy as np
 
-from fscview.compute.arrays import Floats, Planes
-from fscview.compute.kernels import formula, kernel, unit
-from fscview.optics.backlight_rows import Backlight, backlight_row, held_rows
-from fscview.schemes.maths.forward import blank_lc, under_backlight
+from fscview.compute.arrays import Floats, Ints, Planes
+from fscview.compute.kernels import formula, in_bands, kernel
+from fscview.compute.lanes import LANES, any_lane, clip, lanes, rack, store
+from fscview.optics.backlight_rows import backlight_of
+from fscview.schemes.maths.blocks import ROWS, block_taps, spread_block
+from fscview.schemes.maths.forward import blank_lc
 from fscview.schemes.maths.perceptual import de00_weights, to_white_ratios
 from fscview.schemes.maths.triples import (
     Matrix,
     Triple,
     as_matrix,
-    column,
     dot,
+    either,
     minus,
-    pixel,
+    pixels,
+    plus,
+    scaled,
     times,
 )
 from fscview.schemes.recipe import Job
 
-_ZERO, _ONE = np.float32(0), np.float32(1)
-_DARK = np.float32(1e-12)
+_DARK = 1e-12
 LEAST_RIDGE = 1e-5
 
 
@@ -36,16 +39,19 @@ def nearest_in_xyz(job: Job, led: Floats) -> Floats:
     return _solve(job, led, as_matrix(to_xyz / to_xyz[1].sum()), None, [LEAST_RIDGE] * len(led))
 
 
-def nearest_in_de00(job: Job, led: Floats, ridge: Sequence[float]) -> Floats:
-    return _solve(job, led, to_white_ratios(job.panel), True, ridge)
+def nearest_in_de00(job: Job, led: Floats, ridge: Sequence[float], sharing: int = 1) -> Floats:
+    """`sharing` rows, 1, 2 or 4, share the weights of their mean colour."""
+    return _solve(job, led, to_white_ratios(job.panel), sharing, ridge)
 
 
 def _solve(
-    job: Job, led: Floats, matrix: Matrix, perceptual: bool | None, ridge: Sequence[float]
+    job: Job, led: Floats, matrix: Matrix, sharing: int | None, ridge: Sequence[float]
 ) -> Floats:
     lc = blank_lc(job, len(led))
-    band = _two_fields if len(led) == 2 else _three_fields
-    under_backlight(band, job, led, matrix, perceptual, tuple(map(np.float32, ridge)), lc)
+    width, height = job.panel.size
+    lines, first, weights, *_ = backlight_of(led, job.spread)
+    settings = lines, *block_taps(first, weights), matrix, sharing, tuple(map(np.float32, ridge))
+    in_bands(_blocks, -(-height // ROWS), width * ROWS, job.planes, *settings, lc)
     return lc
 
 
@@ -75,15 +81,17 @@ def bounded(diagonal: Triple, cross: Triple, right: Triple) -> Triple:
     """The minimum within 0 to 1. It lies on a face of the cube that the free minimum is beyond."""
     free = unbounded(diagonal, cross, right)
     (aa, bb, cc), (bc, ac, ab), (at, bt, ct) = diagonal, cross, right
-    x, y, z = unit(free[0]), unit(free[1]), unit(free[2])
+    x, y, z = clip(free[0]), clip(free[1]), clip(free[2])
+    if not any_lane(abs(x - free[0]) + abs(y - free[1]) + abs(z - free[2]) > 0):
+        return x, y, z
     xy, xz = _bounded_pair(bb, bc, cc, bt - ab * x, ct - ac * x)
     yx, yz = _bounded_pair(aa, ac, cc, at - ab * y, ct - bc * y)
     zx, zy = _bounded_pair(aa, ab, bb, at - ac * z, bt - bc * z)
     on_x = _excess(diagonal, cross, minus((x, xy, xz), free))
     on_y = _excess(diagonal, cross, minus((yx, y, yz), free))
     on_z = _excess(diagonal, cross, minus((zx, zy, z), free))
-    best = (x, xy, xz) if on_x <= on_y else (yx, y, yz)
-    return best if min(on_x, on_y) <= on_z else (zx, zy, z)
+    best = either(on_x <= on_y, (x, xy, xz), (yx, y, yz))
+    return either(min(on_x, on_y) <= on_z, best, (zx, zy, z))
 
 
 @formula
@@ -97,63 +105,62 @@ def _excess(diagonal: Triple, cross: Triple, gap: Triple) -> Any:
 def _bounded_pair(aa: Any, ab: Any, bb: Any, at: Any, bt: Any) -> tuple[Any, Any]:
     """Clip the first of the free minimum, then give each in turn its best value. It is exact."""
     share = ab / bb
-    first = unit((at - share * bt) / (aa - share * ab))
-    second = unit(bt / bb - share * first)
-    return unit((at - ab * second) / aa), second
+    first = clip((at - share * bt) / (aa - share * ab))
+    second = clip(bt / bb - share * first)
+    return clip((at - ab * second) / aa), second
 
 
 @formula
 def _squared(field: Triple, ridge: Any) -> Any:
-    return dot(field, field) * (_ONE + ridge) + _DARK
+    return dot(field, field) * (1 + ridge) + _DARK
 
 
 @kernel
-def _two_fields(
+def _blocks(
     start: int,
     stop: int,
     target: Planes,
-    backlight: Backlight,
+    lines: Floats,
+    lowest: Ints,
+    taps: Floats,
     matrix: Matrix,
-    perceptual: bool | None,
-    ridge: tuple[Any, Any],
+    sharing: int | None,
+    ridge: Any,
     lc: Floats,
 ) -> None:
-    held = held_rows(backlight)
-    for y in range(start, stop):
-        light = backlight_row(backlight, y, held, y == start)
-        for x in range(light.shape[1]):
-            wanted = pixel(target, y, x)
-            # A test for None is settled when the kernel is compiled.
-            weigh = matrix if perceptual is None else de00_weights(wanted, matrix)
-            a, b = times(weigh, column(light, 0, x)), times(weigh, column(light, 3, x))
-            aa, bb, wanted = _squared(a, ridge[0]), _squared(b, ridge[1]), times(weigh, wanted)
-            lc[0, y, x], lc[1, y, x] = _bounded_pair(
-                aa, dot(a, b), bb, dot(a, wanted), dot(b, wanted)
-            )
-
-
-@kernel
-def _three_fields(
-    start: int,
-    stop: int,
-    target: Planes,
-    backlight: Backlight,
-    matrix: Matrix,
-    perceptual: bool | None,
-    ridge: Triple,
-    lc: Floats,
-) -> None:
-    held = held_rows(backlight)
-    for y in range(start, stop):
-        light = backlight_row(backlight, y, held, y == start)
-        for x in range(light.shape[1]):
-            wanted = pixel(target, y, x)
-            weigh = matrix if perceptual is None else de00_weights(wanted, matrix)
-            fields = (
-                times(weigh, column(light, 0, x)),
-                times(weigh, column(light, 3, x)),
-                times(weigh, column(light, 6, x)),
-            )
-            diagonal, cross = normal_equations(fields, ridge)
-            right = times(fields, times(weigh, wanted))
-            lc[0, y, x], lc[1, y, x], lc[2, y, x] = bounded(diagonal, cross, right)
+    light = rack(3 * ROWS, (lanes(0), lanes(0), lanes(0)))
+    for block in range(start, stop):
+        top, down = block * ROWS, taps[block]
+        count = min(ROWS, lc.shape[1] - top)
+        for x in range(0, lc.shape[2], LANES):
+            for field in range(len(ridge)):
+                red = spread_block(lines, 3 * field, x, lowest[block], down)
+                green = spread_block(lines, 3 * field + 1, x, lowest[block], down)
+                blue = spread_block(lines, 3 * field + 2, x, lowest[block], down)
+                for row in range(ROWS):
+                    light[3 * row + field] = red[row], green[row], blue[row]
+            for first in range(0, count, count if sharing is None else sharing):
+                # A test for None, or of a tuple's length, is settled when the kernel is compiled.
+                if sharing is None:
+                    rows, weigh = range(count), matrix
+                else:
+                    rows = range(first, min(first + sharing, count))
+                    total = lanes(0), lanes(0), lanes(0)
+                    for row in rows:
+                        total = plus(total, pixels(target, top + row, x))
+                    weigh = de00_weights(scaled(total, lanes(1 / len(rows))), matrix)
+                for row in rows:
+                    y = top + row
+                    wanted = times(weigh, pixels(target, y, x))
+                    a = times(weigh, light[3 * row])
+                    b = times(weigh, light[3 * row + 1])
+                    if len(ridge) == 2:
+                        aa, bb = _squared(a, ridge[0]), _squared(b, ridge[1])
+                        one, two = _bounded_pair(aa, dot(a, b), bb, dot(a, wanted), dot(b, wanted))
+                    else:
+                        fields = a, b, times(weigh, light[3 * row + 2])
+                        diagonal, cross = normal_equations(fields, (ridge[0], ridge[1], ridge[-1]))
+                        one, two, three = bounded(diagonal, cross, times(fields, wanted))
+                        store(lc, (2, y, x), three)
+                    store(lc, (0, y, x), one)
+                    store(lc, (1, y, x), two)

@@ -1,4 +1,4 @@
-"""Colours as tuples of three float32, which a vectorised loop keeps in registers."""
+"""Colours as tuples of three float32 or lanes, which a vectorised loop keeps in registers."""
 
 from typing import Any, TypeAlias
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from fscview.compute.arrays import Floats, Planes
 from fscview.compute.kernels import formula, unit
+from fscview.compute.lanes import clip, load, pick, store
 
 Triple: TypeAlias = tuple[Any, Any, Any]
 Matrix: TypeAlias = tuple[Triple, Triple, Triple]
@@ -24,6 +25,30 @@ def pixel(planes: Planes, y: int, x: int) -> Triple:
 @formula
 def column(rows: Floats, first: int, x: int) -> Triple:
     return rows[first, x], rows[first + 1, x], rows[first + 2, x]
+
+
+@formula
+def pixels(planes: Planes, y: int, x: int) -> Triple:
+    """`pixel`, as lanes from x on."""
+    red, green, blue = load(planes, (0, y, x)), load(planes, (1, y, x)), load(planes, (2, y, x))
+    return clip(red), clip(green), clip(blue)
+
+
+@formula
+def load_three(rows: Floats, y: int, first: int, x: int) -> Triple:
+    return load(rows, (y, first, x)), load(rows, (y, first + 1, x)), load(rows, (y, first + 2, x))
+
+
+@formula
+def store_three(rows: Floats, y: int, first: int, x: int, values: Triple) -> None:
+    store(rows, (y, first, x), values[0])
+    store(rows, (y, first + 1, x), values[1])
+    store(rows, (y, first + 2, x), values[2])
+
+
+@formula
+def either(mask: Any, a: Triple, b: Triple) -> Triple:
+    return pick(mask, a[0], b[0]), pick(mask, a[1], b[1]), pick(mask, a[2], b[2])
 
 
 @formula

@@ -7,9 +7,11 @@ from skimage.color import deltaE_ciede2000
 from fscview import Panel
 from fscview.colour.spaces import SRGB_TO_XYZ, srgb_to_lab
 from fscview.compute.arrays import as_planes
+from fscview.compute.lanes import LANES
 from fscview.panel.model import spread_of
 from fscview.schemes.maths.least_squares import nearest_in_xyz
 from fscview.schemes.maths.perceptual import de00_weights, to_white_ratios
+from fscview.schemes.maths.triples import pixels, store_three
 from fscview.schemes.recipe import Job, Recipe
 
 PANEL = Panel.ideal((24, 12), (8, 4))
@@ -28,17 +30,21 @@ def test_no_bounded_mix_comes_nearer_than_the_closed_form(fields):
         assert np.linalg.norm(mix @ lc[:, y, x] - wanted) < np.linalg.norm(best.fun) + 2e-3
 
 
-def weights(colour, to_ratios):
-    return de00_weights(colour, to_ratios)
+@numba.njit
+def weights(planes, to_ratios, out):
+    for x in range(0, planes.shape[2], LANES):
+        matrix = de00_weights(pixels(planes, 0, x), to_ratios)
+        for row in range(3):
+            store_three(out, row, 0, x, matrix[row])
 
 
 def test_the_weights_give_de00_for_small_errors():
     rng = np.random.default_rng(0)
     colours = rng.random((2000, 3), np.float32) ** 2.2
     errors = rng.normal(size=colours.shape) * 1e-3 * colours.max(axis=1, keepdims=True)
-    compiled, to_ratios = numba.njit(weights), to_white_ratios(PANEL)
-    matrices = np.array([compiled(tuple(colour), to_ratios) for colour in colours])
-    lengths = np.linalg.norm(np.einsum("nij,nj->ni", matrices, errors), axis=1)
+    matrices = np.empty((3, 3, len(colours)), np.float32)
+    weights(as_planes(colours[None]), to_white_ratios(PANEL), matrices)
+    lengths = np.linalg.norm(np.einsum("ijn,nj->ni", matrices, errors), axis=1)
     ratios = lengths / deltaE_ciede2000(srgb_to_lab(colours), srgb_to_lab(colours + errors))
     assert np.abs(ratios - 1).mean() < 0.01
     assert np.abs(ratios - 1).max() < 0.15

@@ -1,0 +1,101 @@
+"""Prices on the fields' luminance, which keep it centred in time and hold its flicker down.
+
+An eye lines the picture up with the light's mean time, so a sharp main field lands true only while
+that time is its own. A limit on flicker is held by an augmented Lagrangian.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fscview.compute.arrays import Floats, Ints
+from fscview.optics.flicker import BLOCKS, phasors
+from fscview.schemes.maths.fit_loss import POINTS, Loss, Sample, Terms, main_field, ridge_of
+from fscview.schemes.recipe import Job
+
+_CENTRING, _CENTRED_FIELDS = 0.45, 0.05
+# Two fields are centred on the first at this flicker, and share the light two to one at that.
+_CENTRED_FLICKER, _SHARED_FLICKER = 1.5, 0.6
+# Once they share it, breakup's weight is multiplied by this, but grows by no more than that.
+_SHARED_GAIN, _SHARED_EXTRA = 5.0, 0.8
+_SHARED_CENTRING = 0.1
+# In ΔE for a flicker of 1: the charge on an excess, how fast it is learnt, and its most.
+_STIFFNESS, _LEARNING, _DEAREST = 1.0, 0.1, 30.0
+# Modulations under about this are squared, so that a block can rest at none.
+_SOFT = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """What one step's loss tells the next.
+
+    terms: its `prices` are (block rows, 3, block columns), or one block for the whole picture.
+    shared: from 0 to 1, how far the limit makes two fields share the light.
+    phasors: of the fields in the scheme's own order.
+    multiplier: the limit's. flicker: in the last sample.
+    """
+
+    terms: Terms
+    fields: int
+    limit: float | None
+    shared: float
+    phasors: NDArray[np.complex128]
+    multiplier: float = 0.0
+    flicker: float = 0.0
+
+    @staticmethod
+    def of(job: Job, fields: int, passing: Floats | None) -> "Prices":
+        weight, limit = (
+            job.recipe.in_force("breakup_weight"),
+            job.recipe.settings().get("flicker_limit"),
+        )
+        turns, shared = np.zeros(3, np.complex128), 0.0
+        if limit is not None:
+            turns[list(job.order)] = phasors(job.panel, job.field_rate_hz, job.shown_shares, fields)
+            if fields == 2:
+                ends = _SHARED_FLICKER, _CENTRED_FLICKER
+                shared = float(np.interp(limit, ends, (1, 0)))
+        # The ridge would hand the light back to the main field.
+        ridge = ridge_of(fields, weight * (1 - 0.9 * shared))
+        weight += shared * min((_SHARED_GAIN - 1) * weight, _SHARED_EXTRA)
+        terms = Terms(weight, ridge, np.zeros((1, 3, 1)), main_field(fields), passing)
+        return Prices(terms, fields, limit, shared, turns)
+
+    def terms_for(self, sample: Sample) -> Terms:
+        prices = self.terms.prices
+        if len(prices) == 1:
+            return self.terms
+        prices = (prices if sample.vertical else prices.T)[..., _blocks(len(sample.lines))]
+        return replace(self.terms, prices=prices.astype(np.float32)[_blocks(POINTS)])
+
+    def after(self, loss: Loss, sample: Sample) -> "Prices":
+        times, total, main = np.arange(3), loss.luminances.sum() + 1e-12, main_field(self.fields)
+        centre = times @ loss.luminances / total
+        lean = min(max((centre - main) / _CENTRED_FIELDS, -1), 1)
+        lean *= self.terms.weight * _CENTRING * (_SHARED_CENTRING if self.shared else 1)
+        prices = (lean * loss.breakup * (times - centre) / total)[None, :, None]
+        if self.limit is None:
+            return replace(self, terms=replace(self.terms, prices=prices))
+        flicker, slopes = self.flicker_of(loss, sample)
+        # A dear limit is learnt in proportion, or a low one would take too many steps.
+        excess = (flicker - self.limit) * (1 + self.multiplier)
+        multiplier = min(max(self.multiplier + _LEARNING * excess, 0), _DEAREST)
+        prices = prices + max(multiplier + _STIFFNESS * excess, 0) / total * slopes
+        terms = replace(self.terms, prices=prices, centre=centre if self.shared else main)
+        return replace(self, terms=terms, multiplier=multiplier, flicker=flicker)
+
+    def flicker_of(self, loss: Loss, sample: Sample) -> tuple[float, Floats]:
+        """Local flicker, and its derivative by each block's share of each field's luminance."""
+        bands = loss.parts.reshape(BLOCKS, -1, *loss.parts.shape[1:]).sum(axis=1)[:, 2:]
+        blocks = bands @ np.eye(BLOCKS)[_blocks(len(sample.lines))]
+        blocks = blocks if sample.vertical else blocks.T
+        waves, means = self.phasors @ blocks, blocks.sum(axis=1) + 1e-12
+        flicker = np.abs(waves).sum() / means.sum()
+        directions = waves.conj() / np.hypot(np.abs(waves), _SOFT * means)
+        return float(flicker), (directions[:, None] * self.phasors[:, None]).real - flicker
+
+
+def _blocks(count: int) -> Ints:
+    """The block of each of `count` evenly spaced samples."""
+    return (2 * np.arange(count) + 1) * BLOCKS // (2 * count)
