@@ -14,7 +14,8 @@ from fscview.schemes.recipe import Job
 def colour_filter(job: Job) -> Drive:
     """The ordinary LCD, with a dimmed backlight."""
     led, lc = dim(job, white=True), blank_lc(job, 3)
-    forward(job, led, [0, 1, 2], job.planes, lc)
+    if not job.leds_only:
+        forward(job, led, [0, 1, 2], job.planes, lc)
     return Drive(led[None], as_picture(lc[None]))
 
 

@@ -24,7 +24,8 @@ _SHUT = np.float32(1e-3)
 def stencil_240(job: Job) -> Drive:
     """Put most of the light in one locally coloured field; R, G and B carry the rest."""
     led, lc = dim(job)[None], blank_lc(job, 4)
-    under_backlight(_split_shared_transmittance, job, led, lc)
+    if not job.leds_only:
+        under_backlight(_split_shared_transmittance, job, led, lc)
     return Drive(np.concatenate([led, each_primary(led)]), lc)
 
 
