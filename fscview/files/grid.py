@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,9 +33,9 @@ def read_grid(
     column: the name or number of the one that holds the values, in a list of points.
     """
     text = read_text(path)
-    if labels is None and (points := named_points(text, path, column)):
+    delimiter, width = _layout(text, path)
+    if labels is None and (points := named_points(text, path, (delimiter, width), column)):
         return points
-    delimiter = _delimiter(text, path)
     rows = [row for row in split_rows(text, delimiter, path) if not is_comment(row[1], delimiter)]
     heading, body, passed_over = _block(rows, path)
     sample = body[:: len(body) // 50 + 1]
@@ -48,6 +49,7 @@ def read_grid(
         raise InputError(f"{path} is not a list of points with x and y, so remove lsf.column.")
     by_rows, by_columns = labels in ("rows", "both"), labels in ("columns", "both")
     if labels is None:
+        _labels_to_the_front(heading, body, decimal)
         by_rows, by_columns = _labelled(heading, body, decimal, path)
     if by_columns and not heading:
         heading = body.pop(0)[1]
@@ -83,8 +85,8 @@ def _unlabelled(body: list[_Line], decimal: str) -> _Values | None:
     return None
 
 
-def _delimiter(text: str, path: object) -> str:
-    """The one that gives most numbers, in the later lines."""
+def _layout(text: str, path: object) -> tuple[str, int]:
+    """The delimiter that gives most numbers in the later lines, and their usual count of cells."""
     tail = "\n".join(line[:4096] for line in text.strip().rsplit("\n", 60)[-60:]).replace('"', "")
 
     def count(delimiter: str) -> int:
@@ -92,11 +94,13 @@ def _delimiter(text: str, path: object) -> str:
         return sum(_is_number(cell) for _, cells in rows for cell in cells)
 
     quoted = re.search(r'"[+-]?\d+,\d+([eE][+-]?\d+)?"([;\t,| ])"?[+-]?\d', text[-(2**16) :])
-    return quoted[2] if quoted else max(DELIMITERS, key=count)
+    delimiter = quoted[2] if quoted else max(DELIMITERS, key=count)
+    widths = Counter(len(cells) for _, cells in split_rows(tail, delimiter, path))
+    return delimiter, max(widths, key=lambda each: widths[each], default=0)
 
 
 def _is_number(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell.replace("−", "-").lstrip("'")))
+    return bool(NUMBER.fullmatch(normalize("NFKC", cell).replace("−", "-").lstrip("'")))
 
 
 def _is_numeric(cells: Sequence[str]) -> bool:
@@ -146,6 +150,28 @@ def _block(rows: list[_Line], path: object) -> tuple[list[str], list[_Line], boo
     return heading, body, len(rows) > len(body) + bool(heading)
 
 
+def _labels_to_the_front(heading: list[str], body: list[_Line], decimal: str) -> None:
+    """Some programs put remarks or labels at the right, or labels below."""
+
+    def only_the_last(lines: list[list[str]]) -> bool:
+        rulers = [_is_ruler(_positions(line, decimal)) for line in lines]
+        return len(lines[0]) >= _LEAST_SURE_LABELS and rulers == [False, False, True]
+
+    rows = [cells for _, cells in body]
+    if min(len(rows), len(rows[0])) < _LEAST_SURE_LABELS:
+        return
+    if not any(_is_number(cells[-1]) for cells in rows):
+        del heading[len(rows[0]) - 1 :]
+        for cells in rows:
+            cells.pop()
+    if only_the_last([[cells[place] for cells in rows[1:]] for place in (0, -2, -1)]):
+        del heading[len(rows[0]) - 1 :]
+        for cells in rows:
+            cells.insert(0, cells.pop())
+    if not heading and only_the_last([rows[place][1:] for place in (0, -2, -1)]):
+        body.insert(0, body.pop())
+
+
 def _labelled(
     heading: list[str], body: list[_Line], decimal: str, path: object
 ) -> tuple[bool, bool]:
@@ -162,14 +188,13 @@ def _labelled(
         return False, False
     named_rows = not any(_is_number(cells[0]) for _, cells in body[1:])
     if heading:
-        short_or_blank = len(heading) < width or not heading[0]
-        return named_rows or short_or_blank or _is_label(column(0), column(1), "column", path), True
+        is_index = (len(heading) < width or not heading[0]) and _could_be_labels(column(0))
+        return named_rows or is_index or _is_label(column(0), column(1), "column", path), True
     corner = body[0][1][0]
-    if not corner:
-        return True, True
-    if not (named_rows or _is_number(corner)):
-        if column(0) is None or row(0) is None:
-            raise InputError(f"{path}, line {body[0][0]}: a cell must be a number, not {corner!r}.")
+    if not corner or not (named_rows or _is_number(corner)):
+        if not (_could_be_labels(row(0)) and (named_rows or _could_be_labels(column(0)))):
+            top = body[0][1]
+            numbers(top[1:] + top[:1], decimal, f"{path}, line {body[0][0]}: a cell")
         return True, True
     by_rows = named_rows or _is_label(column(0), column(1), "column", path)
     return by_rows, _is_label(row(0), row(1), "row", path)
@@ -189,6 +214,11 @@ def _is_label(first: _Values | None, second: _Values | None, what: str, path: ob
     )
 
 
+def _could_be_labels(values: _Values | None) -> bool:
+    """A table that was pivoted on text has its labels in alphabetical order."""
+    return values is not None and (_is_monotonic(values) or _is_ruler(np.sort(values)))
+
+
 def _is_monotonic(values: _Values) -> bool:
     return bool(abs(np.sign(np.diff(values)).sum()) == len(values) - 1)
 
@@ -206,8 +236,8 @@ def _is_ruler(values: _Values | None) -> bool:
 
 
 def _positions(cells: Sequence[str], decimal: str) -> _Values | None:
-    """The numbers in labels such as `3`, `-2.5 mm` and `x=4`. None unless all differ."""
-    bare = [re.sub(r"^\w\s*=\s*|\s*[cmµμu]?m$|\s*px$", "", cell) for cell in cells]
+    """The numbers in labels such as `3`, `V3`, `-2.5 mm` and `x=4`. None unless all differ."""
+    bare = [re.sub(r"^\w\s*=\s*|^V(?=\d+$)|\s*[cmµμu]?m$|\s*px$", "", cell) for cell in cells]
     with suppress(InputError):
         found = np.array(numbers(bare, decimal, ""))
         return found if len(set(found.tolist())) == len(found) > 0 else None

@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 
 from fscview import limits
 from fscview.errors import InputError
-from fscview.files.table import NUMBER, Column, Table, decimal_mark, find_table, fold, numbers
+from fscview.files.table import (
+    NUMBER,
+    Column,
+    Table,
+    decimal_mark,
+    find_table,
+    fold,
+    numbers,
+    without_unit,
+)
 
 _Values = NDArray[np.float64]
 _POSITION = "(pos(ition)?|stage|coord(inate)?|loc(ation)?|pixel|px|index|idx)?"
@@ -35,8 +44,10 @@ class Grid:
     notes: tuple[str, ...]
 
 
-def named_points(text: str, path: object, chosen: str | None) -> Grid | None:
-    """None where no header names an x and a y."""
+def named_points(
+    text: str, path: object, layout: tuple[str, int], chosen: str | None
+) -> Grid | None:
+    """None where no header names an x and a y. `layout` is the rows' delimiter and width."""
 
     def axis(table: Table, which: int) -> list[Column]:
         return [each for each in table.columns if _AXES[which].fullmatch(each.key)]
@@ -44,8 +55,9 @@ def named_points(text: str, path: object, chosen: str | None) -> Grid | None:
     found = []
 
     def missing(table: Table) -> list[str]:
-        # A grid's corner may say "y x", with the labels after it.
-        is_header = axis(table, 0) and axis(table, 1) and len(table.columns) > 2
+        # A grid's title or its corner may name them too.
+        fits = table.delimiter == layout[0] and abs(len(table.columns) - layout[1]) <= 1
+        is_header = fits and axis(table, 0) and axis(table, 1)
         if is_header and not any(NUMBER.fullmatch(each.header) for each in table.columns):
             found.append(table)
             return []
@@ -62,8 +74,11 @@ def named_points(text: str, path: object, chosen: str | None) -> Grid | None:
     decimal = decimal_mark((c for _, cells in table.body[:5000] for c in cells), table.delimiter)
     series, faults = {}, {}
     for column in table.columns:
+        cells = table.cells(column)
+        if not NUMBER.fullmatch(cells[0]):
+            cells = [without_unit(cell, column.header + column.unit) for cell in cells]
         try:
-            series[column] = np.array(numbers(table.cells(column), decimal, ""))
+            series[column] = np.array(numbers(cells, decimal, ""))
         except InputError:
             faults[column] = any(map(NUMBER.fullmatch, table.cells(column)))
     for column in (each for each, has_numbers in faults.items() if has_numbers):
@@ -82,7 +97,7 @@ def named_points(text: str, path: object, chosen: str | None) -> Grid | None:
 def unnamed_points(values: _Values, path: object, chosen: str | None) -> Grid | None:
     """None where no two columns run over a lattice. The first of two that do is x."""
     count, width = values.shape
-    if count < _FEWEST_UNNAMED or width < 3:
+    if count < _FEWEST_UNNAMED or width < 2:
         return None
     series = {Column(n, f"column {n + 1}"): each for n, each in enumerate(values.T)}
     x, y = max(combinations(series, 2), key=lambda pair: _fill(series[pair[0]], series[pair[1]]))
@@ -97,10 +112,10 @@ def unnamed_points(values: _Values, path: object, chosen: str | None) -> Grid | 
 
 
 def evenly(values: _Values, places: _Values, axis: int) -> tuple[_Values, bool]:
-    """With even steps along an axis, and whether that took resampling. A falling axis stays so."""
+    """With even steps along an axis, and whether that took resampling. A falling y stays so."""
     if len(places) < 3:
         return values, False
-    order = np.argsort(-places if (np.diff(places) < 0).all() else places)
+    order = np.argsort(-places if axis == 0 and (np.diff(places) < 0).all() else places)
     values, along = values.take(order, axis), np.abs(places[order] - places[order[0]])
     step = along[-1] / (len(along) - 1)
     if np.abs(along - step * np.arange(len(along))).max() < 0.3 * step:
@@ -164,6 +179,8 @@ def _gridded(
 
 
 def _light(series: dict[Column, _Values], chosen: str | None, path: object) -> list[Column]:
+    if not series:
+        raise InputError(f"{path} has positions, but no column of numbers to go with them.")
     if chosen is not None:
         exact = [c for c in series if chosen in (c.header, c.name, str(c.place + 1))]
         options = exact or [c for c in series if fold(chosen) in (c.key, fold(c.header))]
@@ -177,7 +194,7 @@ def _light(series: dict[Column, _Values], chosen: str | None, path: object) -> l
             named = [c for c in options if _LIGHT.fullmatch(c.key) and c.name != "y"]
             options = [c for c in named if c.key != "y"] or named
     if len(options) != 1:
-        names = ", ".join(column.header for column in series if column.header) or "none"
+        names = ", ".join(column.header for column in series if column.header)
         raise InputError(
             f"{path}: set lsf.column to the one that holds the light. It has: {names}."
         )

@@ -26,6 +26,8 @@ _ROWS_ABOVE_HEADER = 500
 _FORMULA = re.compile(r"'*[=+\-@\t\r\n]")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _BRACKETED = re.compile(r"(?<=\S)\s*[(\[{](.*)[)\]}]\s*$")
+_WITH_UNIT = re.compile(r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\d\seE.,]\S*)")
+_TOTALS = ("total", "totals", "sum", "mean", "average")
 _UNIT = re.compile(
     r"k?hz|fps|([cmμu]?m|deg(rees?)?|px|pixels?|in(ch(es)?)?)(s|sec|s1)?|m?s|sec|cdm2|nits?|fl|ftl"
     r"|lu?x|m?w(c?m2)?(sr)?|au|counts?|dn|dac|ddl|codes?|\d+bits?|percent|rel(ative)?|score|mos"
@@ -52,7 +54,8 @@ class Row:
         return self.cells.get(column, "")
 
     def number(self, column: str) -> float:
-        return number(self.text(column), self.decimal, f"{self.where}: {column}")
+        cell = without_unit(self.text(column), column)
+        return number(cell, self.decimal, f"{self.where}: {column}")
 
     def lacks(self, column: str) -> bool:
         """Whether the cell is empty, or holds some program's word for a missing value."""
@@ -213,6 +216,8 @@ def _table(
                 "With decimal commas, separate the cells by semicolons."
             )
         cells[:] = (cells + [""] * width)[:width]
+    if rows and _is_total(rows[-1][1]):
+        rows.pop()
     if rows and _are_units(rows[0][1], [cells for _, cells in rows[1:50]]):
         units = map(fold, rows.pop(0)[1])
         columns = [replace(c, unit=c.unit or unit) for c, unit in zip(columns, units, strict=True)]
@@ -221,6 +226,11 @@ def _table(
 
 def is_comment(cells: list[str], delimiter: str) -> bool:
     return cells[0] == "#" if delimiter == " " else cells[0].startswith("#") and not any(cells[1:])
+
+
+def _is_total(cells: list[str]) -> bool:
+    words = [fold(cell) for cell in cells if cell and not NUMBER.fullmatch(cell)]
+    return len(words) == 1 and words[0] in _TOTALS
 
 
 def _are_units(cells: list[str], below: list[list[str]]) -> bool:
@@ -241,6 +251,13 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     if len(marks) == 1:
         return marks.pop()
     return "." if marks or delimiter == "," else ""
+
+
+def without_unit(cell: str, header: str) -> str:
+    """`600 mm` is `600` under a header that ends in the same unit."""
+    typed = _WITH_UNIT.fullmatch(cell)
+    unit = fold(typed[2]) if typed else ""
+    return typed[1] if typed and unit and fold(header).replace("per", "").endswith(unit) else cell
 
 
 def numbers(cells: Sequence[str], decimal: str, what: str) -> list[float]:

@@ -4,6 +4,7 @@ import codecs
 import locale
 import os
 import re
+import unicodedata
 from contextlib import suppress
 
 from fscview import limits
@@ -37,7 +38,15 @@ def read_text(path: str | os.PathLike[str]) -> str:
     if re.search(r"[\x00-\x08]", text):
         raise _not_text(path)
     text = text.replace("\ufeff", "").removesuffix("\x1a")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text)
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    fenced = re.fullmatch(r"\s*```\w*(\n.*\n)```\s*", text, re.DOTALL)  # copied from Markdown
+    return fenced[1] if fenced else text
+
+
+def plain(text: str) -> str:
+    """What is left of a name without its case, width, way of spacing and closing full stop."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"[\s_‐-―−-]+", "-", text.strip(" .。") or text)
 
 
 def _decode(data: bytes, path: object) -> str:

@@ -58,6 +58,9 @@ def decode_tiff(file: BinaryIO, path: Path, counts: bool) -> Stored | None:
             straight = values[..., :-1] / np.maximum(values[..., -1:], 1e-6, dtype=np.float32)
             values[..., :-1] = np.minimum(straight, 1) * top + (0.5 if top > 1 else 0)
         stated_top = _stated_top(page, values, top)
+        if as_counts and (scale := tiff.imagej_metadata or {}).get("cf") == 0:
+            # ImageJ keeps signed counts as unsigned ones, with a straight line to undo it.
+            values = np.float32(scale.get("c0", 0)) + np.float32(scale.get("c1", 1)) * values
         if as_counts and page.photometric in (_WHITE_IS_ZERO, _PALETTE):
             notes.append("its counts were read, and ImageJ's display table was passed over")
         elif page.photometric == _WHITE_IS_ZERO:

@@ -3,17 +3,19 @@
 import os
 import re
 import tomllib
+import unicodedata
 from difflib import get_close_matches
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from fscview.errors import InputError
-from fscview.files.text import read_text
+from fscview.files.text import plain, read_text
 from fscview.files.versions import check_format_version
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
+_WORDING = ("title", "description", "caption", "instructions")
 _HINTS = {
     r"=\s*[+-]?\d+,\d": "Write decimals with a point, not a comma.",
     r"[“”‘’]": "Use straight quotes.",
@@ -34,6 +36,7 @@ def read_toml(
     table = _parse(read_text(path), path)
     spelling = next((key for key in table if _fold(key) == "format_version"), "format_version")
     version = table.pop(spelling, 1)
+    version = int(version) if isinstance(version, str) and version.isdecimal() else version
     check_format_version(version, newest_version, kind, path)
     if "format_version" in model.model_fields:
         table["format_version"] = version
@@ -70,7 +73,10 @@ def _fold(key: str) -> str:
 
 
 def _with_known_keys(value: Any, annotation: Any, where: str) -> Any:
-    """`value` with its keys spelled as the models in `annotation` spell them."""
+    """`value` with its keys and keywords spelled as the models in `annotation` spell them."""
+    if isinstance(value, str):
+        words = _words_in(annotation)
+        return value if value in words else {plain(w): w for w in words}.get(plain(value), value)
     if isinstance(value, list):
         return [
             _with_known_keys(item, annotation, f"{where[:-1]}[{number}].")
@@ -93,8 +99,16 @@ def _with_known_keys(value: Any, annotation: Any, where: str) -> Any:
             raise InputError(f"unknown key {where + key!r}. {advice}Accepted: {', '.join(fields)}.")
         if name in spelled:
             raise InputError(f"{where}{name} is given twice.")
+        if name in _WORDING and isinstance(item, str):
+            item = unicodedata.normalize("NFC", item).replace("\xa0", " ")
         spelled[name] = _with_known_keys(item, fields[name], f"{where}{name}.")
     return spelled
+
+
+def _words_in(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [word for word in get_args(annotation) if isinstance(word, str)]
+    return [word for argument in get_args(annotation) for word in _words_in(argument)]
 
 
 def _models_in(annotation: Any) -> list[type[BaseModel]]:

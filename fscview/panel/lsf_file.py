@@ -34,12 +34,11 @@ _Notes = dict[tuple[str, ...], Path]
 """What was assumed, and the first file that it was assumed of."""
 
 
-def read_maps(folder: Path, name: str, zones: Size, how: Reading | bool) -> Floats:
+def read_maps(folder: Path, name: str, zones: Size, how: Reading) -> Floats:
     """Maps in the shape that `Measured` takes.
 
     In `name`, {row} and {column} count zones from 0, and {primary} is r, g or b.
     """
-    how = Reading(how) if isinstance(how, bool) else how
     notes: _Notes = {}
     if "{row}" not in name and "{column}" not in name:
         maps = _primaries(folder, name, how, notes)

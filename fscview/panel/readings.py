@@ -75,7 +75,7 @@ def _keyed(table: Table, key: str) -> list[Column]:
 
 
 def _tristimulus(table: Table) -> list[Column] | None:
-    """Where a letter comes twice, capitals tell them apart, and then standing side by side."""
+    """Where a letter comes twice, the three share a case, stand together, and are capitals."""
     options = [
         [x, y, z]
         for x in _keyed(table, "x")
@@ -83,9 +83,9 @@ def _tristimulus(table: Table) -> list[Column] | None:
         for z in _keyed(table, "z")
     ]
 
-    def rank(three: list[Column]) -> tuple[int, int]:
+    def rank(three: list[Column]) -> tuple[int, ...]:
         capitals = sum(letter in each.name for letter, each in zip("XYZ", three, strict=True))
-        return -capitals, int(np.ptp([each.place for each in three]))
+        return capitals % 3 > 0, not capitals, int(np.ptp([each.place for each in three]))
 
     return min(options, key=rank, default=None)
 
@@ -95,7 +95,7 @@ def _chromaticity(table: Table) -> list[Column] | None:
 
     def rank(three: list[Column]) -> tuple[bool, ...]:
         a, _, b = three
-        return a.name.isupper(), b.name.isupper(), b.place != a.place + 1
+        return a.name.isupper() != b.name.isupper(), a.name.isupper(), b.place != a.place + 1
 
     luminances = [each for each in table.columns if _LUMINANCE.fullmatch(_key(each))]
     luminances.sort(key=lambda each: _key(each) == "l")

@@ -12,19 +12,21 @@ from fscview.files.table import Row, Table
 _DATE = re.compile(r"\d{1,2}[-. ][^\W\d]{3}|[^\W\d]{3}[- ]\d\d|\d+[/.-]\d+[/.-]\d+( [\d:]+)?")
 _LIKE_A_DATE = re.compile(r"\d{1,2}[/.-]\d{1,2}|[^\W\d]{3,9}\d{1,2}")
 
+_Seen = tuple[Row, Path, datetime | None]
+
 
 class Trials:
     """The trials seen so far. `true_ids` undoes, in each file, what was done to observers' IDs."""
 
     def __init__(self) -> None:
         self.true_ids: dict[tuple[Path, str], str] = {}
-        self._seen: dict[tuple[object, ...], list[tuple[Row, Path]]] = defaultdict(list)
+        self._seen: dict[tuple[object, ...], list[_Seen]] = defaultdict(list)
 
     def is_new(self, row: Row, path: Path) -> bool:
         key = tuple(_as_saved(row.text(name)) for name in ("study", "trial", "attempt", "status"))
-        for other, other_path in self._seen[key]:
-            times = _time(row), _time(other)
-            if None not in times and times[0] != times[1]:
+        time = _time(row)
+        for other, other_path, other_time in self._seen[key]:
+            if time and other_time and time != other_time:
                 continue
             own, theirs = row.text("observer"), other.text("observer")
             if own == theirs:
@@ -33,7 +35,7 @@ class Trials:
                 whole = max(own, theirs, key=_wholeness)
                 self.true_ids[path, own] = self.true_ids[other_path, theirs] = whole
                 return False
-        self._seen[key].append((row, path))
+        self._seen[key].append((row, path, time))
         return True
 
 

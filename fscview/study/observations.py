@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fscview.errors import InputError
 from fscview.files.table import Row, Table, find_table
-from fscview.files.text import read_text
+from fscview.files.text import plain, read_text
 from fscview.study import ratings_file
 from fscview.study.conditions import srgb_of
 from fscview.study.copies import Trials, is_copy
@@ -64,8 +64,7 @@ class Observations:
 def read_observations(paths: Sequence[Path], drop_marked: bool = False) -> Observations:
     notes: list[str] = []
     counts, trials = Counter[str](), Trials()
-    results: list[tuple[Row, Path]] = []
-    own: list[tuple[Row, Path]] = []
+    kept: list[tuple[Row, Path]] = []
     unknown: dict[str, set[str]] = defaultdict(set)
     for path, table in _tables(paths, notes).items():
         if _is_results(table):
@@ -75,21 +74,21 @@ def read_observations(paths: Sequence[Path], drop_marked: bool = False) -> Obser
                 check_version(row, path)
                 counted, remarks = _judge(row, path, drop_marked, trials)
                 counts.update(remarks)
-                results += [(row, path)] * counted
+                kept += [(row, path)] * counted
         else:
             rows, known = ratings_file.own_rows(table, notes)
             answered = [(row, path) for row in rows if any(map(row.text, _ANSWERS))]
             counts["Rows with no rating, left out"] += len(rows) - len(answered)
-            own += answered
+            kept += answered
         for column in table.columns:
             # pandas and R number the rows in a first column with no name.
             if column not in known and (column.header or column.place):
                 name = column.header or f"column {column.place + 1}"
                 unknown[name].update(filter(None, table.cells(column)))
-    alike = ratings_file.spelt_alike([row for row, _ in own], notes)
+    alike = ratings_file.spelt_alike([row for row, _ in kept], notes)
     answers = [
         _observation(row, path, trials.true_ids.get((path, row.text("observer"))))
-        for row, path in (*results, *zip(alike, (path for _, path in own), strict=True))
+        for row, (_, path) in zip(alike, kept, strict=True)
     ]
     if varying := [name for name, values in unknown.items() if len(values) > 1]:
         notes.append(
@@ -134,7 +133,7 @@ def _without_missing(row: Row) -> Row:
 def _similar_observers(answers: Sequence[Observation]) -> list[str]:
     similar = defaultdict(set)
     for observer in {answer.observer for answer in answers}:
-        similar[ratings_file.plain(observer).lstrip("0")].add(observer)
+        similar[plain(observer).lstrip("0")].add(observer)
     return sorted(
         f"The observers {' and '.join(map(repr, sorted(ids)))} were kept apart."
         for ids in similar.values()

@@ -6,11 +6,13 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 from PIL import ImageColor
 
 from fscview.errors import InputError
 from fscview.files.table import Column, Row, Table, fold
+from fscview.files.text import plain
 from fscview.schemes.built_in import BUILT_IN
 from fscview.study.conditions import srgb_of
 from fscview.study.file import Viewing
@@ -88,9 +90,9 @@ def _quantity(table: Table, name: str, notes: list[str]) -> tuple[Column, float]
     found = {}
     for column in table.columns:
         if named := re.fullmatch(f"{stem}(?:in)?(.*)", column.key):
-            unit = column.unit or named[1]
-            if (not unit or _unit(unit) in units) and (not named[1] or _unit(named[1]) in units):
-                found[column] = _unit(unit)
+            stated = [_unit(each) for each in (column.unit, named[1]) if each]
+            if not stated or stated[-1] in units:
+                found[column] = next((each for each in stated if each in units), "")
     if not found:
         return None
     usual = next(iter(units))
@@ -128,22 +130,18 @@ def _tidied(row: Row, scales: Mapping[str, float]) -> Row:
 
 
 def spelt_alike(rows: list[Row], notes: list[str]) -> list[Row]:
-    """With one spelling for each scheme, colour and picture."""
+    """With one spelling for each study, scheme, colour and picture."""
     spelt = dict.fromkeys(("scheme", *PAIRED), _spellings(rows, ("scheme", *PAIRED), notes))
-    spelt |= {name: _spellings(rows, (name,), notes) for name in ("colour", "picture", "settings")}
+    for name in ("study", "colour", "picture", "settings"):
+        spelt[name] = _spellings(rows, (name,), notes)
     alike = []
     for row in rows:
         cells = {name: spelt.get(name, {}).get(text, text) for name, text in row.cells.items()}
-        alike.append(replace(row, cells=cells | {"srgb": _srgb(cells.get("colour", ""))}))
+        alike.append(replace(row, cells={"srgb": _srgb(cells.get("colour", ""))} | cells))
     return alike
 
 
-def plain(text: str) -> str:
-    """What is left of a name without its case, width, way of spacing and closing full stop."""
-    text = unicodedata.normalize("NFKC", text).casefold()
-    return re.sub(r"[\s_‐-―−-]+", "-", text.strip(" .。") or text)
-
-
+@lru_cache(maxsize=256)
 def _srgb(colour: str) -> str:
     name = plain(colour).replace("-", "")
     return srgb_of(name if name in ImageColor.colormap else plain(colour).replace(",-", ",")) or ""
@@ -151,13 +149,17 @@ def _srgb(colour: str) -> str:
 
 def _spellings(rows: Iterable[Row], names: tuple[str, ...], notes: list[str]) -> dict[str, str]:
     groups: dict[str, Counter[str]] = defaultdict(Counter)
-    for text in (row.text(name) for row in rows for name in names):
-        groups[(names == ("colour",) and _srgb(text)) or plain(text)][text] += 1
+    for row in rows:
+        # A study may give a colour's name a meaning of its own, and then records it.
+        by_value = names == ("colour",) and "srgb" not in row.cells
+        for text in map(row.text, names):
+            groups[(by_value and _srgb(text)) or plain(text)][text] += 1
     chosen: dict[str, str] = {}
     for key, counts in groups.items():
         best = max(counts, key=lambda text: (text == plain(text), counts[text]))
         best = key if "scheme" in names and key in BUILT_IN else best
-        chosen |= dict.fromkeys(counts, best)
+        best = best if "picture" in names else unicodedata.normalize("NFC", best)
+        chosen |= dict.fromkeys(counts, best.replace("\xa0", " "))
         if len(counts) > 1:
             notes.append(f"{' and '.join(map(repr, counts))} were taken as one {names[0]}.")
     return chosen

@@ -1,7 +1,11 @@
+from typing import Literal
+
 import pytest
+from pydantic import BaseModel
 
 from fscview import InputError, limits
 from fscview.files.text import read_text
+from fscview.files.toml import read_toml
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
@@ -51,3 +55,14 @@ def test_a_huge_file_is_refused(tmp_path):
         stream.truncate(limits.MAX_TEXT_FILE_BYTES + 1)
     with pytest.raises(InputError, match="the limit"):
         read_text(tmp_path / "a")
+
+
+def test_a_toml_keyword_matches_however_it_was_typed(tmp_path):
+    class Model(BaseModel):
+        views: list[Literal["still-eye", "error"]]
+        title: str
+
+    text = "format_version = '1'\nviews = ['Still eye', 'error.', 'ＥＲＲＯＲ']\ntitle = 'Error.'"
+    (tmp_path / "a.toml").write_text(text, "utf-8")
+    found = read_toml(tmp_path / "a.toml", Model, "file", 1)
+    assert (found.views, found.title) == (["still-eye", "error", "error"], "Error.")

@@ -35,6 +35,7 @@ def saved(folder, header, *columns, codes=CODES, between=","):
         ("Y,x,y", (Y, XY)),
         ("x,y,Y", (XY, Y)),
         ("Y,X,Y", (Y, XY)),
+        ("y,X,Y", (Y, XY)),
         ("x,y,y", (XY, Y)),
         ("x,y,Lv", (XY, Y)),
         ("L (cd/m²),CIE x,CIE y", (Y, XY)),

@@ -50,6 +50,12 @@ SAVED = {
     "mm, down only": table(side=DOWN_MM),
     "mm in each label": table([f"{x} mm" for x in MM], [f"{y} mm" for y in DOWN_MM], ";", [""]),
     "gnuplot's matrix": table(MM, DOWN_MM, " ", [12]),
+    "labels at the right": table(rows=np.column_stack([SPOT, range(9)])),
+    "labels below": table(rows=[*SPOT, MM]),
+    "x falling": table(MM[::-1], rows=SPOT[:, ::-1]),
+    "remarks": table([*V, "note"], rows=[[*row, "ok"] for row in SPOT]),
+    "from Markdown": f"```csv\n{table()}```\n",
+    "a title that names the axes": "Light over x and y\n" + table(between=" "),
     "named rows": table(side=[f"row {n}" for n in range(9)]),
     "ImageJ's results": table([f"X{n}" for n in range(12)], [f"Y{n}" for n in range(9)], ",", " "),
     "settings and totals": "Exposure,20,,\nGain,1.5\n12,9\n" + table() + "Peak,1000\n",
@@ -129,6 +135,8 @@ def test_what_can_be_read_two_ways_names_the_setting_that_decides(saved):
         (table().split(",", 1)[1], "line 1: 11 cells"),
         (table().replace(str(SPOT[0, 3]), "OVER", 1), "line 1: a cell must be a number"),
         (table().replace(str(SPOT[0, 0]), "NaN", 1), "line 1: a cell must be a number"),
+        (table().replace(str(SPOT[0, 0]), "", 1), "line 1: a cell is empty"),
+        (points("x,y", XS, YS), "no column of numbers"),
         (points("x,y,L", XS, YS, SPOT, order=SHUFFLED[1:]), "some are missing"),
         (points("", XS, YS, SPOT, order=SHUFFLED[1:]), "some are missing"),
         (points("x,y,L", XS, YS, SPOT, order=[0, *SHUFFLED]), "some are repeated"),
@@ -181,6 +189,12 @@ def test_a_page_for_each_primary(tmp_path, options):
     options = {"metadata": {"axes": "CYX"}, "photometric": "minisblack"} | options
     tifffile.imwrite(tmp_path / "a.tif", pages, **options)
     assert maps(tmp_path / "a.tif") * 65535 == pytest.approx(np.moveaxis(pages, 0, 2))
+
+
+def test_imagejs_signed_counts_lose_their_offset(tmp_path):
+    line = {"cf": 0, "c0": -32768.0, "c1": 1.0}
+    tifffile.imwrite(tmp_path / "a.tif", np.uint16(SPOT + 32768), imagej=True, metadata=line)
+    assert maps(tmp_path / "a.tif")[..., 0] * 65535 == pytest.approx(np.floor(SPOT))
 
 
 def test_the_public_spreads(cli, public_data):
