@@ -18,9 +18,10 @@ class Method(IntEnum):
 class LcRule:
     """How a pixel's LC follows from its colour and the fields' backlights.
 
-    matrix, ridge: as in `schemes.maths.least_squares`.
+    matrix, ridge, sharing: as in `schemes.maths.least_squares`.
     """
 
     method: Method
     matrix: Floats | None = None
     ridge: tuple[float, ...] = (0.0, 0.0, 0.0)
+    sharing: int = 1

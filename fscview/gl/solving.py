@@ -17,6 +17,7 @@ class LcSolver:
         self, programs: Programs, renderer: FieldRenderer, rule: LcRule, picture: Planes
     ) -> None:
         self._renderer, self._picture = renderer, Texture.of(picture[..., None])
+        self._sharing = rule.sharing
         layers = renderer.lc.layers
         methods = {each.name: each for each in Method}
         constants = methods | {"METHOD": rule.method, "LAYERS": layers, "TAPS": 0}
@@ -35,7 +36,9 @@ class LcSolver:
         """For the renderer's LEDs, and the picture moved right and down by `shift`."""
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
         GL.glViewport(0, 0, *self._renderer.size)
-        self._program.draw(self._renderer.uniforms | self._uniforms | {"shift": shift})
+        # The first frame is solved as a still, in which each pixel has its own weights.
+        frame = {"shift": shift, "sharing": self._sharing if any(shift) else 1}
+        self._program.draw(self._renderer.uniforms | self._uniforms | frame)
 
     def release(self) -> None:
         GL.glDeleteFramebuffers(1, [self._framebuffer])

@@ -78,15 +78,18 @@ class Feeder:
             whole, period = pane.drive, colour_period(pane.drive)
             exposure = whole.exposure * whole.fields / period
             self._drive = replace(first_fields(whole, period), exposure=exposure)
-            counts = period, whole.fields, whole.fields_per_frame
+            counts, shares = (period, whole.fields, whole.fields_per_frame), whole.field_shares
         else:
             self._footage = Footage(pane.scene, Solver(pane.panel, pane.recipe), start_s)
             self._drive = self._footage.drive
             cycle = self._footage.solver.cycle(self._footage.picture)
             counts = cycle.period, cycle.period * cycle.repeats, cycle.fields_per_frame
-        drive = self._drive
+            shares = cycle.field_shares
+        drive, name = self._drive, self._drive.scheme or "The Drive"
         brightness = min(drive.field_shares or [1 / drive.fields]) / drive.exposure
-        self.wanted = Wanted(drive.scheme or "The Drive", drive.field_rate_hz, *counts, brightness)
+        self.wanted = Wanted(
+            name, drive.field_rate_hz, *counts, brightness, tuple(shares or ()) or None
+        )
         # The panes of one show are made together, and so share the time allowed.
         self._ready_by_s = time.perf_counter() + PREPARATION_S
 
@@ -141,8 +144,10 @@ class Feeder:
         slots = self._timeline.loop or (most if preparing else min(most, USUAL_SLOTS))
         feed, ring = self._first_frame(form, track, slots)
         if form == "picture":
+            footage.solver.leds_only = True
             planes = as_planes(footage.picture)
             ring.vacant(1)[1][...] = in_panel_primaries(planes, pane.panel, footage.solver.scheme)
+        footage.close_loop(self._timeline)
         self._reel = Reel(footage, self._timeline, packing, ring)
         if preparing:
             self._reel.prepare(preparing, self._ready_by_s)

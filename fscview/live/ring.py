@@ -77,10 +77,6 @@ class Ring:
         self._taken = -1
 
     @staticmethod
-    def create(led_shape: tuple[int, ...], lc_shape: tuple[int, ...], still: bool) -> "Ring":
-        return Ring.new(RingLayout(led_shape, lc_shape, slots=1 if still else USUAL_SLOTS))
-
-    @staticmethod
     def new(layout: RingLayout) -> "Ring":
         # Linux grants any size, and then kills the process that touches a page it has no room for.
         size, free = layout.offset(layout.slots), _free_bytes()
@@ -159,9 +155,6 @@ class Ring:
             return None
         counters[_READ] = found
         return self._slot(found % slots)
-
-    def done(self) -> None:
-        pass
 
     def close(self) -> None:
         del self._counters

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import uniform_filter
 
 import fscview
 from fscview.colour.spaces import decode_srgb
@@ -20,24 +21,20 @@ IDEAL = fscview.Panel.ideal(SIZE, (6, 4))
 FRAMES = 2
 
 
-def photograph():
-    return fscview.load_picture("sample:coffee", IDEAL)
-
-
 def played(scheme, renderer, panel=IDEAL, step=(7, -3), mark="none", video=False, **settings):
     """The window, at 60 frames a second, and the Drive of its last frame."""
-    source = Held(photograph(), video)
+    source = Held(fscview.load_picture("sample:coffee", panel), video)
     motion = Motion((60 * step[0], 60 * step[1]), mark)
     compensate = settings.pop("compensate", False)
     recipe = Recipe(scheme, **settings)
     fields = Solver(panel, recipe).cycle(source.held).fields_per_frame
     recipe = replace(recipe, field_rate_hz=60 * fields)
-    pane = Solved(panel, recipe, Scene(source, SIZE, motion), compensate)
+    pane = Solved(panel, recipe, Scene(source, panel.size, motion), compensate)
     window = Window([pane], renderer=renderer, frames=FRAMES, hz=60 * fields)
     if compensate:
         recipe = replace(recipe, compensate_px_per_s=motion.velocity_px_per_s)
     solver = Solver(panel, recipe)
-    marked = Scene(source, SIZE, Motion(mark=mark)).picture(0)
+    marked = Scene(source, panel.size, Motion(mark=mark)).picture(0)
     for frame in range(FRAMES + 1):
         window.go_to(frame)
         drive = solver.solve_distinct(np.roll(marked, frame * np.array(step), (1, 0)))
@@ -45,13 +42,21 @@ def played(scheme, renderer, panel=IDEAL, step=(7, -3), mark="none", video=False
 
 
 def assert_shows(window, drive, panel=IDEAL):
-    """Each pixel is within the dither's one code, and each small square within 0.002."""
+    """Eight bits step by up to 0.009, so on the screen 0.002 holds for a small square's mean."""
+    from fscview.gl.fields import View
+    from fscview.gl.textures import Target
+
     for field, wanted in enumerate(light(drive, panel)):
         shown = window.show(field)
         assert np.abs(shown - to_srgb8(wanted)).max() <= 1
         if wanted.min() >= 0:
             error = decode_srgb(shown / 255) - np.minimum(wanted, 1)
-            assert np.abs(error.reshape(16, 4, 24, 4, 3).mean(axis=(1, 3))).max() < 0.002
+            assert np.abs(uniform_filter(error, (8, 8, 1))[4:-4, 4:-4]).max() < 0.002
+        if window.feeds[0].form in ("picture", "lc"):
+            unrounded = Target(panel.size)
+            unrounded.select()
+            window.stage._panes[0]._renderer.draw(field, View.LINEAR)
+            assert np.abs(unrounded.read() - wanted).max() < 0.002
 
 
 @pytest.mark.parametrize(
@@ -95,6 +100,13 @@ def test_a_moving_picture_shows_its_drive(scheme, renderer, options, form):
 def test_a_real_panels_scan_and_spread_stay_put(preset, scheme, renderer, step):
     panel = fscview.load_panel(preset, size=SIZE)
     assert_shows(*played(scheme, renderer, panel, step), panel)
+
+
+def test_the_shader_shares_a_large_pictures_weights_between_rows_as_the_fit_does():
+    panel = fscview.Panel.ideal((400, 386), (6, 4))
+    window, drive = played("fitted-2", GPU, panel)
+    assert window.feeds[0].rule.sharing > 1
+    assert_shows(window, drive, panel)
 
 
 def test_the_shader_solves_a_panel_of_one_zone():

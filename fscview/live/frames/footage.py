@@ -4,15 +4,17 @@ import threading
 from dataclasses import replace
 from typing import cast
 
-from fscview.compute.arrays import Picture
+from fscview.compute.arrays import Floats, Picture
 from fscview.drive import Drive
 from fscview.errors import InputError
+from fscview.live.frames.feed import Timeline
 from fscview.schemes.solver import Solver
 from fscview.stimuli.motion import Scene
 from fscview.stimuli.source import Flowing, Source
 
 # A replaced show's reel may still be reading the video that its successor is opening.
 _READING = threading.Lock()
+_SEAM_FRAMES = 24
 
 
 class Footage:
@@ -30,8 +32,21 @@ class Footage:
             right, down = (speed * pace for speed in scene.motion.velocity_px_per_s)
             recipe = replace(solver.recipe, compensate_px_per_s=(right, down))
             self.solver = Solver(solver.panel, recipe)
+        self._seam_s: list[float] = []
+        self._seam_leds: list[Floats] = []
         self.picture = self._read(start_s)
         self.drive = self._solve(self.picture, start_s)
+
+    def close_loop(self, timeline: Timeline) -> None:
+        """A fit depends on the frames before, so it would jump where a scroll's loop starts again.
+
+        A second solver tracks backward from the first frame, and the last frames are led onto that.
+        """
+        is_fitted = self.solver.scheme.family == "fitted" and not self._pace
+        if is_fitted and self.scene.only_scrolls:
+            self._backward = self.solver.fork()
+            count = min(_SEAM_FRAMES, timeline.loop // 3)
+            self._seam_s = [timeline.time_s(-1 - back) for back in range(count)]
 
     def move_to(self, time_s: float) -> bool:
         """Whether that needed a new solve."""
@@ -54,4 +69,10 @@ class Footage:
         def onward(seconds: float) -> Picture:
             return self._read(time_s + seconds * self._pace)
 
-        return self.solver.solve_distinct(picture, onward if self._flowing else None)
+        toward = self._toward(self._seam_s.index(time_s)) if time_s in self._seam_s else None
+        return self.solver.solve_distinct(picture, onward if self._flowing else None, toward)
+
+    def _toward(self, frames_left: int) -> tuple[Floats, float]:
+        for time_s in self._seam_s[len(self._seam_leds) : frames_left + 1]:
+            self._seam_leds.append(self._backward.solve_distinct(self._read(time_s)).led)
+        return self._seam_leds[frames_left], 1 - frames_left / len(self._seam_s)

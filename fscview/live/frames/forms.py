@@ -13,6 +13,7 @@ from fscview.live.frames.footage import Footage
 from fscview.live.messages import Style
 from fscview.optics.model import optics_of
 from fscview.panel.model import spread_of
+from fscview.schemes.families.fitted import frame_sharing
 from fscview.schemes.maths.fit_loss import ridge_of
 from fscview.schemes.maths.perceptual import to_white_ratios
 from fscview.schemes.settings import SETTINGS
@@ -58,7 +59,9 @@ def rule_of(solver: Solver) -> LcRule | None:
         ridge = ridge_of(len(scheme.letters), recipe.in_force("breakup_weight"))
         if max(ridge) >= _LEAST_RIDGE:
             matrix = np.array(to_white_ratios(panel))
-            return LcRule(Method.NEAREST_IN_DE00, matrix, tuple(map(float, ridge)))
+            return LcRule(
+                Method.NEAREST_IN_DE00, matrix, tuple(map(float, ridge)), frame_sharing(panel)
+            )
     return None
 
 

@@ -152,3 +152,15 @@ def test_a_short_video_loops_and_each_object_is_compensated_its_own_way():
     for row, way in ((14, 1), (25, -1)):
         red, _, blue = lc[:, row] @ np.arange(64) / lc[:, row].sum(axis=1)
         assert blue - red == pytest.approx(way * 4 / 3, abs=0.4)
+
+
+def test_a_fitted_loop_has_no_jump_where_it_starts_again():
+    panel = fscview.Panel.ideal((96, 64), (12, 8))
+    scene = Scene(open_source("sample:coffee"), panel.size, Motion((120, 0)))
+    with closing(Feeder(Solved(panel, Recipe("fitted-2"), scene))) as feeder:
+        feed = feeder.open(plan([feeder.wanted], 120)[0], 120, print, preparing=lambda *_: None)
+        with closing(Ring(feed.ring)) as ring:
+            wait_for(lambda: ring.is_full)
+        leds = np.array([feeder.promise(frame) for frame in range(49)])
+    steps = np.abs(np.diff(leds, axis=0)).mean(axis=(1, 2, 3, 4))
+    assert feed.timeline.loop == 48 and steps[-9:].max() < 2 * steps[:-9].max()
