@@ -108,12 +108,12 @@ def _two_laps(feed: Feed, began_s: float) -> tuple[float, float, int]:
 
 def _uploaded(feed: Feed, arrays: tuple) -> int:
     headless_context()
-    from fscview.gl.fields import View
+    from fscview.gl.fields import Look, View
     from fscview.gl.programs import Program, Programs
     from fscview.gl.textures import Texture
     from fscview.live.frames.canvas import Canvas
 
-    canvas = Canvas(Programs(), feed, Style(), View.LIGHT)
+    canvas = Canvas(Programs(), feed, Look(), View.LIGHT)
     canvas.upload(*arrays)
     with patch.object(Texture, "write") as write, patch.object(Program, "draw"):
         canvas.upload(*arrays)

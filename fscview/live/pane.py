@@ -123,7 +123,7 @@ class Feeder:
         renderer: OpenGL's name for it.
         preparing: allows a wait while a slow scheme gets ahead, and is told how that is going.
         """
-        pane = self._pane
+        pane, style = self._pane, style or Style()
         self._timeline = replace(self._timeline, frame_s=track.refreshes_per_frame / refresh_hz)
         if isinstance(pane, Looped) or pane.scene.is_still:
             return self._first_frame("lc", track)[0]
@@ -134,7 +134,7 @@ class Feeder:
             pace = self._drive.field_rate_hz * track.hold / refresh_hz
             footage = Footage(scene, Solver(pane.panel, pane.recipe), self._timeline.start_s, pace)
             self._drive = footage.drive
-        form = form_of(footage, style or Style(), renderer)
+        form = form_of(footage, renderer, style.view, not (style.monitor or style.mark_gamut))
         if form == "slide":
             return replace(self._first_frame(form, track)[0], motion=scene.motion)
 

@@ -7,8 +7,9 @@ from typing import Any, Protocol
 from numpy.typing import NDArray
 from OpenGL import GL
 
+from fscview.colour.monitor import Monitor
 from fscview.compute.arrays import Floats, Size
-from fscview.gl.fields import View
+from fscview.gl.fields import Look, View
 from fscview.gl.programs import Programs, blending, clear
 from fscview.gl.textures import Target, Texture
 from fscview.live.frames.canvas import Canvas
@@ -53,7 +54,8 @@ class GlStage:
         style = self._style = start.style
         self._cold = True
         view = View.BACKLIGHT if self._rear else View[style.view.upper()]
-        self._panes = [Canvas(self._programs, feed, style, view) for feed in start.feeds]
+        look = Look(style.monitor or Monitor(), style.mark_gamut)
+        self._panes = [Canvas(self._programs, feed, look, view) for feed in start.feeds]
         self._overlays, self._layouts = self._textured(style.overlays), {}
 
     def upload(self, pane: int, led: Floats, pixels: NDArray[Any]) -> None:
@@ -136,9 +138,10 @@ class GlStage:
         """Each area, with its panes' boxes."""
         if size not in self._layouts:
             sizes = [pane.size for pane in self._panes]
+            shown = Box(0, getattr(self._surface, "spare_rows", int)(), size)
             self._layouts[size] = [
                 (area, [box.within(area) for box in place(sizes, area.size, self._rear)])
-                for area in areas(size, self._quadrants)
+                for area in (each.within(shown) for each in areas(size, self._quadrants))
             ]
         return self._layouts[size]
 

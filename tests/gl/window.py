@@ -41,6 +41,9 @@ class Window:
 
     present = select
 
+    def spare_rows(self):
+        return 0
+
     def framebuffer(self):
         return self.target.framebuffer, self.target.size
 

@@ -1,12 +1,12 @@
 """A pane in the presenter: from what its ring holds to a field in the window."""
 
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from numpy.typing import NDArray
 from OpenGL import GL
 
-from fscview.colour.monitor import Monitor
 from fscview.compute.arrays import Floats
 from fscview.gl.fields import FieldRenderer, Look, View
 from fscview.gl.programs import Programs
@@ -14,7 +14,6 @@ from fscview.gl.solving import LcSolver
 from fscview.gl.textures import Target
 from fscview.live.frames.feed import Feed
 from fscview.live.layout import Box
-from fscview.live.messages import Style
 
 
 class Canvas:
@@ -23,11 +22,9 @@ class Canvas:
     Each field's pixels are uploaded as it comes up. All at once, they would hold up the first.
     """
 
-    def __init__(self, programs: Programs, feed: Feed, style: Style, view: View) -> None:
+    def __init__(self, programs: Programs, feed: Feed, look: Look, view: View) -> None:
         fields, rows, columns, _ = feed.ring.led_shape
-        look = Look(
-            style.monitor or Monitor(), style.mark_gamut, feed.even_backlight, feed.lc_codes
-        )
+        look = replace(look, even_backlight=feed.even_backlight, lc_codes=feed.lc_codes)
         self._renderer = FieldRenderer(programs, feed.optics, fields, (columns, rows), look)
         self.size, self.fields = self._renderer.size, fields
         self._programs, self._feed, self._view = programs, feed, view

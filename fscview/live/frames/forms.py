@@ -10,7 +10,6 @@ import numpy as np
 from fscview.gl.lc_rule import LcRule, Method
 from fscview.live.frames.feed import Form
 from fscview.live.frames.footage import Footage
-from fscview.live.messages import Style
 from fscview.optics.model import optics_of
 from fscview.panel.model import spread_of
 from fscview.schemes.families.fitted import frame_sharing
@@ -33,15 +32,14 @@ _METHODS = {
 _LEAST_RIDGE = 1e-3
 
 
-def form_of(footage: Footage, style: Style, renderer: str) -> Form:
+def form_of(footage: Footage, renderer: str, view: str, plain_srgb: bool) -> Form:
     scrolls = footage.scene.only_scrolls
     if scrolls and _slides(footage):
         return "slide"
-    if style.view == "lc":  # a real panel gets the very codes of the Drive
+    if view == "lc":  # a real panel gets the very codes of the Drive
         return "lc"
     if _SOFTWARE.search(renderer):
-        plain = style.monitor is None and not style.mark_gamut
-        return "codes" if plain and style.view == "light" else "lc"
+        return "codes" if plain_srgb and view == "light" else "lc"
     return "picture" if scrolls and rule_of(footage.solver) else "lc"
 
 
