@@ -10,11 +10,19 @@ import numpy as np
 
 from fscview.compute.arrays import Floats
 from fscview.drive import Drive
+from fscview.errors import warn
 from fscview.panel.model import Panel
 from fscview.schemes.families.desaturation import line_ends
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.maths.blocks import ROWS
-from fscview.schemes.maths.fit_descent import DIMMEST_ROOT, Gait, descend, glance, glance_size
+from fscview.schemes.maths.fit_descent import (
+    DIMMEST_ROOT,
+    Gait,
+    descend,
+    glance,
+    glance_size,
+    with_flicker_checked,
+)
 from fscview.schemes.maths.fit_prices import Prices
 from fscview.schemes.maths.fit_seams import seamless
 from fscview.schemes.maths.forward import blank_lc
@@ -22,7 +30,10 @@ from fscview.schemes.maths.least_squares import nearest_in_de00
 from fscview.schemes.maths.zones import neighbourhood, zone_mean_and_peak
 from fscview.schemes.recipe import Job
 
-_STILL_STEPS, _LIMITED_STEPS = 200, 280
+_STILL_STEPS = 200
+_LIMITED_STILL, _PRESSING, _STILL_TRIES = Gait(270, 0.1, 0.85), Gait(7, 0.1, 0.3), 5
+# The stride for each unit of excess flicker; the excess that is worth a word.
+_PRESS, _SPARE_FLICKER = 0.5, 0.015
 _FRAME = {2: Gait(8, 0.07, 0.3), 3: Gait(8, 0.085, 0.3)}
 
 # Changes in a zone's look: up to here is noise; full strides; starting afresh.
@@ -75,19 +86,38 @@ def frame_sharing(panel: Panel) -> int:
 
 
 def _fit_still(job: Job, prices: Prices, mean: Floats, look: Floats, level: Floats) -> _Fit:
-    root: Floats = _guess(prices.fields, mean) * level
-    smooth = seamless(mean, level, prices.fields)
-    gait = (
-        Gait(_STILL_STEPS, 0.07, 0.7) if prices.limit is None else Gait(_LIMITED_STEPS, 0.1, 0.85)
-    )
-    root, prices, taken = descend(job, root, prices, gait, np.ones_like(level), 0, smooth)
-    return _Fit(root, look, level, np.zeros_like(level), prices, taken)
+    root: Floats = _guess(prices.fields, mean, prices.shared > 0.5) * level
+    smooth, hot = seamless(mean, level, prices.fields), np.ones_like(level)
+    gait = Gait(_STILL_STEPS, 0.07, 0.7) if prices.limit is None else _LIMITED_STILL
+    root, prices, taken = descend(job, root, prices, gait, hot, 0, smooth)
+    return _within_limit(job, _Fit(root, look, level, 0 * hot, prices, taken), _STILL_TRIES)
 
 
 def _fit_frame(job: Job, fit: _Fit) -> _Fit:
     gait = _FRAME[len(fit.root)]
     root, prices, taken = descend(job, fit.root, fit.prices, gait, fit.heat, fit.steps_taken)
-    return replace(fit, root=root, prices=prices, steps_taken=taken)
+    fit = replace(fit, root=root, prices=prices, steps_taken=taken)
+    return _within_limit(job, fit, 1) if fit.heat.any() else fit
+
+
+def _within_limit(job: Job, fit: _Fit, tries: int) -> _Fit:
+    """Press any excess of flicker out of all the zones, and say once if some is left."""
+    root, prices, taken = fit.root, fit.prices, fit.steps_taken
+    if (limit := prices.limit) is None:
+        return fit
+    for left in range(tries, -1, -1):
+        prices = with_flicker_checked(job, root, prices)
+        if prices.flicker <= limit + _SPARE_FLICKER / 2 or not left:
+            break
+        gait = replace(_PRESSING, stride=min(_PRESS * (prices.flicker - limit), _PRESSING.stride))
+        root, prices, taken = descend(job, root, prices.pressed(), gait, np.ones(1), taken)
+    if prices.flicker > limit + _SPARE_FLICKER and not job.memory.get("warned"):
+        job.memory["warned"] = True
+        warn(
+            f"fitted-{len(root)} did not meet the flicker limit of {limit:g}: "
+            f"its local flicker is {prices.flicker:.2f}."
+        )
+    return replace(fit, root=root, prices=replace(prices, urgency=0.0), steps_taken=taken)
 
 
 def _level(peak: Floats) -> Floats:
@@ -95,11 +125,13 @@ def _level(peak: Floats) -> Floats:
     return np.clip((2 * neighbourhood(peak)) ** 0.25, DIMMEST_ROOT, 1)
 
 
-def _guess(fields: int, mean: Floats) -> Floats:
+def _guess(fields: int, mean: Floats, shared: bool = False) -> Floats:
     """√led: the local colour in the main field, less what the others can add back."""
     colour = neighbourhood(mean) + 1e-5
     colour /= colour.max(axis=2, keepdims=True)
-    if fields == 2:
+    if shared:  # a second field that must carry luminance had better be warm than blue
+        led = [colour * (0.75, 0.95, 1), colour * (0.85, 0.55, 0.45)]
+    elif fields == 2:
         led = [colour * (1, 1, 0.5), colour * (0.15, 0.15, 1)]
     else:
         white = np.ones_like(colour)

@@ -18,7 +18,7 @@ from fscview.schemes.recipe import Job
 
 DIMMEST_ROOT = 0.01
 _SCALE_MEMORY = 0.95
-_SAMPLES_A_ZONE, _FEWEST_LINES = 6, 64
+_SAMPLES_A_ZONE, _FEWEST_LINES, _CHECKED_LINES = 6, 64, 160
 _GLANCE_PX, _GLANCE_PX_A_ZONE = 192, 12
 # In ΔE for the power of `rgb`: just enough to turn down LEDs that are not needed.
 _POWER_PRICE = 0.1
@@ -58,6 +58,12 @@ def descend(
         if smooth is not None:
             root[...] = smooth(root, step).clip(DIMMEST_ROOT, 1)
     return root, prices, taken + steps
+
+
+def with_flicker_checked(job: Job, root: Floats, prices: Prices) -> Prices:
+    """From a sample that is large enough to trust."""
+    sample = sample_of(job, 0, _CHECKED_LINES)
+    return prices.after(loss_of(job, root * root, sample, prices.terms_for(sample)), sample)
 
 
 def sample_of(job: Job, count: int, fewest_lines: int = _FEWEST_LINES) -> Sample:

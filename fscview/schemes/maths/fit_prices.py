@@ -18,10 +18,11 @@ _CENTRING, _CENTRED_FIELDS = 0.45, 0.05
 # Two fields are centred on the first at this flicker, and share the light two to one at that.
 _CENTRED_FLICKER, _SHARED_FLICKER = 1.5, 0.6
 # Once they share it, breakup's weight is multiplied by this, but grows by no more than that.
-_SHARED_GAIN, _SHARED_EXTRA = 5.0, 0.8
-_SHARED_CENTRING = 0.1
+_SHARED_GAIN, _SHARED_EXTRA = 5.5, 0.9
+_SHARED_CENTRING = 0.15
 # In ΔE for a flicker of 1: the charge on an excess, how fast it is learnt, and its most.
 _STIFFNESS, _LEARNING, _DEAREST = 1.0, 0.1, 30.0
+_URGENT = 1.0
 # Modulations under about this are squared, so that a block can rest at none.
 _SOFT = 0.02
 
@@ -34,6 +35,7 @@ class Prices:
     shared: from 0 to 1, how far the limit makes two fields share the light.
     phasors: of the fields in the scheme's own order.
     multiplier: the limit's. flicker: in the last sample.
+    urgency: a further charge on flicker, for as long as it is over the limit.
     """
 
     terms: Terms
@@ -43,6 +45,7 @@ class Prices:
     phasors: NDArray[np.complex128]
     multiplier: float = 0.0
     flicker: float = 0.0
+    urgency: float = 0.0
 
     @staticmethod
     def of(job: Job, fields: int, passing: Floats | None) -> "Prices":
@@ -62,6 +65,9 @@ class Prices:
         terms = Terms(weight, ridge, np.zeros((1, 3, 1)), main_field(fields), passing)
         return Prices(terms, fields, limit, shared, turns)
 
+    def pressed(self) -> "Prices":
+        return replace(self, urgency=min(max(3 * self.urgency, _URGENT), _DEAREST))
+
     def terms_for(self, sample: Sample) -> Terms:
         prices = self.terms.prices
         if len(prices) == 1:
@@ -73,7 +79,7 @@ class Prices:
         times, total, main = np.arange(3), loss.luminances.sum() + 1e-12, main_field(self.fields)
         centre = times @ loss.luminances / total
         lean = min(max((centre - main) / _CENTRED_FIELDS, -1), 1)
-        lean *= self.terms.weight * _CENTRING * (_SHARED_CENTRING if self.shared else 1)
+        lean *= self.terms.weight * _CENTRING * (1 - (1 - _SHARED_CENTRING) * self.shared)
         prices = (lean * loss.breakup * (times - centre) / total)[None, :, None]
         if self.limit is None:
             return replace(self, terms=replace(self.terms, prices=prices))
@@ -81,7 +87,8 @@ class Prices:
         # A dear limit is learnt in proportion, or a low one would take too many steps.
         excess = (flicker - self.limit) * (1 + self.multiplier)
         multiplier = min(max(self.multiplier + _LEARNING * excess, 0), _DEAREST)
-        prices = prices + max(multiplier + _STIFFNESS * excess, 0) / total * slopes
+        charge = max(multiplier + _STIFFNESS * excess, 0) + self.urgency * (excess > 0)
+        prices = prices + charge / total * slopes
         terms = replace(self.terms, prices=prices, centre=centre if self.shared else main)
         return replace(self, terms=terms, multiplier=multiplier, flicker=flicker)
 
