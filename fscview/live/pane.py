@@ -150,7 +150,7 @@ class Feeder:
         footage.close_loop(self._timeline)
         self._reel = Reel(footage, self._timeline, packing, ring)
         if preparing:
-            self._reel.prepare(preparing, self._ready_by_s)
+            self._reel.prepare(preparing, self._ready_by_s, style.seconds)
         self._reel.start(failed)
         return replace(
             feed,

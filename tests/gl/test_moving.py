@@ -9,11 +9,13 @@ from scipy.ndimage import uniform_filter
 import fscview
 from fscview.colour.spaces import decode_srgb
 from fscview.export.images import to_srgb8
+from fscview.live.messages import Overlay
 from fscview.live.pane import Solved
 from fscview.optics.light import fused, light
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.stimuli.motion import Held, Motion, Scene
+from fscview.stimuli.source import open_source
 from tests.gl.window import GPU, SOFTWARE, Window
 
 SIZE = (96, 64)
@@ -107,6 +109,24 @@ def test_the_shader_shares_a_large_pictures_weights_between_rows_as_the_fit_does
     window, drive = played("fitted-2", GPU, panel)
     assert window.feeds[0].rule.sharing > 1
     assert_shows(window, drive, panel)
+
+
+@pytest.mark.parametrize(("scheme", "renderer"), [("stencil-240", GPU), ("lpd", SOFTWARE)])
+def test_no_shader_is_first_used_after_the_start(monkeypatch, scheme, renderer):
+    from fscview.gl.programs import Program
+
+    used, draw = set(), Program.draw
+    monkeypatch.setattr(Program, "draw", lambda *given: used.add(given[0]) or draw(*given))
+    scene = Scene(open_source("sample:coffee"), SIZE, Motion((400, 0)))
+    label = Overlay(np.zeros((2, 2, 4), np.uint8))
+    pane = Solved(IDEAL, Recipe(scheme), scene)
+    window = Window([pane], renderer=renderer, frames=1, overlays=(label,))
+    warmed = set(used)
+    window.go_to(1)
+    window.show(1)
+    window.stage.fuse(label)
+    window.stage.rest()
+    assert used == warmed
 
 
 def test_the_shader_solves_a_panel_of_one_zone():

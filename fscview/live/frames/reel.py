@@ -43,8 +43,11 @@ class Reel:
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
 
-    def prepare(self, tell: Preparing, until_s: float) -> None:
-        """Give a slow solver a head start. `until_s` is on the clock of `time.perf_counter`."""
+    def prepare(self, tell: Preparing, until_s: float, show_s: float | None) -> None:
+        """Give a slow solver a head start, of no more than the show's length.
+
+        `until_s` is on the clock of `time.perf_counter`.
+        """
         label = f"Solving the frames of {self._footage.solver.scheme.name} ahead"
         began_s, spent_s = time.perf_counter(), 0.0
         # The next solve must fit in the time too.
@@ -55,6 +58,8 @@ class Reel:
                 tell(min(1.0, max(spent_s / (until_s - began_s), filled)), label)
             elif self._frame + 1 >= USUAL_SLOTS:
                 self._ring.shorten()
+                return
+            if show_s is not None and self._frame * self._timeline.frame_s > show_s:
                 return
 
     def start(self, failed: Callable[[Exception], None]) -> None:

@@ -12,6 +12,7 @@ import fscview
 from fscview.live import ring as rings
 from fscview.live.frames import reel
 from fscview.live.frames.feed import Timeline
+from fscview.live.messages import Style
 from fscview.live.pane import Feeder, Solved
 from fscview.live.ring import Ring
 from fscview.live.schedule import plan
@@ -104,6 +105,12 @@ def test_preparation_takes_under_five_seconds_whatever_the_scheme(clock, monkeyp
     clock.cost_s, times_s = cost_s, []
     with opened((1, 0.37), preparing=lambda share, label: times_s.append(clock.now_s)):
         assert 2 <= clock.now_s - times_s[0] + cost_s < 5
+
+
+def test_a_short_show_waits_only_for_its_own_frames(clock):
+    clock.cost_s, told = 0.05, []
+    with opened((1, 0), preparing=lambda *said: told.append(said), style=Style(seconds=0.21)):
+        assert len(told) == 13
 
 
 def test_a_quick_scheme_needs_no_wait_and_little_memory(clock):
