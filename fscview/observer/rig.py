@@ -67,6 +67,7 @@ class Rig:
     def showing(self, condition: Condition, *reports: Report) -> Showing:
         """The first report is that of the stimulus with the fringes."""
         simulated_hz = self.tracks[_timing(condition)].wanted.field_rate_hz
+        warnings = (each for report in reports for each in report.warnings)
         return Showing(
             self.stimulus,
             self.calibrated,
@@ -76,6 +77,7 @@ class Rig:
             reports[0].field_rate_hz if self.stimulus == "live" else simulated_hz,
             sum(report.missed_refreshes for report in reports),
             sum(report.late_frames for report in reports),
+            " ".join(dict.fromkeys(warnings)) if self.stimulus == "live" else "",
         )
 
 
@@ -157,8 +159,8 @@ def _check_fit(condition: Condition, geometry: Geometry) -> None:
 def _obstacle(tracks: dict[_Timing, Track], screen: Screen) -> str | None:
     """Why the study cannot be live on this screen, as the end of a sentence."""
     hz = screen.refresh.hz
-    if not screen.refresh.vsync:
-        return "this screen has no vsync."
+    if doubt := screen.refresh.doubt:
+        return doubt[0].lower() + doubt[1:]
     for (scheme, asked_hz, _), track in tracks.items():
         if refusal([track], screen.refresh):
             return (

@@ -2,17 +2,24 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import TypeVar
 
-from fscview.errors import HardwareError
+from fscview.errors import HardwareError, warn
 from fscview.observer import pages
 from fscview.observer.text import AMBER
 from fscview.observer.trials import Booth
+from fscview.observer.window import Interrupted
 from fscview.safety import MIN_COLOUR_RATE_HZ
 from fscview.study.conditions import anchor_of
 from fscview.study.plan import Trial
 from fscview.study.run import Run
 
+_Result = TypeVar("_Result")
+
 _THANKS_S = 2.0
+_AGAIN = "Space: try again      Escape: stop"
 
 
 def sit(run: Run, booth: Booth, tell: Callable[[str], None]) -> None:
@@ -35,7 +42,7 @@ def sit(run: Run, booth: Booth, tell: Callable[[str], None]) -> None:
             )
             window.ask(pages.page("Practice" if phase == "practice" else "The study", body))
         progress = _progress(run, trial)
-        answer = booth.ask(trial, progress)
+        answer = _whole(booth, partial(booth.ask, trial, progress))
         run.record(trial, answer)
         if answer.response is None:
             stops += 1
@@ -43,10 +50,21 @@ def sit(run: Run, booth: Booth, tell: Callable[[str], None]) -> None:
         else:
             stops = 0
             tell(f"{progress}{': missed refreshes or frames' if answer.showing.flawed else ''}.")
+            if answer.showing.warnings:
+                warn(answer.showing.warnings)
     window.show(pages.page("Finished", "Thank you. Your answers are saved.", ""))
     until_s = time.perf_counter() + _THANKS_S
     while window.event(until_s):
         pass
+
+
+def _whole(booth: Booth, present: Callable[[], _Result]) -> _Result:
+    """Start again, when the observer is ready, as often as another program takes the keyboard."""
+    while True:
+        with suppress(Interrupted), booth.window.uninterrupted():
+            return present()
+        what = "Another program took the keyboard. Click here, and this will be shown again."
+        booth.window.ask(pages.page("Interrupted", what, _AGAIN, AMBER))
 
 
 def _show_anchor(booth: Booth) -> None:
@@ -57,7 +75,7 @@ def _show_anchor(booth: Booth) -> None:
     )
     booth.window.ask(pages.page("An example", body))
     stops = 0
-    while booth.present(anchor_of(booth.study)).cause == "flicker":
+    while _whole(booth, partial(booth.present, anchor_of(booth.study))).cause == "flicker":
         stops += 1
         _after_guard(booth, stops)
 
@@ -65,15 +83,15 @@ def _show_anchor(booth: Booth) -> None:
 def _after_guard(booth: Booth, stops: int) -> None:
     """Nothing flashes again until the observer asks."""
     what = (
-        f"The colours repeated at under {MIN_COLOUR_RATE_HZ:g} Hz, because refreshes were missed."
+        "The fields lost step with the monitor, so the colours could have repeated at under "
+        f"{MIN_COLOUR_RATE_HZ:g} Hz."
     )
     if stops > booth.study.retries:
         raise HardwareError(
             f"{what} Close busy programs and check the monitor's rate, then start the study again "
             "to resume."
         )
-    footer = "Space: try again      Escape: stop"
-    booth.window.ask(pages.page("Flashing was stopped", what, footer, AMBER))
+    booth.window.ask(pages.page("Flashing was stopped", what, _AGAIN, AMBER))
 
 
 def _progress(run: Run, trial: Trial) -> str:

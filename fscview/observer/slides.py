@@ -74,6 +74,8 @@ def obstacle(tracks: Sequence[Track], screen: Screen) -> str | None:
     """Why these may not be live, or would not be a fair picture of their schemes."""
     if not screen.refresh.vsync:
         return "this screen has no vsync"
+    if screen.refresh.doubt:
+        return "this screen's rate is in doubt: see fscview doctor"
     needed_hz = max(track.wanted.field_rate_hz for track in tracks)
     if screen.refresh.hz < _FAST_ENOUGH * needed_hz:
         return f"live fields need a {needed_hz:.0f} Hz monitor"

@@ -61,7 +61,7 @@ class Guide:
         self._tiles = lru_cache(32)(partial(tiles_of, room=slides.room_on(screen.size)))
         self._may_be_live = may_be_live
         # Two fields are the shortest cycle that flashes.
-        self._could_flash = screen.refresh.vsync and screen.refresh.hz >= 2 * MIN_COLOUR_RATE_HZ
+        self._could_flash = not screen.refresh.doubt and screen.refresh.hz >= 2 * MIN_COLOUR_RATE_HZ
         self._wants_live = True
         self._guard_stops = 0
         self._visited: set[int] = set()
@@ -139,7 +139,7 @@ class Guide:
     def _wait(self, playback: Playback, until_s: float | None) -> _Action:
         shown_s = time.perf_counter()
         while event := self._window.event(until_s):
-            if isinstance(event, Key) and (action := _KEYS.get(event.name)):
+            if isinstance(event, Key) and (action := _KEYS.get(event.among(_KEYS) or "")):
                 if action in ("blank", "switch") and event.time_s < shown_s:
                     continue
                 time.sleep(max(0, shown_s + _LEAST_SHOWN_S - time.perf_counter()))

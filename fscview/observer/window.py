@@ -2,13 +2,15 @@
 
 import queue
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from typing import Self
 
 from fscview.colour.monitor import Monitor
 from fscview.errors import HardwareError
-from fscview.live.messages import Closed, Ended, Event, Key, Screen, Style
+from fscview.live.messages import Closed, Ended, Event, Key, Keyboard, Screen, Style
 from fscview.live.pane import Pane
 from fscview.live.run import ClosedByUser, Playback, Presenter
 from fscview.observer.text import Text, load_fonts, paint
@@ -18,18 +20,25 @@ CONTINUE_KEYS = ("Space", "Return", "Enter", "PgDown", "Right", "Click")
 _POLL_S = 0.2
 
 
+class Interrupted(Exception):
+    """Another program took the keyboard."""
+
+
 class Window:
     """Once Escape has closed it, whatever shows or waits raises `ClosedByUser`.
 
     It has no way to lift the flicker guard.
     """
 
-    def __init__(self, screen: int = 0, monitor: Monitor | None = None) -> None:
+    def __init__(
+        self, screen: int = 0, monitor: Monitor | None = None, refresh_hz: float | None = None
+    ) -> None:
         load_fonts()
         self._monitor = monitor
         self._paint = lru_cache(maxsize=32)(paint)
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
-        self._presenter = Presenter(screen, on_event=self._events.put)
+        self._on_watch = self._keyboard_left = False
+        self._presenter = Presenter(screen, on_event=self._hear, refresh_hz=refresh_hz)
 
     def __enter__(self) -> Self:
         return self
@@ -40,6 +49,16 @@ class Window:
     @property
     def screen(self) -> Screen:
         return self._presenter.screen()
+
+    @contextmanager
+    def uninterrupted(self) -> Iterator[None]:
+        """Within this, whatever waits raises `Interrupted` once the keyboard has been away."""
+        self._keyboard_left = False
+        self._on_watch = True
+        try:
+            yield
+        finally:
+            self._on_watch = False
 
     def show(
         self,
@@ -57,6 +76,7 @@ class Window:
     def event(self, until_s: float | None = None) -> Event | None:
         """The next thing to happen, or None once `time.perf_counter` has reached `until_s`."""
         while True:
+            self._check_keyboard()
             left_s = _POLL_S if until_s is None else until_s - time.perf_counter()
             try:
                 # In short waits, because Windows does not interrupt one for Ctrl-C.
@@ -76,8 +96,8 @@ class Window:
         """The first of these keys to be pressed after `since_s`. None if `during` ends first."""
         while True:
             event = self.event()
-            if isinstance(event, Key) and event.name in names and event.time_s >= since_s:
-                return event
+            if isinstance(event, Key) and event.time_s >= since_s and (name := event.among(names)):
+                return replace(event, name=name)
             if during and isinstance(event, Ended) and event.number == during.number:
                 return None
 
@@ -94,9 +114,19 @@ class Window:
         if stop:
             self._presenter.stop(playback)
         while (ended := playback.wait(_POLL_S)) is None:
-            pass
+            self._check_keyboard()
         if ended.cause == "escape":
             raise ClosedByUser("Stopped.")
         if ended.cause == "failed":
             raise HardwareError(ended.report.stopped_because)
+        self._keyboard_left |= ended.interrupted
+        self._check_keyboard()
         return ended
+
+    def _hear(self, event: Event) -> None:
+        self._keyboard_left |= isinstance(event, Keyboard) and not event.ours
+        self._events.put(event)
+
+    def _check_keyboard(self) -> None:
+        if self._on_watch and (self._keyboard_left or not self._presenter.has_keyboard):
+            raise Interrupted

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from fscview.cli.live_options import RefreshHz
 from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
 from fscview.errors import InputError
 
@@ -15,6 +16,7 @@ def command(
         Path | None, typer.Argument(metavar="[TOUR.toml]", help="Default: the shipped tour.")
     ] = None,
     screen: ScreenNumber = 0,
+    refresh_hz: RefreshHz = None,
     auto: Annotated[
         bool, typer.Option("--auto", help="Move on by the clock, once through.")
     ] = False,
@@ -51,5 +53,5 @@ def command(
     from fscview.observer.window import Window
 
     pace = Pace(auto or loop or step_seconds is not None, loop, step_seconds)
-    with suppress(ClosedByUser), Window(screen) as window:
+    with suppress(ClosedByUser), Window(screen, refresh_hz=refresh_hz) as window:
         Guide(window, steps, pace, not simulated, tell).run()

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from fscview.cli.live_options import RefreshHz
 from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
 from fscview.cli.options import JsonFlag
 from fscview.files.assets import ASSETS
@@ -31,6 +32,7 @@ def run(
         Path | None, typer.Option(metavar="FOLDER", help="Default: results, beside the study file.")
     ] = None,
     screen: ScreenNumber = 0,
+    refresh_hz: RefreshHz = None,
     stimulus: Annotated[
         StimulusChoice | None, typer.Option(help="In place of the study file's own.")
     ] = None,
@@ -54,7 +56,10 @@ def run(
     load_plugins(plugin)
     path = study_path(study)
     viewing = {"distance_mm": distance_mm, "screen_width_mm": screen_width_mm}
-    kind, open_window = stimulus.value if stimulus else None, partial(Window, screen)
+    kind, open_window = (
+        stimulus.value if stimulus else None,
+        partial(Window, screen, refresh_hz=refresh_hz),
+    )
     run_study(path, observer, results, kind, viewing, open_window, monitor, tell)
 
 
