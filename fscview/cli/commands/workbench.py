@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fscview.cli.live_options import RefreshHz
 from fscview.cli.options import display_options
-from fscview.jobs.options import DisplayOptions, parse_pair
+from fscview.jobs.options import DisplayOptions, check_positive, parse_pair
 from fscview.system.display import has_display
 
 if TYPE_CHECKING:
@@ -28,10 +29,12 @@ def command(
             show_default=False,
         ),
     ] = None,
+    refresh_hz: RefreshHz = None,
 ) -> None:
     """Open the workbench. With no display, write a comparison sheet."""
     from fscview.workbench.model.state import is_workspace
 
+    check_positive(refresh_hz, "--refresh-hz")
     path = Path(picture).absolute() if picture and is_workspace(picture) else None
     workspace, plugins = _workspace(picture, path, display)
     if not has_display():
@@ -43,7 +46,8 @@ def command(
     engine = Engine(plugins)
     from fscview.workbench.ui.application import run_workbench
 
-    run_workbench(engine, workspace, path, typed=picture is not None or display != DisplayOptions())
+    typed = picture is not None or display != DisplayOptions()
+    run_workbench(engine, workspace, path, typed, refresh_hz)
 
 
 def _workspace(

@@ -2,6 +2,8 @@
 
 import re
 import threading
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,7 +13,7 @@ from fscview.colour.monitor import Monitor
 from fscview.export.fonts import width_px, write
 from fscview.live.guard import shortfall
 from fscview.live.layout import pane_size
-from fscview.live.messages import Closed, Ended, Event, Overlay, Progress, Screen, Style
+from fscview.live.messages import Closed, Ended, Event, Keyboard, Overlay, Progress, Screen, Style
 from fscview.live.pane import Looped, Pane, Solved, shrunk_to_fit
 from fscview.live.refresh import LATE_PERIODS
 from fscview.live.run import ClosedByUser, FlickerRefused, Playback, Presenter
@@ -20,7 +22,14 @@ from fscview.stimuli.source import Source, open_source
 from fscview.workbench.engine.lane import explained
 from fscview.workbench.engine.simulation import panel_of, recipe_of, sized, velocity_of
 from fscview.workbench.engine.studio import Studio
-from fscview.workbench.model.events import LiveEnded, LiveProgress, LiveShowing, Send
+from fscview.workbench.model.events import (
+    LiveEnded,
+    LivePaused,
+    LiveProgress,
+    LiveShowing,
+    LiveWarned,
+    Send,
+)
 from fscview.workbench.model.requests import ShowLive
 from fscview.workbench.model.state import PANE_LETTERS
 
@@ -31,10 +40,10 @@ _OTHER_COMMANDS = re.compile(r" \(`fscview`[^)]*\)")
 class LiveRun:
     """From going live until the presenter closes. It sends one `LiveEnded`."""
 
-    def __init__(self, number: int, send: Send) -> None:
-        self.number, self._send = number, send
+    def __init__(self, number: int, send: Send, has_keyboard: Callable[[], bool]) -> None:
+        self.number, self._send, self._has_keyboard = number, send, has_keyboard
         self.is_over = False
-        self._lock = threading.Lock()
+        self._lock, self._sharing = threading.Lock(), threading.Lock()
         self._presenter: Presenter | None = None
         self._playback: Playback | None = None
         self._studio: Studio | None = None
@@ -52,6 +61,11 @@ class LiveRun:
                 raise
             problem = _OTHER_COMMANDS.sub("", str(explained(error)))
             self.end(problem, isinstance(error, FlickerRefused))
+
+    def share_keyboard(self) -> None:
+        with self._sharing:
+            if self._presenter is not None and not self.is_over:
+                self._presenter.share_keyboard(self._has_keyboard())
 
     def end(self, problem: str | None = None, refused: bool = False) -> None:
         """From any thread but the presenter's own."""
@@ -73,7 +87,10 @@ class LiveRun:
             if self.is_over:
                 return
             if self._presenter is None:
-                self._presenter = Presenter(options.screen, on_event=self._hear)
+                self._presenter = Presenter(
+                    options.screen, on_event=self._hear, refresh_hz=options.refresh_hz
+                )
+        self.share_keyboard()
         screen = self._presenter.screen()
         indices = live_panes(len(workspace.panes), workspace.selected, options.split)
         room = pane_size(screen.size, len(indices))
@@ -87,7 +104,11 @@ class LiveRun:
             overlays=_labels(names, room) if len(panes) > 1 else (),
         )
         self._playback = self._presenter.play(panes, style, pad=options.pad, keep_time=same_picture)
-        self._send(self._described(self._playback, names, screen))
+        showing, viewing = self._described(self._playback, names, screen), workspace.viewing
+        if viewing.eye == "head-turn":
+            note = "A head turn is shown as a pursuit, with no error in its correction."
+            showing = replace(showing, notes=(*showing.notes, note))
+        self._send(showing)
 
     def _pane(self, studio: Studio, request: ShowLive, index: int, room: tuple[int, int]) -> Pane:
         setup, viewing = request.workspace.panes[index], request.workspace.viewing
@@ -140,10 +161,14 @@ class LiveRun:
             self._counts[0] = _total([self._counts.get(0, (0, 0, 0)), counts])
             last_s = np.diff(report.swap_times_s[reported - 1 :]).tolist()
             self._report(report.refresh_hz, tuple(last_s))
+            if report.warnings:
+                self._send(LiveWarned(tuple(report.warnings)))
             if event.cause in ("flicker", "failed"):
                 self._end_soon(report.stopped_because)
             elif playback and playback.number == event.number and playback.error:
                 self._end_soon(str(explained(playback.error)))
+        elif isinstance(event, Keyboard):
+            self._send(LivePaused(not event.ours))
         elif isinstance(event, Closed):
             self._end_soon(event.problem)
 

@@ -1,9 +1,11 @@
 """Answering the requests that are about the pictures on show."""
 
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from fscview.errors import InputError
 from fscview.panel.file import load_panel
 from fscview.workbench.engine.figures import References, figures_of
 from fscview.workbench.engine.lane import explained
@@ -11,7 +13,15 @@ from fscview.workbench.engine.probe import reading_of
 from fscview.workbench.engine.simulation import Simulation, distance_diagonals, facts_of
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.engine.views import tiles_of
-from fscview.workbench.model.events import Diagrams, Measured, Opened, PaneView, Rendered, Send
+from fscview.workbench.model.events import (
+    Diagrams,
+    Measured,
+    Opened,
+    PaneView,
+    Predicted,
+    Rendered,
+    Send,
+)
 from fscview.workbench.model.requests import Open, Probe, Render
 from fscview.workbench.model.state import Workspace
 
@@ -63,7 +73,7 @@ class Renderer:
         return self.shown
 
     def analyse(self, shown: Shown, outdated: threading.Event) -> None:
-        """The diagrams of the selected pane, and then every pane's metrics."""
+        """The diagrams of the selected pane, then every pane's metrics, and then its rating."""
         from fscview.workbench.engine.diagrams import space_time, timing_diagram
 
         workspace = shown.workspace
@@ -81,6 +91,19 @@ class Renderer:
                     return
                 simulation.figures = key, figures_of(simulation, *key, references)
             self._send(Measured(shown.number, index, simulation.figures[1]))
+        self._rate(shown, outdated)
+
+    def _rate(self, shown: Shown, outdated: threading.Event) -> None:
+        from fscview.workbench.engine.design import rating_of
+
+        for index, simulation in enumerate(shown.simulations):
+            if outdated.is_set():
+                return
+            rated = None
+            with suppress(InputError):  # a geometry that the model cannot take has no rating
+                setup, viewing = shown.workspace.panes[index], shown.workspace.viewing
+                rated = rating_of(simulation, setup, viewing) if simulation else None
+            self._send(Predicted(shown.number, index, rated))
 
     def probe(self, request: Probe) -> None:
         shown = self.shown

@@ -5,6 +5,8 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from numba.core import event as numba_events
@@ -17,8 +19,9 @@ from fscview.workbench.engine.channel import Channel
 from fscview.workbench.engine.lane import Job, Lane
 from fscview.workbench.engine.renderer import Renderer
 from fscview.workbench.model import requests
-from fscview.workbench.model.events import Compiling, CureFound, LiveEnded, Ports, Send
+from fscview.workbench.model.events import Compiling, CureFound, LiveEnded, Ports, Send, TradeOff
 from fscview.workbench.model.session import Notice
+from fscview.workbench.model.state import Workspace
 
 if TYPE_CHECKING:
     from fscview.workbench.engine.live import LiveRun
@@ -28,7 +31,7 @@ _Result = TypeVar("_Result")
 
 _LAST_WORDS_S = 3.0
 # Pictures give way to the interface and to a live run, and metrics give way to pictures.
-_NICENESS = {"render": 8, "cure": 8, "analyse": 12, "export": 12, "thumbnails": 12}
+_NICENESS = {"render": 8, "cure": 8, "analyse": 12, "export": 12, "trade": 12, "thumbnails": 12}
 
 
 def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
@@ -76,7 +79,7 @@ class _Server:
         self._renderer = Renderer(send)
         self._has_rendered = False
         self._live: LiveRun | None = None
-        self._stopped_run = 0
+        self._stopped_run, self._has_keyboard = 0, False
         self._starting_live = threading.Lock()
         self._mirroring: Mirroring | None = None
         self._mirror_wanted = True
@@ -99,6 +102,11 @@ class _Server:
                 submit("probe", lambda _: self._renderer.probe(request))
             case requests.FindCure():
                 submit("cure", lambda _: self._find_cure(request))
+            case requests.PlotTradeOff():
+                submit("trade", lambda outdated: self._trade(request.workspace, outdated))
+            case requests.ShareKeyboard():
+                self._has_keyboard = request.has_keyboard
+                submit("keyboard", lambda _: self._share_keyboard())
             case requests.Export():
                 submit("export", lambda cancelled: self._export(request, cancelled))
             case requests.CancelExport():
@@ -158,6 +166,24 @@ class _Server:
         scheme = self._sparingly(lambda: best_cure(request.workspace))
         self._send(CureFound(request.workspace, scheme))
 
+    def _trade(self, workspace: Workspace | None, outdated: threading.Event) -> None:
+        from fscview.export.video import Cancelled
+        from fscview.workbench.engine.design import trade_off_of
+
+        def report(traded: TradeOff) -> None:
+            if outdated.is_set():
+                raise Cancelled
+            self._send(traded)
+
+        if workspace is not None:
+            with suppress(Cancelled):
+                work = partial(trade_off_of, workspace, lambda done: report(TradeOff(done, {})))
+                report(self._sparingly(work))
+
+    def _share_keyboard(self) -> None:
+        if live := self._live:
+            live.share_keyboard()
+
     def _export(self, request: requests.Export, cancelled: threading.Event) -> None:
         from fscview.workbench.engine.exports import export
 
@@ -170,7 +196,7 @@ class _Server:
             if request.run <= self._stopped_run:
                 return
             if self._live is None or self._live.number != request.run:
-                self._live = LiveRun(request.run, self._send)
+                self._live = LiveRun(request.run, self._send, lambda: self._has_keyboard)
         with leaving_cores_free():
             self._live.show(request)
 

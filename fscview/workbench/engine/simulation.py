@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,6 +32,9 @@ from fscview.workbench.model.events import Facts
 from fscview.workbench.model.state import SAVED, Setup, Viewing
 from fscview.workbench.model.units import MM_PER_INCH, USUAL_DIAGONAL_IN
 
+if TYPE_CHECKING:
+    from fscview.metrics.prediction import Predictor
+
 
 class Simulation:
     """One picture on one panel. Each result is worked out when first wanted, and kept.
@@ -51,6 +55,7 @@ class Simulation:
         self.target, self.panel, self.drive, self.solver = target, panel, drive, solver
         self.period = colour_period(drive)
         self.figures: tuple[object, dict[str, float | None]] | None = None
+        self.predictor: tuple[object, Predictor] | None = None
         self._light: Floats | None = None
         self._still: Picture | None = None
         self._error: Floats | None = None

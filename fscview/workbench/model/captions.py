@@ -15,7 +15,7 @@ class Metric:
     meaning: str
 
     def text(self, figures: dict[str, float | None]) -> str:
-        value = figures[self.key]
+        value = figures.get(self.key)
         return "–" if value is None else self.pattern.format(value)
 
 
@@ -26,6 +26,13 @@ METRICS = (
         "{:.0%}",
         "Colour error of a pursuing eye, over that of rgb at 180 Hz. It is always scored at "
         "1/32 of the width in 1/60 s, as `fscview measure` does.",
+    ),
+    Metric(
+        "rating",
+        "Rating",
+        "{:.1f}",
+        "What people would say of the breakup at this speed, from 1 (none seen) to 5. Point at a "
+        "rating for its error and its limits.",
     ),
     Metric("mean_de00", "ΔE00", "{:.2f}", "Mean colour error that a still eye sees."),
     Metric("pdr", "Distorted", "{:.1%}", "The share of pixels whose ΔE00 is above 3 (PDR)."),

@@ -125,6 +125,33 @@ class Measured:
 
 
 @dataclass(frozen=True)
+class Rated:
+    """`line` is the rating at each field rate. `words` give its error and its limits."""
+
+    rating: float
+    field_rate_hz: float
+    line: tuple[tuple[float, float], ...]
+    words: str
+
+
+@dataclass(frozen=True)
+class Predicted:
+    """What people would say of one pane of a render, where that has a meaning."""
+
+    number: int
+    pane: int
+    rated: Rated | None
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    """Once `done` is 1: each scheme's local flicker and breakup, after those under any limits."""
+
+    done: float
+    lines: dict[str, list[tuple[float, float]]]
+
+
+@dataclass(frozen=True)
 class Band:
     """A polygon of the timing diagram, in milliseconds and rows. Only a flash has a colour."""
 
@@ -225,6 +252,18 @@ class LiveProgress:
     missed_refreshes: int
     late_frames: int
     intervals_s: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class LivePaused:
+    """Another program has the keyboard, or has given it back."""
+
+    is_paused: bool
+
+
+@dataclass(frozen=True)
+class LiveWarned:
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,13 @@ class FindCure:
 
 
 @dataclass(frozen=True)
+class PlotTradeOff:
+    """None gives up the one that is being worked on."""
+
+    workspace: Workspace | None
+
+
+@dataclass(frozen=True)
 class Export:
     workspace: Workspace
     kind: ExportKind
@@ -64,6 +71,7 @@ class LiveOptions:
     mark: bool = False
     patch: bool = False
     monitor_file: str = ""
+    refresh_hz: float | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,13 @@ class ShowLive:
 @dataclass(frozen=True)
 class StopLive:
     run: int
+
+
+@dataclass(frozen=True)
+class ShareKeyboard:
+    """Whether Escape would reach the workbench, and so end a live run."""
+
+    has_keyboard: bool
 
 
 @dataclass(frozen=True)
@@ -107,6 +122,8 @@ Request = (
     | Open
     | Probe
     | FindCure
+    | PlotTradeOff
+    | ShareKeyboard
     | Export
     | CancelExport
     | ShowLive

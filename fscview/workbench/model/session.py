@@ -9,7 +9,16 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fscview.errors import FscviewError
-from fscview.workbench.model.events import Catalogue, Facts, Failed, Measured, Opened, Rendered
+from fscview.workbench.model.events import (
+    Catalogue,
+    Facts,
+    Failed,
+    Measured,
+    Opened,
+    Predicted,
+    Rated,
+    Rendered,
+)
 from fscview.workbench.model.requests import Open, Render, Request
 from fscview.workbench.model.state import Workspace, is_built_in, is_panel_file, is_workspace
 
@@ -53,6 +62,7 @@ class Session:
         self.rendered: Rendered | None = None
         self.facts: Facts | None = None
         self.figures: dict[int, dict[str, float | None]] = {}
+        self.ratings: dict[int, Rated | None] = {}
         self._saved = workspace
         self._room_px = (1, 1)
         self._asked = self._answered = 0
@@ -72,6 +82,8 @@ class Session:
                 self._note(event)
             case Measured() if self.rendered and event.number == self.rendered.number:
                 self.figures[event.pane] = event.figures
+            case Predicted() if self.rendered and event.number == self.rendered.number:
+                self.ratings[event.pane] = event.rated
             case Opened():
                 self._adopt(event)
             case Failed():
@@ -182,7 +194,7 @@ class Session:
 
     def _note(self, rendered: Rendered) -> None:
         if self.rendered is None or _measured(self.rendered) != _measured(rendered):
-            self.figures = {}
+            self.figures, self.ratings = {}, {}
         self.rendered, self._answered = rendered, rendered.number
         self.facts = rendered.panes[rendered.workspace.selected].facts or self.facts
 
@@ -196,7 +208,7 @@ class Session:
         else:
             self.set(opened.request.kind, name)
         if self.workspace == before:  # the same file again, which may have been edited since
-            self.figures = {}
+            self.figures, self.ratings = {}, {}
             self.render()
         if not is_built_in(name) and (opened.request.kind != "panel" or is_panel_file(name)):
             self.publish(FileUsed(name))

@@ -76,7 +76,13 @@ def open_window(bridge: Bridge, stored: QSettings | None = None) -> Workbench:
     return window
 
 
-def run_workbench(engine: Engine, workspace: Workspace, path: Path | None, typed: bool) -> None:
+def run_workbench(
+    engine: Engine,
+    workspace: Workspace,
+    path: Path | None,
+    typed: bool,
+    refresh_hz: float | None = None,
+) -> None:
     """Until the window is closed. What was `typed` on the command line and is bad is raised."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     qInstallMessageHandler(_on_message)
@@ -102,7 +108,8 @@ def run_workbench(engine: Engine, workspace: Workspace, path: Path | None, typed
     session.on(Failed, judge)
     sys.excepthook = report
     try:
-        _window = open_window(bridge)
+        window = open_window(bridge)
+        window.live.refresh.setValue(refresh_hz or 0)
         # The first picture is an array, and would otherwise wait for this.
         threading.Thread(target=import_module, args=("numpy",), daemon=True).start()
         application.exec()

@@ -56,9 +56,11 @@ class StudyDialog(QDialog):
 
 
 class Launcher:
-    """`claim_screen` ends any live run, and gives the number of the screen to use."""
+    """`claim_screen` ends any live run, and gives the options that name the screen."""
 
-    def __init__(self, window: QWidget, session: Session, claim_screen: Callable[[], int]) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, claim_screen: Callable[[], list[str]]
+    ) -> None:
         self._window, self._session, self._claim_screen = window, session, claim_screen
         self.process = QProcess(window)
         self.process.finished.connect(self._report)
@@ -86,10 +88,10 @@ class Launcher:
         if self.process.state() != QProcess.ProcessState.NotRunning:
             self._session.publish(Notice("A study or a demonstration is already running."))
             return
-        screen = f"--screen={self._claim_screen()}"
+        screen = self._claim_screen()
         # -P keeps the current folder, which may hold anybody's files, off the import path.
         python = ["-P", "-X", "utf8", "-m", "fscview"]
-        self.process.start(sys.executable, [*python, *arguments, screen, *last])
+        self.process.start(sys.executable, [*python, *arguments, *screen, *last])
         self._session.publish(Notice(f"Starting fscview {arguments[0]}…", is_problem=False))
 
     def _fail(self, error: QProcess.ProcessError) -> None:

@@ -8,10 +8,18 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
 
-from fscview.workbench.model.events import EngineLost, LiveEnded, LiveProgress, LiveShowing
-from fscview.workbench.model.requests import LiveOptions, ShowLive, StopLive
+from fscview.workbench.model.events import (
+    EngineLost,
+    LiveEnded,
+    LivePaused,
+    LiveProgress,
+    LiveShowing,
+    LiveWarned,
+)
+from fscview.workbench.model.requests import LiveOptions, ShareKeyboard, ShowLive, StopLive
 from fscview.workbench.model.session import Changed, Notice, Session
 from fscview.workbench.ui import consent
+from fscview.workbench.ui.number_box import NumberBox
 from fscview.workbench.ui.widgets import button, label, named, scrolled, spaced, tip
 
 if TYPE_CHECKING:
@@ -44,6 +52,10 @@ class LivePage(QWidget):
         self.screens.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.switches = {name: QCheckBox(text) for name, (text, _) in _SWITCHES.items()}
         self.calibration = button("Calibrate monitor…", self._calibrate)
+        self.refresh = named(NumberBox(" Hz"), "The monitor's true rate")
+        self.refresh.setRange(0, 10_000)
+        self.refresh.setSpecialValueText("Rate as reported")
+        self.refresh.setToolTip(tip("The monitor's true rate, where the system misreports it."))
         self.state, self.counts = label(_IDLE, wrap=True), label(role="title", wrap=True)
         self.override = button("Flash anyway…", self._override)
         self.plot: SwapPlot | None = None
@@ -53,7 +65,7 @@ class LivePage(QWidget):
         self._sent: ShowLive | None = None
         self._throttle = QTimer(self, singleShot=True, interval=_BETWEEN_CHANGES_MS)
         self._throttle.timeout.connect(self._send)
-        self._is_live = self._has_read_notice = self._accepts_flicker = False
+        self._is_live = self._is_paused = self._has_read_notice = self._accepts_flicker = False
         self._intervals_s: deque[float] = deque(maxlen=_SWAPS_PLOTTED)
         self._lay_out()
         self._list_screens()
@@ -61,6 +73,9 @@ class LivePage(QWidget):
         assert isinstance(application, QGuiApplication)
         application.screenAdded.connect(self._list_screens)
         application.screenRemoved.connect(self._list_screens, Qt.ConnectionType.QueuedConnection)
+        application.focusWindowChanged.connect(self._share_keyboard)
+        session.on(LivePaused, self._pause)
+        session.on(LiveWarned, lambda event: session.publish(Notice(" ".join(event.warnings))))
         session.on(Changed, self._update)
         session.on(LiveShowing, self._describe)
         session.on(LiveProgress, self._count)
@@ -89,6 +104,7 @@ class LivePage(QWidget):
             self.counts.setText("Measuring the screen…")
             self.state.clear()
             self.override.hide()
+            self._share_keyboard()
             self._update()
             self.started.emit()
 
@@ -96,6 +112,21 @@ class LivePage(QWidget):
         if self._is_live:
             self._session.ask(StopLive(self._run))
             self._end(LiveEnded(self._run))
+
+    @property
+    def refresh_hz(self) -> float | None:
+        return self.refresh.value() or None
+
+    def _share_keyboard(self) -> None:
+        """A dialog keeps Escape for itself, so the fields pause while one is open."""
+        if self._is_live:
+            focused = QGuiApplication.focusWindow()
+            self._session.ask(ShareKeyboard(focused is not None and not focused.isModal()))
+
+    def _pause(self, paused: LivePaused) -> None:
+        self._is_paused = paused.is_paused
+        if self._is_live and paused.is_paused:
+            self.counts.setText("Paused, since Escape would not reach the fields")
 
     def _lay_out(self) -> None:
         options = spaced(QVBoxLayout(), 5)
@@ -106,6 +137,7 @@ class LivePage(QWidget):
             options.addWidget(switch)
         self.calibration.setToolTip(tip("An ICC profile, or measurements as .ti3 or CSV."))
         options.addWidget(self.calibration)
+        options.addWidget(self.refresh)
         options.addStretch()
         report = QWidget()
         lines = QVBoxLayout(report)
@@ -154,7 +186,10 @@ class LivePage(QWidget):
             return
         chosen = {name: switch.isChecked() for name, switch in self.switches.items()}
         options = LiveOptions(
-            self.screens.currentIndex(), **chosen, monitor_file=self._monitor_file
+            self.screens.currentIndex(),
+            **chosen,
+            monitor_file=self._monitor_file,
+            refresh_hz=self.refresh_hz,
         )
         request = ShowLive(self._run, workspace.as_live(), options, self._accepts_flicker)
         if request != self._asked:
@@ -169,7 +204,8 @@ class LivePage(QWidget):
             self._session.ask(self._asked)
 
     def _set_live(self, is_live: bool) -> None:
-        self._is_live = is_live
+        self._is_live, self._is_paused = is_live, False
+        self.refresh.setEnabled(not is_live)
         self.go.setChecked(is_live)
         self.go.setIconText("Stop live" if is_live else "Go live")
         self.screens.setEnabled(not is_live)
@@ -179,7 +215,7 @@ class LivePage(QWidget):
             self.state.setText("\n".join((*showing.lines, *showing.notes)))
 
     def _count(self, progress: LiveProgress) -> None:
-        if not self._is_live:
+        if not self._is_live or self._is_paused:
             return
         missed = progress.missed_refreshes
         late = f", {progress.late_frames:,} frames solved late" if progress.late_frames else ""

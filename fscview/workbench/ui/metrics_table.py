@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from fscview.workbench.model.captions import METRICS
-from fscview.workbench.model.events import Measured, Rendered
+from fscview.workbench.model.events import Measured, Predicted, Rendered
 from fscview.workbench.model.session import Session
 from fscview.workbench.model.state import PANE_LETTERS
 from fscview.workbench.ui.theme import current_theme
@@ -72,6 +72,7 @@ class MetricsTable(QTableWidget):
         self.currentCellChanged.connect(lambda row, *_: session.set("selected", max(row, 0)))
         session.on(Rendered, self._show)
         session.on(Measured, self._show)
+        session.on(Predicted, self._show)
 
     def as_text(self) -> str:
         """Tab-separated, for a spreadsheet."""
@@ -121,7 +122,11 @@ class MetricsTable(QTableWidget):
                 name = f"{facts.scheme} on {facts.panel}"
             self._item(row, 0).setText(f"{PANE_LETTERS[row]}   {name}")
             self._item(row, 1).setData(_SHARE, breakups[row] / longest if row in figures else None)
+            known, rated = dict(figures.get(row, {})), self._session.ratings.get(row)
+            if row in self._session.ratings:
+                known["rating"] = rated.rating if rated else None
             for column, metric in enumerate(METRICS, 1):
                 waiting = "–" if pane.problem else "…"
-                text = metric.text(figures[row]) if row in figures else waiting
-                self._item(row, column).setText(text)
+                item = self._item(row, column)
+                item.setText(metric.text(known) if metric.key in known else waiting)
+                item.setToolTip(tip(rated.words) if rated and metric.key == "rating" else "")

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
 
 from fscview.workbench.model.session import Changed, FileUsed, Session
 from fscview.workbench.model.state import is_built_in
+from fscview.workbench.ui.design_page import DesignPage
 from fscview.workbench.ui.documents import Documents
 from fscview.workbench.ui.launcher import Launcher
 from fscview.workbench.ui.library import Library
@@ -38,7 +39,7 @@ class Workbench(QMainWindow):
         self.stage = Stage(session)
         self.library, self.settings = Library(session), SettingsPages(session)
         self.plots, self.live = PlotsPage(session), LivePage(session)
-        self.tether = TetherPage(session)
+        self.tether, self.design = TetherPage(session), DesignPage(session)
         self.status = StatusBar(session, self.stage.canvas)
         self.documents = Documents(self, session, stored)
         self.launcher = Launcher(self, session, self._claim_screen)
@@ -50,6 +51,7 @@ class Workbench(QMainWindow):
             "Plots": self._dock("Plots", self.plots),
             "Live": self._dock("Live", self.live),
             "Tether": self._dock("Tether", self.tether),
+            "Design": self._dock("Design", self.design),
         }
         self.menus = Menus(self, self)
         self.resize(self.screen().availableSize().boundedTo(_LARGEST_AT_FIRST))
@@ -88,9 +90,11 @@ class Workbench(QMainWindow):
         for name, dock in self.docks.items():
             dock.setFloating(False)
             self.addDockWidget(sides.get(name, _Area.BottomDockWidgetArea), dock)
-            dock.setVisible(name in sides or (name == "Plots" and has_room))
+            dock.setVisible(name in sides or (name in ("Plots", "Design") and has_room))
         self.tabifyDockWidget(self.docks["Plots"], self.docks["Live"])
         self.tabifyDockWidget(self.docks["Live"], self.docks["Tether"])
+        self.tabifyDockWidget(self.docks["Tether"], self.docks["Design"])
+        self.docks["Plots"].raise_()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -134,9 +138,10 @@ class Workbench(QMainWindow):
         assert isinstance(application, QApplication)
         apply_theme(application, self.theme_name)
 
-    def _claim_screen(self) -> int:
+    def _claim_screen(self) -> list[str]:
         self.live.stop()
-        return self.live.screens.currentIndex()
+        stated = [f"--refresh-hz={self.live.refresh_hz}"] if self.live.refresh_hz else []
+        return [f"--screen={self.live.screens.currentIndex()}", *stated]
 
     def _entitle(self, *_: object) -> None:
         picture, path = self.session.workspace.picture, self.session.path

@@ -49,7 +49,10 @@ def test_one_click_sets_a_cure_beside_the_breakup(bench):
     colourfulness = [np.ptp(bench.shown(pane), axis=2).mean() for pane in (0, 1)]
     assert colourfulness[0] > 30 > 1 > colourfulness[1]
     until(lambda: len(bench.session.figures) == 2)
-    assert "rgb on ideal\t100%\t0.00" in bench.stage.metrics.as_text()
+    until(lambda: len(bench.session.ratings) == 2)
+    _, plain, cured = (row.split("\t") for row in bench.stage.metrics.as_text().splitlines())
+    assert (plain[1], plain[3]) == ("100%", "0.00")
+    assert float(plain[2]) > 3 > 1.1 > float(cured[2])
 
 
 def test_settings_act_on_the_pane_that_was_clicked(bench):
@@ -242,8 +245,8 @@ def test_the_layout_and_theme_are_remembered(qtbot, tmp_path):
 
 
 def test_a_sequence_is_typed_and_a_headset_brings_its_own(bench):
-    bench.type_into(bench.window.library.sequence, "R G B G")
-    assert bench.session.rendered.panes[0].facts.order == "RGBG"
+    bench.type_into(bench.window.library.sequence, "R G B W")
+    assert bench.session.rendered.panes[0].facts.order == "RGBW"
     bench.type_into(bench.window.settings.rows["field_shares"].editor, "2, 1, 2, 1")
     assert bench.session.facts.field_shares == (2, 1, 2, 1)
     box = bench.window.settings.rows["panel"].editor
@@ -252,3 +255,18 @@ def test_a_sequence_is_typed_and_a_headset_brings_its_own(bench):
     until(lambda: bench.session.facts.panel == "headset")
     assert (bench.session.facts.field_rate_hz, bench.session.facts.period) == (240, 4)
     assert bench.session.workspace.setup.field_shares is None
+
+
+def test_the_design_dock_charts_ratings_and_trades_breakup_for_flicker(bench):
+    page = bench.window.design
+    bench.press("Alt+6")
+    until(lambda: page.plots and page.plots[0].view.listDataItems())
+    ratings = page.plots[0].view.listDataItems()[0].getData()[1]
+    assert ratings[0] > 3 > 2 > ratings[-1]
+    bench.click(page.trade)
+    until(lambda: page.traded.lines)
+    assert page.traded.lines["colour-filter"] == [pytest.approx((0, 0), abs=0.05)]
+    assert page.traded.lines["rgb"][0][1] == pytest.approx(1)
+    bench.pick(bench.window.library.pictures, "bars")
+    assert not page.traded.lines
+    assert page.trade.isEnabled()
