@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from fscview.drive import Drive
     from fscview.errors import FlickerRefused, HardwareError, InputError
     from fscview.jobs.connect import connect
+    from fscview.jobs.play_function import play
     from fscview.jobs.predict import predict
     from fscview.metrics.summary import measure
     from fscview.panel.file import load_panel
@@ -28,6 +29,7 @@ __all__ = [
     "load_panel",
     "load_picture",
     "measure",
+    "play",
     "predict",
     "register_scheme",
     "solve",
@@ -44,6 +46,7 @@ _HOMES = {
     "load_panel": "panel.file",
     "load_picture": "stimuli.source",
     "measure": "metrics.summary",
+    "play": "jobs.play_function",
     "predict": "jobs.predict",
     "register_scheme": "schemes.user",
     "solve": "schemes.solver",

@@ -6,7 +6,7 @@ from typing import Literal
 
 from fscview.colour.monitor import Monitor
 from fscview.errors import HardwareError
-from fscview.live.guard import refusal
+from fscview.live.guard import misfit, refusal
 from fscview.live.messages import Screen
 from fscview.live.pane import Feeder, Pane, Solved, steady
 from fscview.live.report import Report
@@ -36,6 +36,7 @@ class Rig:
     share_per_cd: a luminance times this is a share of the monitor's steady white.
     common_white: the white, as such a share, of conditions that give no luminance.
     notes: what the experimenter should know before the first trial.
+    usual_hz: the field rate of conditions that give none, where it is not the scheme's own.
     """
 
     stimulus: Literal["live", "synthesised"]
@@ -47,6 +48,7 @@ class Rig:
     share_per_cd: float
     common_white: float
     notes: tuple[str, ...]
+    usual_hz: float | None
 
     def white(self, condition: Condition) -> float:
         luminance = condition.luminance_cd_per_m2
@@ -54,7 +56,7 @@ class Rig:
 
     def pane(self, condition: Condition, fringes: bool = True) -> Pane:
         """Without `fringes` it is the other interval of a forced choice."""
-        stimulus = stimulus_of(_located(condition, self.folder), self.geometry)
+        stimulus = stimulus_of(_located(condition, self.folder, self.usual_hz), self.geometry)
         if self.stimulus == "synthesised":
             return steady(synthesised(stimulus, fringes))
         if not fringes:
@@ -87,11 +89,20 @@ def set_up(study: Study, folder: Path, screen: Screen, monitor: Monitor | None) 
     geometry, size_note = _geometry(study, screen)
     for condition in shown:
         _check_fit(_located(_nearest(study, condition), folder), geometry)
-    tracks = {}
+    # Speed is what packing is for, so there each picture is a new field.
+    usual_hz = screen.refresh.hz if screen.refresh.packed > 1 else None
+    tracks, obstacle = {}, None
     for timing, condition in {_timing(each): each for each in shown}.items():
-        pane = _moving(stimulus_of(_located(condition, folder), geometry))
-        tracks[timing] = plan([Feeder(pane).wanted], screen.refresh.hz)[0]
-    obstacle = _obstacle(tracks, screen) or _flashing_target(study, shown, geometry)
+        pane = _moving(stimulus_of(_located(condition, folder, usual_hz), geometry))
+        wanted = Feeder(pane).wanted
+        try:
+            tracks[timing] = plan([wanted], screen.refresh.hz)[0]
+        except HardwareError as error:
+            tracks[timing], obstacle = (
+                Track(wanted, 1, wanted.fields_per_frame),
+                _going_on(str(error)),
+            )
+    obstacle = _obstacle(tracks, screen) or obstacle or _flashing_target(study, shown, geometry)
     if obstacle and study.stimulus == "live":
         raise HardwareError(f"This study cannot run live: {obstacle} Try --stimulus synthesised.")
     live = study.stimulus != "synthesised" and not obstacle
@@ -124,6 +135,7 @@ def set_up(study: Study, folder: Path, screen: Screen, monitor: Monitor | None) 
         share_per_cd,
         reachable,
         (how, size_note, light_note),
+        usual_hz,
     )
 
 
@@ -160,7 +172,9 @@ def _obstacle(tracks: dict[_Timing, Track], screen: Screen) -> str | None:
     """Why the study cannot be live on this screen, as the end of a sentence."""
     hz = screen.refresh.hz
     if doubt := screen.refresh.doubt:
-        return doubt[0].lower() + doubt[1:]
+        return _going_on(doubt)
+    if reason := misfit(list(tracks.values()), screen.refresh):
+        return _going_on(reason)
     for (scheme, asked_hz, _), track in tracks.items():
         if refusal([track], screen.refresh):
             return (
@@ -174,6 +188,10 @@ def _obstacle(tracks: dict[_Timing, Track], screen: Screen) -> str | None:
                 f"this {hz:.0f} Hz monitor cannot show {scheme} at {wanted_hz:g} fields a second."
             )
     return None
+
+
+def _going_on(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
 
 
 def _flashing_target(study: Study, shown: list[Condition], geometry: Geometry) -> str | None:
@@ -200,6 +218,6 @@ def _timing(condition: Condition) -> _Timing:
     return condition.scheme, condition.field_rate_hz, condition.settings
 
 
-def _located(condition: Condition, folder: Path) -> Condition:
+def _located(condition: Condition, folder: Path, usual_hz: float | None = None) -> Condition:
     picture = condition.picture and picture_in(folder, condition.picture)
-    return replace(condition, picture=picture)
+    return replace(condition, picture=picture, field_rate_hz=condition.field_rate_hz or usual_hz)

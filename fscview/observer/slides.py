@@ -1,9 +1,11 @@
 """Laying out a step of the tour: live where the monitor allows, and simulated elsewhere."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from fscview.compute.arrays import Size
+from fscview.errors import HardwareError
 from fscview.live.guard import refusal
 from fscview.live.messages import Screen
 from fscview.live.pane import Pane, Solved, steady
@@ -21,6 +23,7 @@ _EYES = {
     "still": "held still",
     "pursuit": "moving smoothly",
     "saccade": "during a 10° jump",
+    "head-turn": "held on the world while the head turns",
 }
 _LIVE_HINTS = {
     "still": "keep your eyes still",
@@ -61,13 +64,17 @@ def simulated(step: Step, tiles: Sequence[Tile], why: str | None) -> Slide:
 
 
 def tracks_for(step: Step, tiles: Sequence[Tile], screen: Screen) -> tuple[Track, ...]:
+    """Empty if unequal fields do not come to whole refreshes."""
     wanted = []
     for exhibit, tile in zip(step.schemes, tiles, strict=True):
         panel = panel_for(step, room_on(screen.size), len(tiles))
         cycle = Solver(panel, exhibit.recipe).cycle(tile.picture)
         counts = cycle.period, cycle.period * cycle.repeats, cycle.fields_per_frame
-        wanted.append(Wanted(exhibit.scheme, cycle.field_rate_hz, *counts))
-    return plan(wanted, screen.refresh.hz)
+        shares = tuple(cycle.field_shares) if cycle.field_shares else None
+        wanted.append(Wanted(exhibit.scheme, cycle.field_rate_hz, *counts, shares=shares))
+    with suppress(HardwareError):
+        return plan(wanted, screen.refresh.hz)
+    return ()
 
 
 def obstacle(tracks: Sequence[Track], screen: Screen) -> str | None:
@@ -76,6 +83,8 @@ def obstacle(tracks: Sequence[Track], screen: Screen) -> str | None:
         return "this screen has no vsync"
     if screen.refresh.doubt:
         return "this screen's rate is in doubt: see fscview doctor"
+    if not tracks:
+        return "these fields do not come to whole refreshes"
     needed_hz = max(track.wanted.field_rate_hz for track in tracks)
     if screen.refresh.hz < _FAST_ENOUGH * needed_hz:
         return f"live fields need a {needed_hz:.0f} Hz monitor"

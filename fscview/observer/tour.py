@@ -123,7 +123,8 @@ class Guide:
             return slides.words_only(step)
         tiles = self._tiles(step)
         # Only the simulated eye can be told to move differently from the picture.
-        suits = step.live and step.view != "fields" and all(x.eye_gain == 1 for x in step.schemes)
+        suits = step.live and step.view not in ("fields", "head-turn")
+        suits = suits and all(each.eye_gain == 1 for each in step.schemes)
         if not (suits and self._may_be_live and self._wants_live):
             return slides.simulated(step, tiles, None)
         tracks = slides.tracks_for(step, tiles, self._screen)

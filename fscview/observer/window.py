@@ -31,14 +31,18 @@ class Window:
     """
 
     def __init__(
-        self, screen: int = 0, monitor: Monitor | None = None, refresh_hz: float | None = None
+        self,
+        screen: int = 0,
+        monitor: Monitor | None = None,
+        refresh_hz: float | None = None,
+        pack: str | None = None,
     ) -> None:
         load_fonts()
         self._monitor = monitor
         self._paint = lru_cache(maxsize=32)(paint)
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
         self._on_watch = self._keyboard_left = False
-        self._presenter = Presenter(screen, on_event=self._hear, refresh_hz=refresh_hz)
+        self._presenter = Presenter(screen, on_event=self._hear, refresh_hz=refresh_hz, pack=pack)
 
     def __enter__(self) -> Self:
         return self

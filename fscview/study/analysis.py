@@ -8,11 +8,12 @@ from statistics import correlation, fmean, median, stdev
 
 from scipy.special import stdtrit
 
+from fscview.study.comparisons import Comparison, comparisons_of
 from fscview.study.observations import Observation, Observations, Setting
 from fscview.study.predictions import Prediction, predict
 
 FORMAT_VERSION = 1
-METRICS = {"rcs": "RCS", "relative_cbu": "Relative CBU"}
+METRICS = {"rcs": "RCS", "relative_cbu": "Relative CBU", "predicted_rating": "Predicted rating"}
 
 # The JSON key and the heading of the mean, by what was varied.
 MEASURES = {
@@ -46,7 +47,7 @@ class Summary:
     prediction: Prediction
 
     def metric(self, name: str) -> float | None:
-        return self.prediction.rcs if name == "rcs" else self.prediction.relative_cbu
+        return getattr(self.prediction, name)
 
     def as_json(self) -> dict[str, object]:
         entry = {"scheme": self.setting.scheme, "n": len(self.by_observer)}
@@ -71,18 +72,46 @@ class Section:
     def points(self, metric: str) -> list[tuple[float, Summary]]:
         return [(x, each) for each in self.summaries if (x := each.metric(metric)) is not None]
 
-    def r(self, metric: str) -> float | None:
+    @property
+    def metrics(self) -> list[str]:
+        return [name for name in METRICS if name != "predicted_rating" or not self.first.varied]
+
+    def r(self, metric: str, of_angle: bool = False) -> float | None:
         """Pearson's r. None with under three settings, or where either side is constant."""
-        xs = [x for x, _ in self.points(metric)]
-        ys = [summary.mean.value for _, summary in self.points(metric)]
-        if len(xs) < 3 or any(max(each) - min(each) < _LEAST_SPREAD for each in (xs, ys)):
+        means = ((x, s.breakup_angle_deg if of_angle else s.mean) for x, s in self.points(metric))
+        points = [(x, mean.value) for x, mean in means if mean]
+        sides = list(zip(*points, strict=True))
+        if len(points) < 3 or any(max(each) - min(each) < _LEAST_SPREAD for each in sides):
             return None
-        return correlation(xs, ys)
+        return correlation(sides[0], sides[1])
+
+    def by_luminance(self) -> list["Section"]:
+        """No metric depends on luminance, so each level is also judged alone. Empty with one."""
+        levels = defaultdict(list)
+        for each in self.summaries:
+            levels[each.setting.luminance_cd_per_m2].append(each)
+        return [Section(each) for each in levels.values()] if len(levels) > 1 else []
+
+    def correlations(self) -> list[dict[str, object]]:
+        return [
+            {
+                "study": self.first.study or None,
+                "method": self.first.method,
+                "stimulus": self.first.stimulus or None,
+                "of": MEASURES[self.first.varied][0],
+                "metric": metric,
+                "n": len(self.points(metric)),
+                "r": self.r(metric),
+                "r_of_breakup_angle": self.r(metric, of_angle=True),
+            }
+            for metric in self.metrics
+        ]
 
 
 @dataclass(frozen=True)
 class Analysis:
     sections: list[Section]
+    comparisons: list[Comparison]
     observers: list[str]
     notes: list[str]
 
@@ -93,19 +122,14 @@ class Analysis:
             "observers": self.observers,
             "conditions": [each.as_json() for each in summaries if not each.setting.varied],
             "thresholds": [each.as_json() for each in summaries if each.setting.varied],
-            "correlations": [
-                {
-                    "study": section.first.study or None,
-                    "method": section.first.method,
-                    "stimulus": section.first.stimulus or None,
-                    "of": MEASURES[section.first.varied][0],
-                    "metric": metric,
-                    "n": len(section.points(metric)),
-                    "r": section.r(metric),
-                }
+            "correlations": [row for section in self.sections for row in section.correlations()],
+            "correlations_by_luminance": [
+                row | {"luminance_cd_per_m2": level.first.luminance_cd_per_m2}
                 for section in self.sections
-                for metric in METRICS
+                for level in section.by_luminance()
+                for row in level.correlations()
             ],
+            "comparisons": [each.as_json() for each in self.comparisons],
             "notes": self.notes,
         }
 
@@ -113,15 +137,19 @@ class Analysis:
 def analysis_of(observations: Observations) -> Analysis:
     by_setting: dict[Setting, list[Observation]] = defaultdict(list)
     for answer in observations.answers:
-        by_setting[answer.setting].append(answer)
+        if not answer.setting.versus:
+            by_setting[answer.setting].append(answer)
+    comparisons = comparisons_of([each for each in observations.answers if each.setting.versus])
     notes = list(observations.notes)
+    notes += [note for each in comparisons if each.target is None for note in each.scale.notes]
     sections: dict[tuple[str, ...], list[Summary]] = defaultdict(list)
     for setting in sorted(by_setting, key=_order):
         summary = _summary(setting, by_setting[setting])
         sections[setting.study, setting.method, setting.varied, setting.stimulus].append(summary)
         notes += _notes(summary, by_setting[setting])
     observers = sorted({answer.observer for answer in observations.answers})
-    return Analysis(list(map(Section, sections.values())), observers, list(dict.fromkeys(notes)))
+    found = list(map(Section, sections.values()))
+    return Analysis(found, comparisons, observers, list(dict.fromkeys(notes)))
 
 
 def mean_across(values: Sequence[float]) -> Mean:

@@ -1,6 +1,7 @@
 """The report's plots, as SVG that goes straight into the page."""
 
 import io
+import math
 import re
 import warnings
 from collections import defaultdict
@@ -12,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fscview.study.analysis import MEASURES, METRICS, Section, Summary
+from fscview.study.scaling import Scale
 from fscview.study.tables import FACTORS, factors_of, levels_of
 
 # Text stays text, for the browser's fonts to draw, and a $ in a name starts no formula.
@@ -43,6 +45,11 @@ def means_plot(section: Section) -> str:
             xs = [levels.index(FACTORS[along](each.setting)) + nudge for each in summaries]
             line = "" if along in ("Scheme", "Target") else "-"
             handles.append(_points(axes, xs, summaries, _MARKERS[index % len(_MARKERS)] + line))
+            predicted = [each.prediction.predicted_rating or math.nan for each in summaries]
+            ink = handles[-1].lines[0].get_color()
+            axes.plot(xs, predicted, "_" + line.replace("-", ":"), color=ink, markersize=11)
+        if section.points("predicted_rating"):
+            axes.set_title("Dots: the ratings. Dashes: the prediction.", loc="left", size="medium")
         crowded = sum(map(len, levels)) > 60
         slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
         axes.set_xticks(range(len(levels)), [_short(level) for level in levels], **slant)
@@ -64,9 +71,25 @@ def metrics_plot(section: Section) -> str | None:
             _points(axes, xs, summaries, "o")
             r = section.r(name)
             axes.set(xlabel=METRICS[name], xlim=(-0.03, max(1, *xs) * 1.08))
+            if name == "predicted_rating":
+                axes.set(xlim=axes.get_ylim(), xticks=range(1, 6))
+                axes.axline((1, 1), slope=1, color="grey", linewidth=0.7)
             axes.set_title("no correlation can be found" if r is None else f"r = {r:.3f}")
 
     return _svg(draw) if metrics else None
+
+
+def scale_plot(scale: Scale) -> str:
+    def draw(figure: Figure) -> None:
+        axes, scores = figure.add_subplot(), scale.scores
+        for row, each in enumerate(scores):
+            axes.errorbar(each.score, row, None, each.ci95, "o", c=f"C{each.group - 1}", capsize=2)
+        axes.set_yticks(range(len(scores)), [_short(each.scheme) for each in scores])
+        axes.set(xlabel="Score, in log odds of being preferred", ylim=(len(scores) - 0.5, -0.5))
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(axis="x", alpha=0.3)
+
+    return _svg(draw)
 
 
 def _axes(figure: Figure, section: Section, count: int, place: int) -> Axes:

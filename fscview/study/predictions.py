@@ -1,4 +1,4 @@
-"""What RCS and relative CBU say of a setting, for comparison with what observers said."""
+"""What the metrics and the model of ratings say of a setting, beside what observers said."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,8 +7,10 @@ from pathlib import Path
 
 from fscview.errors import InputError
 from fscview.metrics.breakup import relative_cbu
+from fscview.metrics.fringes import SIZES_DEG, Target
+from fscview.metrics.prediction import MAX_SPEED_DEG_PER_S, Predictor
 from fscview.metrics.rcs import REFERENCE_SPEED_MM_PER_S, rcs
-from fscview.panel.model import DEFAULT_ZONES
+from fscview.panel.model import DEFAULT_ZONES, Panel
 from fscview.study.conditions import Condition
 from fscview.study.observations import Setting
 from fscview.study.stimulus import Geometry, drive_of, linear_colour, stimulus_of
@@ -29,6 +31,7 @@ class Prediction:
 
     rcs: float | None = None
     relative_cbu: float | None = None
+    predicted_rating: float | None = None
     problem: str | None = None
 
 
@@ -54,9 +57,11 @@ def predict(setting: Setting, field_rate_hz: float | None, folder: Path) -> Pred
         speed_mm_per_s=speed,
         field_rate_hz=field_rate_hz,
         compensate=setting.compensate,
+        settings=setting.settings,
     )
     try:
-        return _predict(condition)
+        found = _predict(condition)
+        return found if setting.varied else replace(found, predicted_rating=_rating(condition))
     except InputError as error:
         return Prediction(problem=str(error))
 
@@ -74,3 +79,21 @@ def _predict(condition: Condition) -> Prediction:
         recipe = replace(recipe, compensate_px_per_s=velocity)
     colour = linear_colour(condition.srgb).tolist()
     return Prediction(rcs(colour, recipe, condition.speed_mm_per_s), cbu)
+
+
+@cache
+def _rating(condition: Condition) -> float | None:
+    speed_deg_per_s = math.degrees(condition.speed_mm_per_s / condition.distance_mm)
+    if speed_deg_per_s > MAX_SPEED_DEG_PER_S:
+        return None
+    stimulus = stimulus_of(condition, _GEOMETRY)
+    if condition.picture:
+        distance = (
+            _GEOMETRY.distance_mm * _GEOMETRY.pixels_per_mm / math.hypot(*stimulus.panel.size)
+        )
+        panel, target = stimulus.panel, Target(picture=stimulus.target, distance_diagonals=distance)
+    else:
+        size_deg = min(max(condition.size_deg, SIZES_DEG[0]), SIZES_DEG[1])
+        panel, target = Panel.ideal(), Target(size_deg, linear_colour(condition.srgb).tolist())
+    predictor = Predictor(panel, stimulus.recipe, target)
+    return predictor.predict(0 if condition.compensate else speed_deg_per_s).rating

@@ -4,8 +4,14 @@ from collections.abc import Sequence
 from html import escape
 
 from fscview.study.analysis import Analysis, Section
-from fscview.study.plots import means_plot, metrics_plot
-from fscview.study.tables import TextTable, correlation_table, means_table, observer_table
+from fscview.study.plots import means_plot, metrics_plot, scale_plot
+from fscview.study.tables import (
+    TextTable,
+    comparison_tables,
+    correlation_table,
+    means_table,
+    observer_table,
+)
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -36,7 +42,11 @@ means, ± the half-width of its 95% Student's t interval across observers. Ratin
 are right. Practice trials are left out.</p>
 <p>RCS and relative CBU are computed for each condition's scheme, target, angular speed and field
 rate, or for 800 mm/s at 488 mm where it has no speed. Neither depends on luminance. Relative CBU is
-relative to <code>rgb</code> at the same speed, so it does not follow speed as RCS does.</p>
+relative to <code>rgb</code> at the same speed, so it does not follow speed as RCS does. The
+predicted rating is that of <code>fscview predict</code>, which was fitted to other studies.</p>
+<p>Paired comparisons are scaled by the Bradley–Terry model. A scheme that scores 1.1 more than
+another is preferred 3 times in 4. A pair is settled where the 95% interval of its difference leaves
+out 0.</p>
 </body>
 </html>
 """
@@ -49,6 +59,15 @@ def report_html(analysis: Analysis) -> str:
         parts += ["<ul>", *(f"<li>{escape(note)}</li>" for note in analysis.notes), "</ul>"]
     for section in analysis.sections:
         parts += _section(section)
+    for comparison in analysis.comparisons:
+        *scale, pairs = comparison_tables(comparison)
+        for table in scale:
+            parts += [
+                f"<h2>{escape(table.title)}</h2>",
+                scale_plot(comparison.scale),
+                _table(table),
+            ]
+        parts += [f"<h3>{escape(pairs.title)}</h3>", _table(pairs)]
     return "\n".join([*parts, _METHOD])
 
 

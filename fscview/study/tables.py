@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from fscview.study.analysis import MEASURES, METRICS, Analysis, Mean, Section
+from fscview.study.comparisons import Comparison
 from fscview.study.observations import Setting
 
 _NONE = "–"
@@ -36,6 +37,7 @@ FACTORS: dict[str, Callable[[Setting], str]] = {
     "Speed": lambda setting: _quantity(setting.speed_mm_per_s, " mm/s"),
     "Luminance": _luminance,
     "Field rate": lambda setting: _quantity(setting.field_rate_hz, " Hz"),
+    "Settings": lambda setting: setting.settings,
 }
 
 
@@ -44,7 +46,7 @@ def tables_of(analysis: Analysis) -> list[TextTable]:
         table
         for section in analysis.sections
         for table in (means_table(section), correlation_table(section))
-    ]
+    ] + [table for each in analysis.comparisons for table in comparison_tables(each)]
 
 
 def factors_of(section: Section) -> list[str]:
@@ -65,7 +67,9 @@ def title_of(section: Section) -> str:
 def means_table(section: Section) -> TextTable:
     factors, first = factors_of(section), section.first
     headers = [*factors, "Observers", "Answers", MEASURES[first.varied][1]]
-    headers += ["Breakup angle (°)"] * bool(first.varied) + list(METRICS.values())
+    headers += ["Breakup angle (°)"] * bool(first.varied) + [
+        METRICS[name] for name in section.metrics
+    ]
     rows = [
         [
             *(FACTORS[name](each.setting) for name in factors),
@@ -73,7 +77,7 @@ def means_table(section: Section) -> TextTable:
             str(each.answers),
             _interval(each.mean, 1 if first.varied else 2),
             *[_interval(each.breakup_angle_deg, 4)] * bool(first.varied),
-            *(_decimal(each.metric(name), 3) for name in METRICS),
+            *(_decimal(each.metric(name), 3) for name in section.metrics),
         ]
         for each in section.summaries
     ]
@@ -83,11 +87,55 @@ def means_table(section: Section) -> TextTable:
 
 
 def correlation_table(section: Section) -> TextTable:
-    rows = [
-        [heading, str(len(section.points(name))), _decimal(section.r(name), 3)]
-        for name, heading in METRICS.items()
+    has_angles = bool(section.first.varied)
+    parts = [
+        ("", section),
+        *(
+            (f" at {_luminance(s.first) or 'no stated luminance'}", s)
+            for s in section.by_luminance()
+        ),
     ]
-    return TextTable("Correlation with the metrics", ["Metric", "Conditions", "Pearson r"], rows, 1)
+    rows = [
+        [
+            METRICS[name] + where,
+            str(len(part.points(name))),
+            _decimal(part.r(name), 3),
+            *[_decimal(part.r(name, of_angle=True), 3)] * has_angles,
+        ]
+        for name in section.metrics
+        for where, part in parts
+    ]
+    headers = ["Metric", "Conditions", "Pearson r", *["r with the breakup angle"] * has_angles]
+    return TextTable("Correlation with the metrics", headers, rows, 1)
+
+
+def comparison_tables(comparison: Comparison) -> list[TextTable]:
+    """The scale and its pairs. A single target's has only the pairs."""
+    scale, kind = (
+        comparison.scale,
+        ", ".join(filter(None, ("paired comparison", comparison.stimulus))),
+    )
+    title = f"{comparison.study} ({kind})" if comparison.study else "Paired comparison"
+    has_groups = len({each.group for each in scale.scores}) > 1
+    scores = [
+        [*[str(each.group)] * has_groups, each.scheme, _interval(Mean(each.score, each.ci95), 2)]
+        for each in scale.scores
+    ]
+    pairs = [
+        [
+            *(each.scheme, each.versus, "yes" if each.difference > each.ci95 else "no"),
+            f"{each.wins} of {each.trials}",
+            _interval(Mean(each.difference, each.ci95), 2),
+        ]
+        for each in scale.pairs
+    ]
+    headers = ["Scheme", "Versus", "Settled", "Preferred", "Difference"]
+    if comparison.target is not None:
+        return [TextTable(f"On {comparison.target or 'no stated target'}", headers, pairs, 3)]
+    return [
+        TextTable(title, [*["Group"] * has_groups, "Scheme", "Score"], scores, 1 + has_groups),
+        TextTable("Each pair", headers, pairs, 3),
+    ]
 
 
 def observer_table(section: Section) -> TextTable:

@@ -8,9 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from fscview.errors import InputError
 from fscview.files.assets import ASSETS
 from fscview.files.toml import read_toml
+from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.settings import SETTINGS
-from fscview.schemes.table import find_scheme
+from fscview.schemes.solver import Solver
 from fscview.stimuli.source import open_source
 from fscview.study.values import Folded, Several, Table, Zones, picture_in, settings_table
 
@@ -27,6 +28,7 @@ class Exhibit(settings_table(several=False)):  # type: ignore[misc]
     label: str | None = None
     compensate: bool = False
     eye_gain: Annotated[float, Field(ge=-2, le=2)] = 1
+    speed_error: Annotated[float, Field(ge=-1, le=1)] = 0
 
     @property
     def recipe(self) -> Recipe:
@@ -43,7 +45,9 @@ class Step(Table):
     title: Annotated[str, Field(max_length=200)]
     caption: Annotated[str, Field(max_length=2000)] = ""
     picture: str | None = None
-    view: Annotated[Literal["fields", "still", "pursuit", "saccade"], Folded] = "pursuit"
+    view: Annotated[Literal["fields", "still", "pursuit", "saccade", "head-turn"], Folded] = (
+        "pursuit"
+    )
     schemes: Several[Annotated[Exhibit, BeforeValidator(_named)]] = (Exhibit(scheme="rgb"),)
     speed_widths_per_s: Annotated[float, Field(gt=0, le=3)] = 1.5
     zones: Zones = (32, 24)
@@ -75,7 +79,7 @@ def read_tour(path: Path) -> tuple[Step, ...]:
             try:
                 open_source(picture).close()
                 for exhibit in step.schemes:
-                    find_scheme(exhibit.recipe.scheme)
+                    Solver(Panel.ideal(), exhibit.recipe)
             except InputError as error:
                 raise InputError(f"{path}: step[{number}]: {error}") from error
         steps.append(step)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from fscview.compute.arrays import Picture, Size
 from fscview.drive import Drive
-from fscview.eye.movement import Movement, Pursuit, Saccade, Velocity
+from fscview.eye.movement import HeadTurn, Movement, Pursuit, Saccade, Velocity
 from fscview.eye.retina import distinct_light, retinal_image
 from fscview.metrics.summary import Measurement, measure_against, reference_of
 from fscview.optics.light import fused
@@ -37,7 +37,7 @@ def panel_for(step: Step, room: Size, count: int) -> Panel:
 def velocity_of(step: Step, panel: Panel) -> Velocity:
     """Compensation moves fields by whole pixels, so it gets a speed at which they are exact."""
     speed = step.speed_widths_per_s * panel.size[0]
-    if any(exhibit.compensate for exhibit in step.schemes):
+    if step.view == "pursuit" and any(exhibit.compensate for exhibit in step.schemes):
         speed = round(speed / _RGB_RATE_HZ) * _RGB_RATE_HZ or speed
     return speed, 0.0
 
@@ -85,4 +85,6 @@ def _target(step: Step, panel: Panel) -> Picture:
 def _movement(step: Step, exhibit: Exhibit, velocity: Velocity) -> Movement:
     if step.view == "saccade":
         return Saccade()
+    if step.view == "head-turn":
+        return HeadTurn(velocity, True, exhibit.compensate, exhibit.speed_error)
     return Pursuit(velocity, exhibit.eye_gain) if step.view == "pursuit" else Pursuit()

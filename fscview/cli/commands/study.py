@@ -7,10 +7,12 @@ from typing import Annotated
 
 import typer
 
-from fscview.cli.live_options import RefreshHz
+from fscview.cli.live_options import Pack, RefreshHz
 from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
 from fscview.cli.options import JsonFlag
+from fscview.errors import InputError, warn
 from fscview.files.assets import ASSETS
+from fscview.live.packing import PACK_NOTICE, pictures_per_refresh
 
 _SHIPPED = "one of " + ", ".join(sorted(path.stem for path in ASSETS.glob("studies/*.toml")))
 _DEFAULT_REPORT = Path("study-report.html")
@@ -33,6 +35,7 @@ def run(
     ] = None,
     screen: ScreenNumber = 0,
     refresh_hz: RefreshHz = None,
+    pack: Pack = None,
     stimulus: Annotated[
         StimulusChoice | None, typer.Option(help="In place of the study file's own.")
     ] = None,
@@ -53,12 +56,14 @@ def run(
     from fscview.observer.window import Window
     from fscview.study.file import study_path
 
+    if pictures_per_refresh(pack) > 1:
+        warn(PACK_NOTICE)
     load_plugins(plugin)
     path = study_path(study)
     viewing = {"distance_mm": distance_mm, "screen_width_mm": screen_width_mm}
     kind, open_window = (
         stimulus.value if stimulus else None,
-        partial(Window, screen, refresh_hz=refresh_hz),
+        partial(Window, screen, refresh_hz=refresh_hz, pack=pack),
     )
     run_study(path, observer, results, kind, viewing, open_window, monitor, tell)
 
@@ -90,7 +95,6 @@ def analyse(
 ) -> None:
     """Mean opinion scores and thresholds across observers, compared with the metrics."""
     from fscview.cli.output import print_json, print_table
-    from fscview.errors import InputError, warn
     from fscview.files.atomic import check_writable, write_text
     from fscview.study.analysis import analysis_of
     from fscview.study.observations import read_observations

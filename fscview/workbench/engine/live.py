@@ -88,7 +88,10 @@ class LiveRun:
                 return
             if self._presenter is None:
                 self._presenter = Presenter(
-                    options.screen, on_event=self._hear, refresh_hz=options.refresh_hz
+                    options.screen,
+                    on_event=self._hear,
+                    refresh_hz=options.refresh_hz,
+                    pack="quad4x" if options.quad4x else None,
                 )
         self.share_keyboard()
         screen = self._presenter.screen()

@@ -70,6 +70,7 @@ class LiveOptions:
     pad: bool = False
     mark: bool = False
     patch: bool = False
+    quad4x: bool = False
     monitor_file: str = ""
     refresh_hz: float | None = None
 

@@ -34,6 +34,10 @@ _SWITCHES = {
     "pad": ("Pad with black fields", "Make the two frame rates of a split screen equal."),
     "mark": ("Mark to follow", "A cross that rides on the picture."),
     "patch": ("Photodiode patch", "A corner that is white in the first field of each cycle."),
+    "quad4x": (
+        "PROPixx in QUAD4X mode",
+        "Four fields a refresh. Put the projector in that mode first.",
+    ),
 }
 
 
@@ -59,7 +63,8 @@ class LivePage(QWidget):
         self.state, self.counts = label(_IDLE, wrap=True), label(role="title", wrap=True)
         self.override = button("Flash anyway…", self._override)
         self.plot: SwapPlot | None = None
-        self._monitor_file = self._refusal = ""
+        self._monitor_file = self._refusal = self._said = ""
+        self._warnings: tuple[str, ...] = ()
         self._run = 0
         self._asked: ShowLive | None = None
         self._sent: ShowLive | None = None
@@ -75,7 +80,7 @@ class LivePage(QWidget):
         application.screenRemoved.connect(self._list_screens, Qt.ConnectionType.QueuedConnection)
         application.focusWindowChanged.connect(self._share_keyboard)
         session.on(LivePaused, self._pause)
-        session.on(LiveWarned, lambda event: session.publish(Notice(" ".join(event.warnings))))
+        session.on(LiveWarned, self._warn)
         session.on(Changed, self._update)
         session.on(LiveShowing, self._describe)
         session.on(LiveProgress, self._count)
@@ -102,7 +107,8 @@ class LivePage(QWidget):
             self._intervals_s.clear()
             self._throttle.stop()
             self.counts.setText("Measuring the screen…")
-            self.state.clear()
+            self._warnings = ()
+            self._say("")
             self.override.hide()
             self._share_keyboard()
             self._update()
@@ -122,6 +128,14 @@ class LivePage(QWidget):
         if self._is_live:
             focused = QGuiApplication.focusWindow()
             self._session.ask(ShareKeyboard(focused is not None and not focused.isModal()))
+
+    def _warn(self, warned: LiveWarned) -> None:
+        self._warnings = warned.warnings
+        self._say(self._said)
+
+    def _say(self, text: str) -> None:
+        self._said = text
+        self.state.setText("\n".join((text, *self._warnings)))
 
     def _pause(self, paused: LivePaused) -> None:
         self._is_paused = paused.is_paused
@@ -206,13 +220,14 @@ class LivePage(QWidget):
     def _set_live(self, is_live: bool) -> None:
         self._is_live, self._is_paused = is_live, False
         self.refresh.setEnabled(not is_live)
+        self.switches["quad4x"].setEnabled(not is_live)
         self.go.setChecked(is_live)
         self.go.setIconText("Stop live" if is_live else "Go live")
         self.screens.setEnabled(not is_live)
 
     def _describe(self, showing: LiveShowing) -> None:
         if self._is_live and showing.run == self._run:
-            self.state.setText("\n".join((*showing.lines, *showing.notes)))
+            self._say("\n".join((*showing.lines, *showing.notes)))
 
     def _count(self, progress: LiveProgress) -> None:
         if not self._is_live or self._is_paused:
@@ -233,7 +248,7 @@ class LivePage(QWidget):
         self._set_live(False)
         self._accepts_flicker, self._refusal = False, ended.problem or ""
         self.counts.setText(f"Ended: {self.counts.text()}" if self._intervals_s else "Not live")
-        self.state.setText("The flicker guard refused this run." if ended.refused else _IDLE)
+        self._say("The flicker guard refused this run." if ended.refused else _IDLE)
         self.override.setVisible(ended.refused)
         if ended.problem:
             self._session.publish(Notice(ended.problem))
