@@ -206,6 +206,15 @@ class Settings:
         schemes=("fitted",),
         metavar="W",
     )
+    flicker_limit: float | None = _declare(
+        "number",
+        "Flicker limit",
+        "The most local flicker that a fitted scheme may have. rgb has about 1.2; 2 is no limit.",
+        span=(0, 2),
+        step=0.05,
+        schemes=("fitted",),
+        metavar="SHARE",
+    )
     blur_mask: bool = _declare(
         "switch",
         "Blur-mask estimate",

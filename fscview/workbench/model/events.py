@@ -82,8 +82,10 @@ class Facts:
     def in_force(self, name: str) -> Any:
         """The value of a setting that the user has left alone."""
         usual = {"locked": "world", "speed_error": 0.0, "size_deg": self.field_of_view_deg}
-        known = usual | vars(self)
-        return known[name] if name in known else SETTINGS[name].usual
+        if name in (known := usual | vars(self)):
+            return known[name]
+        # A limit that has no usual value is at its loosest.
+        return SETTINGS[name].span[1] if SETTINGS[name].usual is None else SETTINGS[name].usual
 
 
 @dataclass(frozen=True, eq=False)
