@@ -33,8 +33,8 @@ from fscview.live.messages import (
 from fscview.live.player import Player, Stage
 from fscview.live.probe import RefreshProbe
 from fscview.live.refresh import Refresh
-from fscview.live.windows import FrontWindow, RearWindow, caption, device_size, fill_screen
-from fscview.system.desktop import Desktop, compositor_paces, opens_unfocused, use_device_pixels
+from fscview.live.windows import FrontWindow, RearWindow, caption, fill_screen
+from fscview.system.desktop import compositor_paces, opens_unfocused, use_device_pixels
 
 _STALLED_S = 0.5
 _PAUSED = "Paused. Click here to go on."
@@ -108,7 +108,7 @@ class PresenterLoop:
                 stage.rest()
             since_s = self._woken_s if self._waits_to_paint else self._last_swap_s
             time.sleep(max(0, since_s + self._probe.delay_s - time.perf_counter()))
-        elif self._drawn_ahead_at != device_size(self._front):
+        elif self._drawn_ahead_at != self._desktop.pixels():
             self._draw(self._player)
         self._painted_s = time.perf_counter()
 
@@ -132,7 +132,7 @@ class PresenterLoop:
             # A rear window is swapped as it is drawn, and would run a refresh ahead.
             if self._waits_to_paint and self._rear is None:
                 self._draw(self._player)
-                self._drawn_ahead_at = device_size(self._front)
+                self._drawn_ahead_at = self._desktop.pixels()
         elif refresh := self._probe.swapped(now_s, shown):
             refresh = replace(
                 refresh, hz=refresh.hz * self._setup.packed, packed=self._setup.packed
@@ -154,7 +154,7 @@ class PresenterLoop:
             self._stages.append(GlStage(self._rear, rear=True))
         self._stages.append(GlStage(self._front, quadrants=self._setup.packed > 1))
         self._renderer = renderer_name()
-        self._desktop = Desktop(self._app, self._front)
+        self._desktop = self._front.desktop
         # A full collection takes several refreshes. What exists now is never looked at again.
         gc.collect()
         gc.freeze()
@@ -174,7 +174,7 @@ class PresenterLoop:
         return caption(_PAUSED, self._size())
 
     def _size(self) -> Size:
-        return areas(device_size(self._front), self._setup.packed > 1)[0].size
+        return areas(self._desktop.pixels(), self._setup.packed > 1)[0].size
 
     def _mind_keyboard(self) -> None:
         if not self._stages:

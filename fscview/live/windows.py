@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -23,6 +24,7 @@ from PySide6.QtOpenGL import QOpenGLWindow
 from fscview.compute.arrays import Size
 from fscview.gl.qt_context import create_context, surface_format
 from fscview.live.messages import Key, Overlay
+from fscview.system.desktop import Desktop, buffer_size
 from fscview.system.keyboard import marking
 
 
@@ -33,6 +35,11 @@ class FrontWindow(QOpenGLWindow):
         super().__init__()
         self.setFormat(surface_format())
         self._paint, self._press = paint, press
+
+    @cached_property
+    def desktop(self) -> Desktop:
+        """First use it while painting."""
+        return Desktop(self)
 
     def paintGL(self) -> None:
         self._paint()
@@ -61,7 +68,10 @@ class FrontWindow(QOpenGLWindow):
             self.makeCurrent()
 
     def framebuffer(self) -> tuple[int, Size]:
-        return self.defaultFramebufferObject(), device_size(self)
+        return self.defaultFramebufferObject(), self.desktop.pixels()
+
+    def spare_rows(self) -> int:
+        return buffer_size(self)[1] - self.desktop.pixels()[1]
 
     def present(self) -> None:
         """Qt swaps this window when `paintGL` returns. The drawing need not wait for that."""
@@ -85,7 +95,10 @@ class RearWindow(QWindow):
         self._context.makeCurrent(self)
 
     def framebuffer(self) -> tuple[int, Size]:
-        return self._context.defaultFramebufferObject(), device_size(self)
+        return self._context.defaultFramebufferObject(), buffer_size(self)
+
+    def spare_rows(self) -> int:
+        return 0
 
     def present(self) -> None:
         if self.isExposed():
@@ -99,11 +112,6 @@ def fill_screen(window: QWindow, screen: QScreen) -> None:
     window.setGeometry(screen.geometry())
     window.showFullScreen()
     window.requestActivate()
-
-
-def device_size(window: QWindow) -> Size:
-    scale = window.devicePixelRatio()
-    return round(window.width() * scale), round(window.height() * scale)
 
 
 def caption(words: str, screen: Size) -> Overlay:

@@ -25,6 +25,12 @@ def use_device_pixels() -> None:
     os.environ["QT_ENABLE_HIGHDPI_SCALING"] = "0"
 
 
+def buffer_size(window: QWindow) -> tuple[int, int]:
+    """Qt rounds a half upward, as compositors do and Python does not."""
+    size = window.size() * window.devicePixelRatio()
+    return size.width(), size.height()
+
+
 def compositor_paces() -> bool:
     """Whether the desktop calls for each picture, so that a driver's settings cannot tear it."""
     return _on("wayland")
@@ -38,14 +44,16 @@ def opens_unfocused() -> bool:
 class Desktop:
     """Keeps the screen saver off until the process ends. The window's context must be current."""
 
-    def __init__(self, app: QGuiApplication, window: QWindow) -> None:
+    def __init__(self, window: QWindow) -> None:
+        self._window = window
+        self._measured: object = None
         self._wayland: Wayland | None = None
         self._timing: Wayland | GlxTiming | None = None
         # A D-Bus service can take seconds to answer.
         threading.Thread(target=_stay_awake, name="awake", daemon=True).start()
         # Older versions of PySide do not give the connection, and a library may be absent.
         with suppress(AttributeError, OSError):
-            native: Any = app.nativeInterface()
+            native: Any = QGuiApplication.instance().nativeInterface()  # type: ignore[union-attr]
             if _on("xcb"):
                 self._nudge(native.display())
                 self._timing = GlxTiming()
@@ -55,6 +63,16 @@ class Desktop:
     def has_keyboard(self) -> bool:
         """Whether one is plugged in. Only Wayland takes the focus away with the keyboard."""
         return self._wayland is None or self._wayland.has_keyboard()
+
+    def pixels(self) -> tuple[int, int]:
+        """The part of the framebuffer to draw in, which meets the screen pixel for pixel."""
+        window = self._window
+        sizes = (window.width(), window.height()), buffer_size(window)
+        if sizes != self._measured:
+            self._measured, self._pixels = sizes, sizes[1]
+            if self._wayland is not None:
+                self._pixels = self._wayland.crop(window.screen().name(), *sizes)
+        return self._pixels
 
     def before_swap(self, swap: int) -> None:
         if self._wayland is not None:

@@ -56,6 +56,17 @@ def test_screenshots_show_single_fields_on_the_chosen_screen_until_escape(desk, 
     assert "Escape" in json.loads(report.read_text())["stopped_because"]
 
 
+@pytest.mark.parametrize("scale", [1.25, 2.5])
+def test_a_scaled_desktop_gets_the_picture_pixel_for_pixel(tmp_path, scale):
+    noise = np.random.default_rng(0).integers(0, 2, (120, 160, 3), np.uint8) * 255
+    Image.fromarray(noise).save(tmp_path / "noise.png")
+    options = ["--scheme", "colour-filter", "--zones", "1x1", "--speed", 0]
+    with monitors("160x120@60") as scaled:
+        scaled.command(f"output * scale {scale}")
+        with scaled.running("play", tmp_path / "noise.png", *options):
+            wait_for(lambda: np.abs(scaled.screenshot() - noise.astype(int)).max() <= 2, 30)
+
+
 def test_quad4x_puts_one_field_in_each_quadrant_in_order(desk, tmp_path, report):
     Image.new("RGB", (160, 120), (200, 150, 100)).save(tmp_path / "flat.png")
     options = ["--scheme", "R G B G", "--pack", "quad4x", "--accept-flicker", "--report", report]
