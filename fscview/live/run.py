@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from fscview.errors import FlickerRefused as FlickerRefused
 from fscview.errors import FscviewError, HardwareError, InputError
@@ -102,6 +102,7 @@ class Presenter:
         self._lock, self._sending = threading.Lock(), threading.Lock()
         self._numbers = itertools.count(1)
         self._playing: dict[int, Playback] = {}
+        self._waiting: dict[int, Start] = {}
         # Drivers chatter on stderr. Whatever matters comes up the pipe.
         quiet = not os.environ.get("FSCVIEW_TRACEBACK")
         self.process, self._pipe = start_child(process.__name__, quiet)
@@ -124,6 +125,12 @@ class Presenter:
         return self._screen
 
     def play(
+        self, panes: Sequence["Pane"] = (), style: Style | None = None, **how: Any
+    ) -> Playback:
+        """Make a show ready, and start it."""
+        return self.start(self.ready(panes, style, **how))
+
+    def ready(
         self,
         panes: Sequence["Pane"] = (),
         style: Style | None = None,
@@ -133,7 +140,7 @@ class Presenter:
         keep_time: bool = False,
         progress: Callable[[float, str], None] = lambda share, label: None,
     ) -> Playback:
-        """Show panes side by side, matched in luminance, from the next frame boundary.
+        """Prepare a show of panes side by side, matched in luminance. Then start or stop it.
 
         It solves the first frame, so keep it off an interface's thread. If the guard refuses,
         whatever was playing plays on.
@@ -149,7 +156,8 @@ class Presenter:
         if contradiction := screen.refresh.contradiction:
             raise FlickerRefused(f"{contradiction} Check the monitor's mode, or leave it out.")
         with self._lock:
-            playing = [each for playback in self._playing.values() for each in playback.feeders]
+            started = [each for each in self._playing.values() if each.number not in self._waiting]
+            playing = [feeder for playback in started for feeder in playback.feeders]
             start_s = playing[-1].time_s if keep_time and playing else 0.0
         feeders = [Feeder(pane, start_s) for pane in panes]
         tracks = plan([feeder.wanted for feeder in feeders], screen.refresh.hz, pad)
@@ -163,7 +171,7 @@ class Presenter:
 
         def failed(error: Exception) -> None:
             playback.error = error
-            self.stop(playback)
+            self._order(Stop(playback.number))
 
         preparing = None if keep_time else progress
         try:
@@ -182,16 +190,30 @@ class Presenter:
                 if self.closed is not None:
                     raise self._why_closed()
                 self._playing[playback.number] = playback
+                self._waiting[playback.number] = Start(playback.number, feeds, style)
         except BaseException:
             _finish(playback)
             raise
-        self._order(Start(playback.number, feeds, style))
+        return playback
+
+    def start(self, playback: Playback) -> Playback:
+        """Show it from the next frame boundary."""
+        with self._lock:
+            if self.closed is not None:
+                raise self._why_closed()
+            order = self._waiting.pop(playback.number)
+        self._order(order)
         if playback.error is not None:
             self.stop(playback)
         return playback
 
     def stop(self, playback: Playback) -> None:
-        """End a show at its next frame boundary, and leave the screen black."""
+        """End a show at its next frame boundary, leaving black, or drop one that is only ready."""
+        with self._lock:
+            unstarted = self._waiting.pop(playback.number, None)
+            dropped = unstarted and self._playing.pop(playback.number, None)
+        if dropped:
+            _finish(dropped)
         self._order(Stop(playback.number))
 
     def share_keyboard(self, has_keyboard: bool) -> None:

@@ -23,6 +23,7 @@ pytestmark = pytest.mark.skipif(
     reason="the X tools are not installed",
 )
 SIZE = (322, 241)
+WHITE = Drive(np.ones((1, 1, 1, 3)), np.ones((1, 8, 8)))
 
 
 class Live:
@@ -146,15 +147,23 @@ def test_they_go_on_while_another_window_of_ours_has_it(live):
     live.presenter.stop(playback)
 
 
+def test_a_show_that_is_ready_waits_for_its_start(live):
+    live.presenter.play()
+    pane = Looped(Panel.ideal((8, 8), (1, 1)), WHITE)
+    wanted, unwanted = (live.presenter.ready([pane]) for _ in range(2))
+    live.presenter.stop(unwanted)
+    wait_for(lambda: live.colour() == (0, 0, 0))
+    assert (unwanted.over.is_set(), wanted.over.is_set()) == (True, False)
+    live.presenter.start(wanted)
+    wait_for(lambda: live.colour() == (255, 255, 255))
+
+
 def test_the_screen_saver_does_not_start(live):
     live.presenter.play([Looped(Panel.ideal((8, 8), (1, 1)), WHITE)])
     wait_for(lambda: live.colour() == (255, 255, 255))
     live.tool("xset", "s", "noblank", "s", "expose", "s", "2")
     time.sleep(3)
     assert live.colour() == (255, 255, 255)
-
-
-WHITE = Drive(np.ones((1, 1, 1, 3)), np.ones((1, 8, 8)))
 
 
 @contextmanager
