@@ -49,17 +49,17 @@ def _photograph() -> str:
 def _keeping_up(report: Path) -> Iterator[Result]:
     for scheme, hz in _KEEPING_UP:
         options = ["--scheme", scheme, "--speed", "400", "--seconds", "5", "--report", str(report)]
-        runs = []
+        runs, said = [], []
         with monitors(f"640x480@{hz}") as desk:
             for _ in range(_RUNS):
-                report.unlink(missing_ok=True)
                 command = [*_AS_A_USER, *FSCVIEW, "play", _photograph(), *options]
-                done = subprocess.run(command, env=desk.env, capture_output=True)
-                runs.append(
-                    _shares(json.loads(report.read_text())) if not done.returncode else None
-                )
-        missed, late = min(filter(None, runs), key=sum, default=(100, 100))
-        every = "; ".join("{:.2f}, {:.2f}".format(*each) if each else "stopped" for each in runs)
+                done = subprocess.run(command, env=desk.env, capture_output=True, text=True)
+                if done.returncode:
+                    said.append(done.stderr.strip().splitlines()[-1])
+                else:
+                    runs.append(_shares(json.loads(report.read_text())))
+                    said.append("{:.2f}, {:.2f}".format(*runs[-1]))
+        (missed, late), every = min(runs, key=sum, default=(100, 100)), "; ".join(said)
         title = f"{scheme}, 640x480@{hz}"
         yield Result(f"Missed, {title}", missed, "%", 1, note=Path(_photograph()).name)
         yield Result(f"Late, {title}", late, "%", 2, note=f"Missed and late in each run: {every}")
