@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
 
 from fscview.compute.arrays import Picture
 from fscview.errors import InputError, warn
@@ -45,7 +44,7 @@ def trade_off(
     )
     failures = {tally.case.recipe.scheme: tally.failure for tally in tallies if tally.failure}
     points = [
-        Point(recipe.scheme, recipe.settings().get("flicker_limit"), tally.mean.result())
+        Point(recipe.scheme, recipe.flicker_limit, tally.mean.result())
         for tally in tallies
         if not tally.failure
         for recipe in [tally.case.recipe]
@@ -61,7 +60,7 @@ def trade_off(
 
 def _along_curve(recipe: Recipe) -> list[Recipe]:
     if "flicker_limit" not in find_scheme(recipe.scheme).settings:
-        return [recipe]
-    limits = sorted({*FLICKER_LIMITS, recipe.settings().get("flicker_limit", FLICKER_LIMITS[0])})
-    changes: list[dict[str, Any]] = [{"flicker_limit": limit} for limit in [*limits, None]]
-    return [replace(recipe, **change) for change in changes]
+        return [replace(recipe, flicker_limit=None)]
+    given = [] if recipe.flicker_limit is None else [recipe.flicker_limit]
+    limits = [*sorted({*FLICKER_LIMITS, *given}), None]
+    return [replace(recipe, flicker_limit=limit) for limit in limits]
