@@ -160,6 +160,10 @@ def _labels_to_the_front(heading: list[str], body: list[_Line], decimal: str) ->
     rows = [cells for _, cells in body]
     if min(len(rows), len(rows[0])) < _LEAST_SURE_LABELS:
         return
+    twice = all(cells[0] == cells[1] for cells in rows[1:])
+    if twice and _is_ruler(_positions([cells[0] for cells in rows[1:]], decimal)):
+        for cells in (heading, *rows):  # pandas read its own index as data, and wrote another
+            del cells[1:2]
     if not any(_is_number(cells[-1]) for cells in rows):
         del heading[len(rows[0]) - 1 :]
         for cells in rows:
@@ -180,8 +184,8 @@ def _labelled(
     def column(place: int) -> _Values | None:
         return _positions([cells[place] for _, cells in body[not heading :]], decimal)
 
-    def row(place: int) -> _Values | None:
-        return _positions(body[place][1][1:], decimal)
+    def row(place: int, start: int = 1) -> _Values | None:
+        return _positions(body[place][1][start:], decimal)
 
     width = len(body[0][1])
     if width == 1 or len(body) == 1:
@@ -197,7 +201,7 @@ def _labelled(
             numbers(top[1:] + top[:1], decimal, f"{path}, line {body[0][0]}: a cell")
         return True, True
     by_rows = named_rows or _is_label(column(0), column(1), "column", path)
-    return by_rows, _is_label(row(0), row(1), "row", path)
+    return by_rows, _is_label(row(0, by_rows), row(1, by_rows), "row", path)
 
 
 def _is_label(first: _Values | None, second: _Values | None, what: str, path: object) -> bool:

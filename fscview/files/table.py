@@ -263,7 +263,7 @@ def without_unit(cell: str, header: str) -> str:
 def numbers(cells: Sequence[str], decimal: str, what: str) -> list[float]:
     """`number` for each, but many times faster where they are plain."""
     with suppress(ValueError):
-        if decimal == "." and math.isfinite(sum(plain := list(map(float, cells)))):
+        if decimal != "," and math.isfinite(sum(plain := list(map(float, cells)))):
             return plain
     return [number(cell, decimal, what) for cell in cells]
 

@@ -22,6 +22,7 @@ _WINDOW, _SURROUNDINGS = (5, 5), (41, 41)
 _SQUARE = np.ones(_WINDOW, np.uint8)
 # In 8-bit codes: the mismatch that is only noise, and the mean mismatch that is a cut.
 _NOISE, _CUT = 1.5, 15.0
+_PLAINLY_APART = 96
 
 
 Motions: TypeAlias = list[tuple[Floats, Floats]]
@@ -138,7 +139,8 @@ def _chosen(first: Bytes, second: Bytes, proposed: Floats, common: Floats) -> tu
     cv2.copyTo(proposed, (choice == len(options) - 1).view(np.uint8), motion)
     # Where two pixels land together, the one that stands out from the ground is in front.
     ground: Any = cv2.resize(cv2.medianBlur(cv2.resize(first, (64, 36)), 21), least.shape[::-1])
-    claim = _mismatch(first, ground, np.zeros(2)) + mismatches[0] / 4 - 2 * least
+    stands_out = np.minimum(_mismatch(first, ground, np.zeros(2)), _PLAINLY_APART)
+    claim = stands_out + mismatches[0] / 4 - 2 * least
     return motion, claim
 
 

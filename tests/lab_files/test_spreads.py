@@ -36,6 +36,7 @@ SAVED = {
     "pandas": table(range(12), range(9), corner=[""]),
     "pandas, no index": table(range(12)),
     "pandas, no header": table(side=range(9)),
+    "pandas, twice": table(range(12), [f"{n},{n}" for n in range(9)], ",", ["", "Unnamed: 0"]),
     "pandas, pivoted": table(MM, DOWN_MM, corner=["x"]).replace("\n", "\ny" + "," * 12 + "\n", 1),
     "R's write.csv": table(V, [f'"{n}"' for n in range(1, 10)], corner=['""']),
     "R's write.csv2": table(V, range(1, 10), ";", ['""']).replace(".", ","),

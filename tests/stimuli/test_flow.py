@@ -5,6 +5,7 @@ import av
 import colour
 import numpy as np
 import pytest
+from PIL import Image
 
 from fscview import Panel, load_picture
 from fscview.stimuli import flow
@@ -67,3 +68,20 @@ def test_opencv_loads_only_when_something_has_to_move():
         "open_source('pattern:crossing').onward((64, 36))(0); print('cv2' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize("followed", [0, 1])
+def test_an_eye_that_follows_either_object_sees_little_breakup(cli, crossing, tmp_path, followed):
+    picture, corners = scene(2)
+    x, y = corners[followed]
+    around = np.s_[y : y + SIDE, x - STEP : x + SIDE + STEP]
+    eye = ("--speed", STEP * 60, "--direction", 180 * followed, "--at", 2 / 60)
+
+    def breakup(*options):
+        assert cli("render", crossing, *eye, *options, "-o", tmp_path / "a.png").status == 0
+        seen = np.asarray(Image.open(tmp_path / "a.png"))[around] / 255
+        wanted = colour.models.eotf_inverse_sRGB(picture[around])
+        labs = (colour.XYZ_to_Lab(colour.sRGB_to_XYZ(each)) for each in (seen, wanted))
+        return colour.delta_E(*labs, "CIE 1976").mean()
+
+    assert breakup("--compensate") < breakup() / 10
