@@ -28,6 +28,9 @@ class Surface(Protocol):
 
     def framebuffer(self) -> tuple[int, Size]: ...
 
+    def spare_rows(self) -> int:
+        """The framebuffer's rows below the size that it gives, which are not shown."""
+
     def present(self) -> None: ...
 
 
@@ -138,7 +141,7 @@ class GlStage:
         """Each area, with its panes' boxes."""
         if size not in self._layouts:
             sizes = [pane.size for pane in self._panes]
-            shown = Box(0, getattr(self._surface, "spare_rows", int)(), size)
+            shown = Box(0, self._surface.spare_rows(), size)
             self._layouts[size] = [
                 (area, [box.within(area) for box in place(sizes, area.size, self._rear)])
                 for area in (each.within(shown) for each in areas(size, self._quadrants))

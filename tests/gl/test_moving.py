@@ -80,6 +80,7 @@ def assert_shows(window, drive, panel=IDEAL):
         ("fitted-2", GPU, {"breakup_weight": 0}, "lc"),
         ("stencil-240", GPU, {"blur_mask": True}, "lc"),
         ("stencil-240", GPU, {"compensate": True, "step": (8, 4)}, "lc"),
+        ("fitted-2", GPU, {"flicker_limit": 0.6}, "lc"),
         ("lpd", GPU, {}, "lc"),
     ],
 )
