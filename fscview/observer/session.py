@@ -75,7 +75,9 @@ def _show_anchor(booth: Booth) -> None:
     )
     booth.window.ask(pages.page("An example", body))
     stops = 0
-    while _whole(booth, partial(booth.present, anchor_of(booth.study))).cause == "flicker":
+    while (
+        _whole(booth, partial(booth.present, (anchor_of(booth.study), True)))[0].cause == "flicker"
+    ):
         stops += 1
         _after_guard(booth, stops)
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from fscview.live.messages import Ended
@@ -38,19 +39,27 @@ class Booth:
             return self._walk(trial.condition, progress)
         return self._adjust(trial.condition, progress)
 
-    def present(
-        self, condition: Condition, texts: Sequence[Text] = (), fringes: bool = True
-    ) -> Ended:
-        """The dark interval, then the stimulus for its time."""
-        window = self.window
-        # Making the stimulus takes time, which must not lengthen the dark or tell the two apart.
-        dark = window.show(seconds=self.study.dark_s)
-        pane, white = self.rig.pane(condition, fringes), self.rig.white(condition)
-        window.watch(dark)
-        return window.watch(window.show(texts, [pane], seconds=self.study.stimulus_s, white=white))
+    def present(self, *shown: tuple[Condition, bool]) -> list[Ended]:
+        """Each stimulus, with or without fringes, after a dark interval. The guard ends them."""
+        window, rig, ends = self.window, self.rig, list[Ended]()
+        window.show()
+        with ExitStack() as stack:
+            # Preparing takes time, which must not lengthen one dark and so tell the stimuli apart.
+            ready = []
+            for number, (condition, fringes) in enumerate(shown, 1):
+                texts = [pages.hint(str(number))] if len(shown) > 1 else []
+                panes, white = [rig.pane(condition, fringes)], rig.white(condition)
+                ready.append(window.ready(texts, panes, seconds=self.study.stimulus_s, white=white))
+                stack.callback(window.drop, ready[-1])
+            for playback in ready:
+                window.watch(window.show(seconds=self.study.dark_s))
+                ends.append(window.watch(window.begin(playback)))
+                if ends[-1].cause == "flicker":
+                    break
+        return ends
 
     def _rate(self, condition: Condition, progress: str) -> Answer:
-        ended = self.present(condition)
+        (ended,) = self.present((condition, True))
         showing = self.rig.showing(condition, ended.report)
         if ended.cause == "flicker":
             return Answer(showing)
@@ -65,12 +74,10 @@ class Booth:
         self, shown: Sequence[tuple[Condition, bool]], stored: int, question: str, progress: str
     ) -> Answer:
         """Show two stimuli, with or without fringes. The rates of interval `stored` are kept."""
-        reports, condition = [], shown[stored - 1][0]
-        for interval, (each, fringes) in enumerate(shown, 1):
-            ended = self.present(each, [pages.hint(str(interval))], fringes)
-            reports.append(ended.report)
-            if ended.cause == "flicker":
-                return Answer(self.rig.showing(condition, ended.report))
+        ends, condition = self.present(*shown), shown[stored - 1][0]
+        if ends[-1].cause == "flicker":
+            return Answer(self.rig.showing(condition, ends[-1].report))
+        reports = [ended.report for ended in ends]
         if stored == 2:
             reports.reverse()
         words = f"{question}\n\n1: the first      2: the second"

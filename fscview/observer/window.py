@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
-from typing import Self
+from typing import Any, Self
 
 from fscview.colour.monitor import Monitor
 from fscview.errors import HardwareError
@@ -64,7 +64,16 @@ class Window:
         finally:
             self._on_watch = False
 
-    def show(
+    def show(self, texts: Sequence[Text] = (), panes: Sequence[Pane] = (), **how: Any) -> Playback:
+        return self.begin(self.ready(texts, panes, **how))
+
+    def begin(self, playback: Playback) -> Playback:
+        return self._presenter.start(playback)
+
+    def drop(self, playback: Playback) -> None:
+        self._presenter.stop(playback)
+
+    def ready(
         self,
         texts: Sequence[Text] = (),
         panes: Sequence[Pane] = (),
@@ -75,7 +84,7 @@ class Window:
     ) -> Playback:
         painted = (self._paint(text, self.screen.size) for text in texts)
         style = Style(seconds=seconds, monitor=self._monitor, overlays=tuple(filter(None, painted)))
-        return self._presenter.play(panes, style, white=white, keep_time=keep_time)
+        return self._presenter.ready(panes, style, white=white, keep_time=keep_time)
 
     def event(self, until_s: float | None = None) -> Event | None:
         """The next thing to happen, or None once `time.perf_counter` has reached `until_s`."""

@@ -78,3 +78,19 @@ def test_a_screen_of_unknown_size_or_too_small_is_refused():
         set_up(BLOCKS, Path(), replace(screen(60), size_mm=(0, 0)), None)
     with pytest.raises(HardwareError, match="does not fit"):
         rig_for(study_of(RATING + "size_deg = 30"))
+
+
+def test_shares_are_live_only_where_they_come_to_whole_refreshes():
+    study = RATING.replace('["rgb", "rgbw-min"]', '"rgb"') + "field_shares = "
+    (track,) = rig_for(study_of(study + "[1, 2, 1]")).tracks.values()
+    assert [track.field_at(refresh) for refresh in range(5)] == [0, 1, 1, 2, 0]
+    rig = rig_for(study_of(study + "[1, 1.37, 1]"))
+    assert rig.stimulus == "synthesised"
+    assert "whole refreshes" in rig.notes[0]
+
+
+def test_a_packed_projector_shows_a_field_in_each_of_its_pictures():
+    packed = replace(screen(480), refresh=replace(screen(480).refresh, packed=4))
+    four = study_of(RATING.replace('"rgb", ', "") + "[anchor]\nscheme = 'rgbw-min'")
+    assert "rgbw-min 480" in set_up(four, Path(), packed, None).notes[0]
+    assert "does not suit 4" in set_up(study_of(RATING), Path(), packed, None).notes[0]

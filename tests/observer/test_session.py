@@ -39,13 +39,13 @@ class Watched(Window):
     def start(self, decide):
         self.decide, self.fringes_px, self.pages = decide, [], []
 
-    def show(self, texts=(), panes=(), **options):
+    def ready(self, texts=(), panes=(), **options):
         self.words = "\n".join(text.words for text in texts)
         for pane in panes:
             red, _, blue = pane.drive.lc[0].sum(axis=0).T
             centres = [np.average(np.arange(len(red)), weights=each) for each in (red, blue)]
             self.fringes_px.append((centres[0] - centres[1]) / 2)
-        return super().show(texts, panes, **options)
+        return super().ready(texts, panes, **options)
 
     def key(self, names, since_s, during=None):
         self.pages.append(self.words)
@@ -131,6 +131,54 @@ def test_forced_choice(sit):
     lines = "staircase = { trials = 20, speed_mm_per_s = [60, 300] }"
     rows = sit(f"{QUICK}method = 'forced-choice'\n{lines}", choose)
     assert float(rows[-1]["threshold"]) == pytest.approx(THRESHOLD_MM_PER_S, rel=0.25)
+
+
+def test_a_paired_comparison_shows_both_and_stores_the_choice(sit):
+    def less_fringed(words, fringes_px):
+        return "1" if abs(fringes_px[-2]) < abs(fringes_px[-1]) else "2"
+
+    lines = "conditions = { speed_mm_per_s = 400, field_rate_hz = [180, 720] }"
+    rows = sit(f"{QUICK}method = 'paired-comparison'\nrepeats = 2\n{lines}", less_fringed)
+    assert {row["first"] for row in rows} == {"rgb (180 Hz)", "rgb (720 Hz)"}
+    assert [row["preferred"] for row in rows] == ["rgb (720 Hz)"] * 2
+
+
+@pytest.mark.skipif(not shutil.which("setxkbmap"), reason="setxkbmap is not installed")
+def test_answers_come_from_a_french_top_row_and_a_keypad_with_no_num_lock(sit):
+    codes = iter(["10", "11", "89", "14"])
+
+    def press(*_):
+        subprocess.run(["setxkbmap", "fr"], check=True)
+        return next(codes)
+
+    try:
+        assert [row["rating"] for row in sit(RATED, press)] == ["2", "3", "5"]
+    finally:
+        subprocess.run(["setxkbmap", "us"], check=True)
+
+
+@pytest.mark.skipif(not shutil.which("xev"), reason="xev is not installed")
+def test_a_trial_that_a_pop_up_interrupts_is_asked_again(sit, window):
+    def xdotool(*words):
+        return subprocess.check_output(["xdotool", *words], text=True).strip()
+
+    def rate_after_a_pop_up(words, fringes_px):
+        if len(fringes_px) == 3:  # the anchor, the practice, and the first trial
+            ours = xdotool("getwindowfocus", "-f")
+            with subprocess.Popen(["xev", "-name", "pop-up"], stdout=subprocess.DEVNULL) as other:
+                found = xdotool("search", "--sync", "--onlyvisible", "--name", "pop-up")
+                xdotool("windowfocus", "--sync", found)
+                wait_for(lambda: not window._presenter.has_keyboard)
+                xdotool("windowfocus", "--sync", ours)
+                other.kill()
+            wait_for(lambda: window._presenter.has_keyboard)
+            return "Shift_L"
+        return rate(words, fringes_px)
+
+    rows = sit(RATED, rate_after_a_pop_up)
+    assert [(row["trial"], row["status"]) for row in rows] == [(n, "ok") for n in "123"]
+    assert window.fringes_px[2] == window.fringes_px[3]
+    assert sum("Interrupted" in page for page in window.pages) == 1
 
 
 def test_after_the_guard_cuts_in_the_observer_is_asked_and_then_the_run_ends(sit, window, tmp_path):

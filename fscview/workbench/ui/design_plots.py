@@ -35,7 +35,9 @@ class RatingsPlot(Plot):
             if each is not None:
                 rates_hz, ratings = np.transpose(each.line)
                 pen = pg.mkPen(ink, width=2)
-                self.view.plot(np.log2(rates_hz), ratings, pen=pen, name=escape(name))
+                self.view.plot(
+                    np.log2(rates_hz), ratings, pen=pen, name=escape(name), antialias=True
+                )
                 at = [math.log2(each.field_rate_hz)], [each.rating]
                 self._add(pg.ScatterPlotItem(*at, size=8, pen=None, brush=ink))
 

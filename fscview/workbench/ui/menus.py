@@ -187,7 +187,7 @@ class Menus:
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(gap)
-        bar.addActions([self.actions[name] for name in ("Plots", "Live", "Tether")])
+        bar.addActions([self.actions[name] for name in ("Plots", "Design", "Live", "Tether")])
         bar.addSeparator()
         bar.addWidget(self._parts.live.screens)
         bar.addAction(self._parts.live.go)

@@ -144,7 +144,7 @@ class ChromaticityPlot(Plot):
 
 class SwapPlot(Plot):
     def __init__(self) -> None:
-        key = "Above the dashes, a refresh was missed."
+        key = "Above the dashes, a swap came late."
         super().__init__("Swap intervals", "recent swaps", "ms", key)
         self.view.setAntialiasing(False)
         self.curve = self._add(pg.PlotCurveItem(pen=current_theme().accent))
