@@ -82,7 +82,7 @@ def test_a_screen_of_unknown_size_or_too_small_is_refused():
 
 def test_shares_are_live_only_where_they_come_to_whole_refreshes():
     study = RATING.replace('["rgb", "rgbw-min"]', '"rgb"') + "field_shares = "
-    (track,) = rig_for(study_of(study + "[1, 2, 1]")).tracks.values()
+    track, _anchor = rig_for(study_of(study + "[1, 2, 1]")).tracks.values()
     assert [track.field_at(refresh) for refresh in range(5)] == [0, 1, 1, 2, 0]
     rig = rig_for(study_of(study + "[1, 1.37, 1]"))
     assert rig.stimulus == "synthesised"
