@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 PAGE = Path(__file__).parents[2] / "docs" / "published.md"
-TOPICS = ("schemes", "dimming", "panels", "metrics")
+TOPICS = ("schemes", "dimming", "panels", "characterisation", "metrics", "studies")
 
 
 def table(data, topics):
