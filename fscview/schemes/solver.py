@@ -11,12 +11,14 @@ import numpy as np
 from fscview.compute.arrays import Floats, Ints, Picture, Planes, as_planes
 from fscview.compute.kernels import in_bands, kernel
 from fscview.drive import FRAME_RATE_HZ, Drive, checked_shares
-from fscview.errors import InputError
+from fscview.errors import InputError, warn
 from fscview.panel.cycle import leads_px, times_in_frame
 from fscview.panel.model import Panel, checked_target, spread_of
 from fscview.panel.timing import Shares
 from fscview.schemes.for_panel import in_panel_primaries, to_panel_levels
 from fscview.schemes.maths.blur_mask import blur_mask_spread
+from fscview.schemes.maths.slow_lc import allowing_for_lc
+from fscview.schemes.notes import idle_notes
 from fscview.schemes.recipe import Job, Recipe, Toward
 from fscview.schemes.settings import takes_settings
 from fscview.schemes.table import find_scheme
@@ -39,7 +41,10 @@ def solve(
     compensate_px_per_s: the picture's velocity, right and down, for motion compensation.
     """
     recipe = Recipe(scheme, compensate_px_per_s=compensate_px_per_s, **settings)
-    return Solver(panel, recipe).solve(target)
+    drive = Solver(panel, recipe).solve(target)
+    for note in idle_notes(panel, recipe, drive):
+        warn(note)
+    return drive
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,13 @@ class Solver:
 
     def solve(self, target: Picture, onward: Onward | None = None) -> Drive:
         """The whole cycle."""
-        return self._solve(target, onward, whole=True)
+        drive, cycle = self._solve(target, onward)
+        if (again := cycle.period * cycle.repeats // drive.fields) > 1:
+            led, lc = (np.concatenate([part] * again) for part in (drive.led, drive.lc))
+            exposure = drive.exposure / again
+            drive = replace(drive, led=led, lc=lc, exposure=exposure, field_shares=None)
+        per_frame = cycle.fields_per_frame
+        return replace(drive, fields_per_frame=per_frame, field_shares=cycle.field_shares)
 
     def solve_distinct(
         self, target: Picture, onward: Onward | None = None, toward: Toward = None
@@ -103,10 +114,9 @@ class Solver:
         earlier Drive and a share of the way to it, with which a loop of frames closes smoothly.
         """
         if toward and self.scheme.family == "fitted" and not self._compensates(onward):
-            return self._solve(
-                target, onward, False, (toward[0][np.argsort(self._showing["order"])], toward[1])
-            )
-        return self._solve(target, onward, whole=False)
+            led, share = toward
+            return self._solve(target, onward, (led[np.argsort(self._showing["order"])], share))[0]
+        return self._solve(target, onward)[0]
 
     def cycle(self, target: Picture) -> Cycle:
         """The scheme's timing. Only a user's scheme has to be run on `target` to learn it."""
@@ -116,15 +126,16 @@ class Solver:
         return self._cycle(drive.fields, drive)
 
     def _solve(
-        self, target: Picture, onward: Onward | None, whole: bool, toward: Toward = None
-    ) -> Drive:
+        self, target: Picture, onward: Onward | None, toward: Toward = None
+    ) -> tuple[Drive, Cycle]:
+        """Only as many fields as differ."""
         planes = self._planes(target)
         drive = self._run(planes, self._memory, toward)
         self._previous_led = drive.led
         cycle = self._cycle(drive.fields, drive)
         shares = cycle.distinct_shares
         compensated = self._compensates(onward)
-        whole = whole or compensated or len(shares or ()) > cycle.period
+        whole = compensated or len(shares or ()) > cycle.period
         repeats = cycle.repeats if whole else 1
         order = self._order(drive.fields) * repeats
         led, lc = drive.led, drive.lc
@@ -146,7 +157,16 @@ class Solver:
             scheme=self.scheme.name,
             panel_name=self.panel.name,
         )
-        return to_panel_levels(arranged, self.panel)
+        if self.recipe.settings().get("allow_for_lc") and arranged.filters is None:
+            if not (self.scheme.zoned or self._spread.flat):  # undo the allowance for unevenness
+                planes = in_panel_primaries(
+                    as_planes(target), self.panel, replace(self.scheme, zoned=True)
+                )
+            # Compensated fields are of different pictures, so no one picture is their sum.
+            arranged = allowing_for_lc(
+                arranged, None if compensated else planes, self.panel, self._spread
+            )
+        return to_panel_levels(arranged, self.panel), cycle
 
     def _compensates(self, onward: Onward | None) -> bool:
         return onward is not None or any(self.recipe.compensate_px_per_s)

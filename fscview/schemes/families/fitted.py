@@ -66,7 +66,7 @@ def fitted(fields: int, job: Job) -> Drive:
     # The peak counts for less, since one noisy pixel sets it.
     look, level = np.sqrt(np.dstack([mean, peak / 16])), _level(peak)
     if (last := job.memory.get("fit")) is None:
-        fit = _fit_still(job, Prices.of(job, fields, None), mean, look, level)
+        fit = _fit_still(job, Prices.of(job, fields), mean, look, level)
     else:
         fit = _fit_frame(brief, _follow(brief, last, mean, look, level))
     if job.toward is not None:

@@ -126,9 +126,11 @@ def loss_of(job: Job, led: Floats, sample: Sample, terms: Terms) -> Loss:
         gather(job.planes, sample.along, sample.lines, target.T)
     passing = np.empty((0, 9, count), np.float32)
     if terms.passing is not None:
-        rows = terms.passing.reshape(-1, 9)
+        # The picture may be a glance, with fewer rows than the panel.
+        ys = sample.along if sample.vertical else sample.lines
+        rows = terms.passing.reshape(-1, 9)[ys * len(terms.passing) // job.planes.shape[1]]
         passing = np.empty((POINTS, 9, count), np.float32)
-        passing[:] = rows[sample.along, :, None] if sample.vertical else rows[sample.lines].T
+        passing[:] = rows[..., None] if sample.vertical else rows.T
     prices = np.empty_like(target)
     prices[:] = terms.prices
     stride = _A_FRAME // fields

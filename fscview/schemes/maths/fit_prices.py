@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from fscview.compute.arrays import Floats, Ints
 from fscview.optics.flicker import BLOCKS, phasors
+from fscview.optics.response import response_of
 from fscview.schemes.maths.fit_loss import POINTS, Loss, Sample, Terms, main_field, ridge_of
+from fscview.schemes.maths.slow_lc_tables import passing_of
 from fscview.schemes.recipe import Job
 
 _CENTRING, _CENTRED_FIELDS = 0.45, 0.05
@@ -48,10 +50,10 @@ class Prices:
     urgency: float = 0.0
 
     @staticmethod
-    def of(job: Job, fields: int, passing: Floats | None) -> "Prices":
+    def of(job: Job, fields: int) -> "Prices":
         weight, limit = (
             job.recipe.in_force("breakup_weight"),
-            job.recipe.settings().get("flicker_limit"),
+            job.recipe.flicker_limit,
         )
         turns, shared = np.zeros(3, np.complex128), 0.0
         if limit is not None:
@@ -62,7 +64,7 @@ class Prices:
         # The ridge would hand the light back to the main field.
         ridge = ridge_of(fields, weight * (1 - 0.9 * shared))
         weight += shared * min((_SHARED_GAIN - 1) * weight, _SHARED_EXTRA)
-        terms = Terms(weight, ridge, np.zeros((1, 3, 1)), main_field(fields), passing)
+        terms = Terms(weight, ridge, np.zeros((1, 3, 1)), main_field(fields), _passing(job))
         return Prices(terms, fields, limit, shared, turns)
 
     def pressed(self) -> "Prices":
@@ -101,6 +103,17 @@ class Prices:
         flicker = np.abs(waves).sum() / means.sum()
         directions = waves.conj() / np.hypot(np.abs(waves), _SOFT * means)
         return float(flicker), (directions[:, None] * self.phasors[:, None]).real - flicker
+
+
+def _passing(job: Job) -> Floats | None:
+    """`passing_of`, for three fields in the scheme's own order."""
+    if not job.recipe.settings().get("allow_for_lc"):
+        return None
+    if (response := response_of(job.panel, job.field_rate_hz, job.shown_shares)) is None:
+        return None
+    passing, order = np.zeros((job.panel.size[1], 3, 3), np.float32), np.array(job.order)
+    passing[:, order[:, None], order] = passing_of(response, len(order))
+    return passing
 
 
 def _blocks(count: int) -> Ints:

@@ -1,0 +1,268 @@
+"""The commands under which a slow LC shows the picture.
+
+The unknowns are the goals that the LC heads for, which overdrive can always be made to give. Once
+each step is known to rise or fall, a pixel's light is linear in its goals, with a column of colour
+for each. The search starts from the goals that would pass the scheme's own fields, clipped. It
+then lowers the error, weighted as ΔE00, by steps that cannot raise it: the best value for one goal
+at a time, and the least move of all the unclipped ones.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fscview.compute.arrays import Floats, Ints, Planes
+from fscview.compute.kernels import formula, in_bands, kernel
+from fscview.compute.lanes import LANES, any_lane, clip, lanes, load, pick, rack, store
+from fscview.compute.recycling import recycled
+from fscview.drive import Drive
+from fscview.optics.response import NEWTON_STEPS, response_of
+from fscview.optics.spreading import lines_of
+from fscview.panel.model import Panel, spread_of
+from fscview.panel.spread import Spread
+from fscview.schemes.for_panel import round_led
+from fscview.schemes.maths.blocks import ROWS, spread_block
+from fscview.schemes.maths.least_squares import unbounded
+from fscview.schemes.maths.perceptual import de00_weights, to_white_ratios
+from fscview.schemes.maths.slow_lc_tables import (
+    FALLING,
+    HELD,
+    PLAIN,
+    RISING,
+    TERMS,
+    lit_ways,
+    tables_of,
+)
+from fscview.schemes.maths.triples import (
+    Matrix,
+    Triple,
+    dot,
+    each,
+    either,
+    minus,
+    pixels,
+    plus,
+    scaled,
+    times,
+)
+
+_LINEARISE, _SWEEP, _LEAP = range(3)
+_FEW = _LINEARISE, _SWEEP, _LEAP, _SWEEP
+_MANY = _LINEARISE, _SWEEP, _SWEEP, _LEAP, _SWEEP
+# An error, in about ΔE00, that is not worth another step.
+_SETTLED = 0.02
+_DARK, _RIDGE = 1e-10, 1e-3
+
+
+def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: Spread) -> Drive:
+    """With no target, it aims at the light that the Drive would give on an instant LC.
+
+    As in any scheme's Drive, `lc` is a share of the open panel's light, leak included.
+    """
+    if (response := response_of(panel, drive.field_rate_hz, drive.field_shares)) is None:
+        return drive
+    drive = replace(drive, led=round_led(drive.led, panel))
+    by_tap = spread is spread_of(panel) and bool((drive.led != drive.led[:, :1]).any())
+    tables = tables_of(response, drive.fields, spread, by_tap)
+    floor = panel.colour.black_xyz[:, 1].sum() / panel.colour.primaries_xyz[:, 1].sum()
+    steps: tuple[int, ...] = _FEW if drive.fields <= 3 else _MANY
+    if not tables.linear:
+        steps += _FEW
+    elif drive.fields > 3:
+        steps += _LEAP, _SWEEP
+    (width, height), lc = drive.size, recycled(drive.lc.shape)
+    in_bands(
+        _blocks,
+        -(-height // ROWS),
+        width * ROWS * drive.fields,
+        np.ascontiguousarray(drive.lc),
+        np.empty((0, 0, 0), np.float32) if target is None else target,
+        lines_of(drive.led, spread).reshape(spread.down.inputs, 3 * drive.fields, width),
+        (lit_ways(tables, drive.led, target is None or floor > 0), tables.lowest),
+        (tables.taps, tables.scales, tables.inverse, tables.decay, tables.undoing),
+        (tables.linear, np.float32(floor), np.float32(drive.exposure), to_white_ratios(panel)),
+        np.array(steps),
+        lc,
+    )
+    return replace(drive, lc=lc)
+
+
+@kernel
+def _blocks(
+    start: int,
+    stop: int,
+    wanted: Floats,
+    target: Planes,
+    lines: Floats,
+    indices: tuple[Ints, Ints],
+    tables: tuple[Floats, Floats, Floats, Floats, Floats],
+    settings: tuple[bool, Any, Any, Matrix],
+    steps: Ints,
+    lc: Floats,
+) -> None:
+    """Each step is taken in all of a block's rows in turn, so that the processor overlaps them."""
+    (ways, lowest), (taps, scales, inverse, decay, undoing) = indices, tables
+    linear, floor, exposure, to_ratios = settings
+    fields, height, width = lc.shape
+    zero, overdriven = (lanes(0), lanes(0), lanes(0)), False
+    light = rack(3 * TERMS * fields * ROWS, lanes(0))
+    for place in range(3 * TERMS * fields * ROWS):
+        light[place] = lanes(0)
+    for field in range(fields):
+        overdriven |= undoing[field, 0] > 0 or undoing[field, 1] > 0
+    goals, spare = rack(ROWS * fields, lanes(0)), rack(fields, lanes(0))
+    columns = rack(ROWS * fields, (zero, lanes(0)))
+    aims, owed = rack(ROWS, ((zero, zero, zero), zero)), rack(ROWS, zero)
+    opening = np.float32(1) / (np.float32(1) - floor)
+    for block in range(start, stop):
+        top, down, scale = block * ROWS, taps[block], scales[block]
+        rows = min(ROWS, height - top)
+        for x in range(0, width, LANES):
+            _spread(lines, x, lowest[block], down, scale, ways, light)
+            for row in range(rows):
+                y, own, leak = top + row, zero, zero
+                for field in range(fields):
+                    share = load(wanted, (field, y, x))
+                    spare[field] = (share - floor) * opening
+                    if floor > 0 or not len(target):
+                        plain = _term(light, field, PLAIN, row)
+                        own, leak = plus(own, scaled(plain, share)), plus(leak, plain)
+                for field in range(fields):
+                    goal = lanes(0)
+                    for other in range(fields):
+                        goal += inverse[y, field, other] * spare[other]
+                    goals[row * fields + field] = clip(goal)
+                colour = pixels(target, y, x) if len(target) else scaled(own, exposure)
+                weigh = de00_weights(colour, to_ratios)
+                aim = minus(scaled(colour, np.float32(1) / exposure), scaled(leak, floor))
+                aims[row] = weigh, times(weigh, scaled(aim, opening))
+            for step in steps:
+                for row in range(rows):
+                    at = row * fields
+                    if step == _LINEARISE:
+                        owed[row] = _linearise(
+                            light, row, decay, linear, aims[row], goals, spare, columns
+                        )
+                    elif any_lane(dot(owed[row], owed[row]) > _SETTLED**2):
+                        if step == _SWEEP:
+                            owed[row] = _sweep(columns, goals, at, fields, owed[row])
+                        else:
+                            owed[row] = _leap(columns, goals, at, fields, owed[row], spare)
+            for row in range(rows):
+                at = row * fields
+                state = _steady(goals, at, undoing, NEWTON_STEPS) if overdriven else lanes(0)
+                for field in range(fields):
+                    goal = goals[at + field]
+                    if overdriven:
+                        goal = clip(goal + (state - goal) * _left(state, goal, undoing, field))
+                        state = goal * undoing[field, 2]
+                    store(lc, (field, top + row, x), min(floor + goal / opening, 1))
+
+
+@formula
+def _spread(
+    lines: Floats, x: int, lowest: int, taps: Floats, scales: Floats, ways: Ints, light: Any
+) -> None:
+    rows, known = (lanes(0), lanes(0), lanes(0), lanes(0)), (-1, -1)
+    for way in range(len(ways)):
+        if known != (ways[way, 0], ways[way, 1]):
+            known = ways[way, 0], ways[way, 1]
+            rows = spread_block(lines, known[0], x, lowest, taps[known[1]])
+        for row in range(ROWS):
+            place, part = ways[way, 3] * ROWS + row, rows[row] * scales[ways[way, 2], row]
+            light[place] = light[place] + part if ways[way, 4] else part
+
+
+@formula
+def _term(light: Any, field: int, term: int, row: int) -> Triple:
+    place = 3 * (field * TERMS + term) * ROWS + row
+    return light[place], light[place + ROWS], light[place + 2 * ROWS]
+
+
+@formula
+def _left(state: Any, goal: Any, decay: Floats, field: int) -> Any:
+    return pick(state < goal, decay[field, 0], decay[field, 1])
+
+
+@formula
+def _steady(goals: Any, at: int, decay: Floats, steps: int) -> Any:
+    """The state that a cycle brings back to itself, by Newton's method as in the optics."""
+    state = goals[at + len(decay) - 1]
+    for _ in range(steps):
+        end, slope = state, lanes(1)
+        for field in range(len(decay)):
+            goal, black = goals[at + field], decay[field, 2]
+            left = _left(end, goal, decay, field) * black
+            end, slope = black * goal + (end - goal) * left, slope * left
+        state += (end - state) / (1 - slope)
+    return state
+
+
+@formula
+def _linearise(
+    light: Any,
+    row: int,
+    decay: Floats,
+    linear: bool,
+    aim: tuple[Matrix, Triple],
+    goals: Any,
+    kept: Any,
+    columns: Any,
+) -> Triple:
+    """Fill a row's columns, each with the inverse of its square, and give the light still owed."""
+    fields, at = len(decay), row * len(decay)
+    state = lanes(0) if linear else _steady(goals, at, decay, 1)
+    # `worth` is the light, in this cycle and all later ones, of a unit of state.
+    worth, lasting = (lanes(0), lanes(0), lanes(0)), lanes(1)
+    for field in range(fields):
+        goal, black = goals[at + field], decay[field, 2]
+        lagging, kept[field] = _term(light, field, RISING, row), lanes(black * decay[field, 0])
+        if not linear:
+            lagging = either(state < goal, lagging, _term(light, field, FALLING, row))
+            kept[field] = black * _left(state, goal, decay, field)
+            state = black * goal + (state - goal) * kept[field]
+        columns[at + field] = lagging, lanes(0)
+        worth, lasting = plus(worth, scaled(lagging, lasting)), lasting * kept[field]
+    worth, (weigh, owed) = scaled(worth, 1 / (1 - lasting)), aim
+    for field in range(fields - 1, -1, -1):
+        lagging = columns[at + field][0]
+        own = minus(_term(light, field, HELD, row), lagging)
+        column = times(weigh, plus(own, scaled(worth, decay[field, 2] - kept[field])))
+        columns[at + field] = column, 1 / (dot(column, column) + _DARK)
+        owed = minus(owed, scaled(column, goals[at + field]))
+        worth = plus(lagging, scaled(worth, kept[field]))
+    return owed
+
+
+@formula
+def _sweep(columns: Any, goals: Any, at: int, fields: int, owed: Triple) -> Triple:
+    for place in range(at, at + fields):
+        (column, inverse), goal = columns[place], goals[place]
+        goals[place] = clip(goal + dot(column, owed) * inverse)
+        owed = minus(owed, scaled(column, goals[place] - goal))
+    return owed
+
+
+@formula
+def _leap(columns: Any, goals: Any, at: int, fields: int, owed: Triple, moves: Any) -> Triple:
+    """The least change of light that pays what is owed, as far as the first bound."""
+    diagonal, cross = (lanes(_RIDGE), lanes(_RIDGE), lanes(_RIDGE)), (lanes(0), lanes(0), lanes(0))
+    for field in range(fields):
+        (column, inverse), goal = columns[at + field], goals[at + field]
+        moves[field] = pick((goal > 0) & (goal < 1), inverse, 0)
+        a, b, c = scaled(column, moves[field])
+        diagonal = plus(diagonal, each((a, b, c), column))
+        cross = plus(cross, (b * column[2], a * column[2], a * column[1]))
+    pull, too_far = unbounded(diagonal, cross, owed), lanes(1)
+    for field in range(fields):
+        goal = goals[at + field]
+        move = moves[field] = moves[field] * dot(columns[at + field][0], pull)
+        too_far = max(too_far, abs(move) / (pick(move > 0, 1 - goal, goal) + _DARK))
+    # The overshoot lands the first to arrive exactly on its bound.
+    reach = 1.0001 / too_far
+    for field in range(fields):
+        goal = goals[at + field]
+        goals[at + field] = clip(goal + reach * moves[field])
+        owed = minus(owed, scaled(columns[at + field][0], goals[at + field] - goal))
+    return owed
