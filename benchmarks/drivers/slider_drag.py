@@ -11,7 +11,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from fscview.workbench.engine.process import Engine
-from fscview.workbench.model.events import LiveProgress, LiveShowing, Rendered
+from fscview.workbench.model.device_events import LiveProgress, LiveShowing
+from fscview.workbench.model.events import Rendered
 from fscview.workbench.model.state import Setup, Workspace
 from fscview.workbench.ui.application import Bridge, open_window
 from tests.workbench.ui.bench import LEFT, pause, pressing, until

@@ -9,7 +9,8 @@ import typer
 
 from fscview.errors import warn
 from fscview.jobs.options import DisplayOptions
-from fscview.schemes.settings import DECLARED, SETTINGS, Setting, as_typed, flag_of
+from fscview.schemes.declaration import Setting, as_typed
+from fscview.schemes.settings import DECLARED, SETTINGS, flag_of
 
 PICTURE_HELP = "A picture, a video, a saved Drive, sample:NAME or pattern:NAME."
 

@@ -6,84 +6,15 @@ its field in `Settings`. A field's name is public, so it can never change.
 
 import inspect
 import math
-import re
 from collections.abc import Callable, Iterable
-from dataclasses import KW_ONLY, dataclass, field, fields
-from typing import Any, Literal, TypeVar
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
 
 from fscview import limits
-from fscview.errors import InputError, unknown_name
+from fscview.errors import InputError
+from fscview.schemes.declaration import Setting, as_typed, declare
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What a setting is called, what it accepts and where it applies.
-
-    kind: "numbers" is a tuple, which is typed as `1,3,2`.
-    usual: the value in force when none is given, unless the panel or the scheme decides.
-    span: the lowest and highest number accepted. `slider` is the part worth dragging over.
-    check: raises InputError for a value that `span` and `choices` cannot rule out.
-    schemes: the families and built-in schemes that it applies to. Empty is every scheme.
-    when: another setting and its value, without which this one does nothing.
-    flag: where it is not the field's name.
-    """
-
-    kind: Literal["number", "numbers", "choice", "switch", "text"]
-    label: str
-    hint: str
-    _: KW_ONLY
-    usual: Any = None
-    span: tuple[float, float] = (0, math.inf)
-    slider: tuple[float, float] | None = None
-    step: float = 1
-    whole: bool = False
-    unit: str = ""
-    choices: tuple[str, ...] = ()
-    check: Callable[[Any], None] = lambda value: None
-    schemes: tuple[str, ...] = ()
-    when: tuple[str, str] | None = None
-    flag: str = ""
-    metavar: str = ""
-
-    def checked(self, value: Any) -> Any:
-        """`value` in its stored form, or an error that names the setting."""
-        noun = self.label if self.label[1].isupper() else self.label.lower()
-        if self.kind == "choice" and value not in self.choices:
-            raise unknown_name(noun, str(value), self.choices)
-        if self.kind == "numbers":
-            value = _numbers(value, noun)
-        low, high = self.span
-        for number in {"number": (value,), "numbers": value}.get(self.kind, ()):
-            if not math.isfinite(number):
-                raise InputError(f"The {noun} must be finite, not {number:g}.")
-            if not low <= number <= high:
-                span = f"{low:g} or more" if high == math.inf else f"{low:g} to {high:g}"
-                raise InputError(f"The {noun} must be {span}{self.unit}, not {number:g}.")
-            if self.whole and number % 1:
-                raise InputError(f"The {noun} must be whole, not {number:g}.")
-        self.check(value)
-        return int(value) if self.whole and self.kind == "number" else value
-
-
-def as_typed(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ",".join(map(as_typed, value))
-    return f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def _numbers(value: Any, noun: str) -> tuple[float, ...]:
-    try:
-        parts = re.split(r"[\s,;:]+", value.strip()) if isinstance(value, str) else value
-        return tuple(float(part) for part in parts)
-    except (TypeError, ValueError):
-        raise InputError(f"The {noun} must be numbers, such as 1,3,2, not {value!r}.") from None
-
-
-def _declare(*what: Any, **details: Any) -> Any:
-    setting = Setting(*what, **details)
-    return field(default=False if setting.kind == "switch" else None, metadata={Setting: setting})
 
 
 def _check_shares(shares: tuple[float, ...]) -> None:
@@ -109,7 +40,7 @@ _DIMMED = (
 class Settings:
     """None leaves a value to its default. A scheme ignores the settings that do not apply to it."""
 
-    field_rate_hz: float | None = _declare(
+    field_rate_hz: float | None = declare(
         "number",
         "Field rate",
         "Faster fields land closer together, but leave the LC less time.",
@@ -120,13 +51,13 @@ class Settings:
         flag="--field-rate",
         metavar="HZ",
     )
-    order: str | None = _declare(
+    order: str | None = declare(
         "text",
         "Field order",
         "The fields' letters or numbers in the order wanted, such as GRB or 2,1,3.",
         metavar="ORDER",
     )
-    field_shares: tuple[float, ...] | None = _declare(
+    field_shares: tuple[float, ...] | None = declare(
         "numbers",
         "Field shares",
         "The fields' relative durations, in the order shown, such as 1,3,2. "
@@ -135,7 +66,7 @@ class Settings:
         check=_check_shares,
         metavar="1,3,2",
     )
-    dimming: str | None = _declare(
+    dimming: str | None = declare(
         "choice",
         "Dimming rule",
         "How a zone's pixels set its LEDs. Dimmer saves power, but clips highlights.",
@@ -143,7 +74,7 @@ class Settings:
         choices=("max", "fit", "average", "root", "imf", "dca", "scc"),
         schemes=_DIMMED,
     )
-    zone_code: str | None = _declare(
+    zone_code: str | None = declare(
         "choice",
         "Zone code",
         "Whether a dimming rule's code drives the LEDs through the gamma curve, or directly.",
@@ -151,7 +82,7 @@ class Settings:
         choices=("gamma", "direct"),
         schemes=_DIMMED,
     )
-    dca_rule: str | None = _declare(
+    dca_rule: str | None = declare(
         "choice",
         "DCA white rule",
         "The rule that sets all three LEDs before dca lowers the absent colours.",
@@ -160,7 +91,7 @@ class Settings:
         schemes=_DIMMED,
         when=("dimming", "dca"),
     )
-    dca_bins: int | None = _declare(
+    dca_bins: int | None = declare(
         "number",
         "DCA bins",
         "How many bins dca cuts the codes into: M.",
@@ -172,7 +103,7 @@ class Settings:
         when=("dimming", "dca"),
         metavar="M",
     )
-    dca_slack: int | None = _declare(
+    dca_slack: int | None = declare(
         "number",
         "DCA slack",
         "How many bins a primary's mean may lie below the white value before dca lowers it: N.",
@@ -184,7 +115,7 @@ class Settings:
         when=("dimming", "dca"),
         metavar="N",
     )
-    scc_segments: tuple[float, ...] | None = _declare(
+    scc_segments: tuple[float, ...] | None = declare(
         "numbers",
         "SCC segments",
         "How many of scc's 8 segments use average, root and max, from the darkest.",
@@ -195,7 +126,7 @@ class Settings:
         when=("dimming", "scc"),
         metavar="A,R,M",
     )
-    breakup_weight: float | None = _declare(
+    breakup_weight: float | None = declare(
         "number",
         "Breakup weight",
         "More gives up a fitted scheme's colour accuracy for less breakup.",
@@ -206,7 +137,7 @@ class Settings:
         schemes=("fitted",),
         metavar="W",
     )
-    flicker_limit: float | None = _declare(
+    flicker_limit: float | None = declare(
         "number",
         "Flicker limit",
         "The most local flicker that a fitted scheme may have. rgb has about 1.2; 2 is no limit.",
@@ -215,7 +146,7 @@ class Settings:
         schemes=("fitted",),
         metavar="SHARE",
     )
-    blur_mask: bool = _declare(
+    blur_mask: bool = declare(
         "switch",
         "Blur-mask estimate",
         "Solve with a controller's cheap guess at the backlight.",
@@ -248,7 +179,7 @@ class Settings:
 class DisplaySettings(Settings):
     """And those that take the place of a panel's own timing."""
 
-    flash_row: float | None = _declare(
+    flash_row: float | None = declare(
         "number",
         "Flash row",
         "The row that a global flash is timed to, from 0, the first, to 1, the last. "
@@ -257,7 +188,7 @@ class DisplaySettings(Settings):
         step=0.05,
         metavar="SHARE",
     )
-    spoke_ms: float | None = _declare(
+    spoke_ms: float | None = declare(
         "number",
         "Spoke time",
         "The light is on for all of each field but this, as behind a colour wheel.",

@@ -10,8 +10,9 @@ from typing import Any
 from PIL import ImageColor
 
 from fscview.errors import InputError
+from fscview.schemes.declaration import as_typed
 from fscview.schemes.recipe import Recipe
-from fscview.schemes.settings import SETTINGS, Settings, as_typed
+from fscview.schemes.settings import SETTINGS, Settings
 from fscview.schemes.table import find_scheme
 from fscview.study.file import Study, check_count
 

@@ -6,7 +6,7 @@ from fscview.live.pane import shrunk_to_fit
 from fscview.metrics.summary import measure_against, reference_of
 from fscview.schemes.solver import Solver
 from fscview.stimuli.source import open_source
-from fscview.workbench.engine.simulation import panel_of, recipe_of
+from fscview.workbench.engine.setups import panel_of, recipe_of
 from fscview.workbench.engine.studio import own_size
 from fscview.workbench.model.state import Workspace
 

@@ -16,13 +16,8 @@ from fscview.metrics.prediction import MAX_SPEED_DEG_PER_S, Predictor
 from fscview.metrics.trade_off import trade_off
 from fscview.schemes.table import all_schemes
 from fscview.stimuli.source import open_source
-from fscview.workbench.engine.simulation import (
-    Simulation,
-    distance_diagonals,
-    panel_of,
-    recipe_of,
-    sized,
-)
+from fscview.workbench.engine.setups import distance_diagonals, panel_of, recipe_of, sized
+from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.engine.studio import own_size
 from fscview.workbench.model.events import Rated, TradeOff
 from fscview.workbench.model.state import Setup, Viewing, Workspace

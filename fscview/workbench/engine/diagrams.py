@@ -16,7 +16,8 @@ from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.workbench.engine.probe import colour_of
-from fscview.workbench.engine.simulation import Simulation, movement_of, velocity_of
+from fscview.workbench.engine.setups import movement_of, velocity_of
+from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.model.events import Band, SpaceTime, TimingDiagram
 from fscview.workbench.model.state import Setup, Viewing
 

@@ -15,14 +15,9 @@ from fscview.export.video import Cancelled, Clip, save_retinal_video
 from fscview.export.views import Look
 from fscview.files.atomic import check_writable
 from fscview.optics.light import light
+from fscview.workbench.engine.facts import facts_of
 from fscview.workbench.engine.figures import References, figures_of
-from fscview.workbench.engine.simulation import (
-    distance_diagonals,
-    facts_of,
-    movement_of,
-    recipe_of,
-    sized,
-)
+from fscview.workbench.engine.setups import distance_diagonals, movement_of, recipe_of, sized
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.engine.views import tiles_of
 from fscview.workbench.model.captions import METRICS, caption, pane_title

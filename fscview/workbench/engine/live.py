@@ -20,16 +20,16 @@ from fscview.live.run import ClosedByUser, FlickerRefused, Playback, Presenter
 from fscview.stimuli.motion import Mark, Motion, Scene
 from fscview.stimuli.source import Source, open_source
 from fscview.workbench.engine.lane import explained
-from fscview.workbench.engine.simulation import panel_of, recipe_of, sized, velocity_of
+from fscview.workbench.engine.setups import panel_of, recipe_of, sized, velocity_of
 from fscview.workbench.engine.studio import Studio
-from fscview.workbench.model.events import (
+from fscview.workbench.model.device_events import (
     LiveEnded,
     LivePaused,
     LiveProgress,
     LiveShowing,
     LiveWarned,
-    Send,
 )
+from fscview.workbench.model.events import Send
 from fscview.workbench.model.requests import ShowLive
 from fscview.workbench.model.state import PANE_LETTERS
 

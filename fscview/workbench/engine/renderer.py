@@ -7,10 +7,12 @@ from pathlib import Path
 
 from fscview.errors import InputError
 from fscview.panel.file import load_panel
+from fscview.workbench.engine.facts import facts_of
 from fscview.workbench.engine.figures import References, figures_of
 from fscview.workbench.engine.lane import explained
 from fscview.workbench.engine.probe import reading_of
-from fscview.workbench.engine.simulation import Simulation, distance_diagonals, facts_of
+from fscview.workbench.engine.setups import distance_diagonals
+from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.engine.views import tiles_of
 from fscview.workbench.model.events import (

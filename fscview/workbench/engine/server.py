@@ -19,7 +19,8 @@ from fscview.workbench.engine.channel import Channel
 from fscview.workbench.engine.lane import Job, Lane
 from fscview.workbench.engine.renderer import Renderer
 from fscview.workbench.model import requests
-from fscview.workbench.model.events import Compiling, CureFound, LiveEnded, Ports, Send, TradeOff
+from fscview.workbench.model.device_events import LiveEnded, Ports
+from fscview.workbench.model.events import Compiling, CureFound, Send, TradeOff
 from fscview.workbench.model.session import Notice
 from fscview.workbench.model.state import Workspace
 

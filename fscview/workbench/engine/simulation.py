@@ -1,36 +1,19 @@
-"""From a pane's settings to its Panel, its Drive and what an eye sees of it."""
+"""One pane's Drive, and what an eye sees of it."""
 
-import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes
+from fscview.compute.arrays import Floats, Picture, as_picture, as_planes
 from fscview.drive import Drive, colour_period
-from fscview.errors import InputError
-from fscview.eye.degrees import distance_of, width_px
-from fscview.eye.movement import Camera, HeadTurn, Movement, Pursuit, Saccade, Velocity
+from fscview.eye.movement import Movement, Velocity
 from fscview.eye.retina import distinct_light, retinal_image
-from fscview.jobs.inset import inset
 from fscview.metrics.fidelity import de00_map
 from fscview.optics.model import colours_of
-from fscview.panel.file import load_panel, panel_path, preset_names
-from fscview.panel.lsf import Gaussian, SuperGaussian
-from fscview.panel.model import Panel, budget_of
-from fscview.schemes.recipe import Recipe
-from fscview.schemes.settings import SETTINGS
+from fscview.panel.model import Panel
 from fscview.schemes.solver import Onward, Solver
-from fscview.schemes.table import find_scheme
-from fscview.stimuli.motion import velocity
-from fscview.stimuli.source import Source
-from fscview.workbench.model.events import Facts
-from fscview.workbench.model.state import SAVED, Setup, Viewing
-from fscview.workbench.model.units import MM_PER_INCH, USUAL_DIAGONAL_IN
+from fscview.workbench.engine.setups import velocity_of
+from fscview.workbench.model.state import Setup, Viewing
 
 if TYPE_CHECKING:
     from fscview.metrics.prediction import Predictor
@@ -126,155 +109,3 @@ class Simulation:
     def led_light(self, led: Floats) -> Floats:
         """The linear sRGB that these amounts of the panel's LEDs give through an open LC."""
         return led @ colours_of(self.panel.colour, None).gain.sum(axis=1)
-
-
-def panel_of(setup: Setup, ideal_size: Size, saved: Drive | None = None) -> Panel:
-    """`saved` fixes the size and the zones, and names the panel unless the pane names another."""
-    name, size, zones = setup.panel, setup.size, setup.zones
-    if saved is not None:
-        size, zones = saved.size, saved.zones
-        if name == "ideal" and saved.panel_name in preset_names():
-            name = saved.panel_name
-    panel = _own_panel(name, _saved_at(name))
-    size = size or (ideal_size if name == "ideal" else panel.size)
-    crystal, timing, lsf = panel.liquid_crystal, panel.timing, panel.lsf
-    if setup.response_ms is not None:
-        crystal = replace(crystal, rise_ms=setup.response_ms, fall_ms=setup.response_ms)
-        timing = replace(timing, lc_ms=setup.response_ms)
-    if setup.overdrive is not None:
-        crystal = replace(crystal, overdrive=setup.overdrive)
-    if setup.led_duty is not None:
-        timing = replace(timing, led_duty=setup.led_duty, spoke_ms=None)
-    timing = replace(timing, **setup.timing())
-    if setup.lsf not in (None, _shape(panel)[0]):
-        lsf = Gaussian() if setup.lsf == "gaussian" else SuperGaussian()
-    if (width := setup.lsf_width_pitches) is not None:
-        if isinstance(lsf, Gaussian):
-            lsf = replace(lsf, sigma_pitches=width)
-        elif isinstance(lsf, SuperGaussian):
-            lsf = replace(lsf, width_pitches=(width, width))
-    return replace(
-        panel,
-        size=size,
-        zones=zones or panel.zones,
-        lsf=lsf,
-        liquid_crystal=crystal,
-        timing=timing,
-        diagonal_in=setup.diagonal_in or panel.diagonal_in,
-    )
-
-
-def recipe_of(setup: Setup) -> Recipe:
-    return Recipe(setup.scheme, **setup.settings())
-
-
-def velocity_of(viewing: Viewing, panel: Panel) -> Velocity:
-    """The picture's. It is still during a saccade, and where it is fixed to a headset."""
-    is_fixed = viewing.eye == "head-turn" and viewing.locked == "display"
-    return (0.0, 0.0) if is_fixed or viewing.eye == "saccade" else _sweep(viewing, panel)
-
-
-def _sweep(viewing: Viewing, panel: Panel) -> Velocity:
-    """The world crosses a headset against the head's own direction."""
-    widths_per_s = viewing.speed_widths_per_s * (-1 if viewing.eye == "head-turn" else 1)
-    return velocity(widths_per_s * panel.size[0], viewing.direction_deg)
-
-
-def distance_diagonals(viewing: Viewing, panel: Panel) -> float:
-    distance = distance_of(panel, None, viewing.field_of_view_deg)
-    if viewing.distance_mm:
-        distance = viewing.distance_mm / ((panel.diagonal_in or USUAL_DIAGONAL_IN) * MM_PER_INCH)
-    return float(np.clip(distance, 0.05, 100))
-
-
-def picture_width_px(viewing: Viewing, panel: Panel) -> int | None:
-    """None where the picture is fitted to the panel."""
-    if viewing.size_deg is None:
-        return None
-    return width_px(viewing.size_deg, panel, distance_diagonals(viewing, panel))
-
-
-def sized(source: Source, viewing: Viewing, panel: Panel) -> Source:
-    width = picture_width_px(viewing, panel)
-    return inset(source, width) if width else source
-
-
-def movement_of(setup: Setup, viewing: Viewing, panel: Panel) -> Movement:
-    if viewing.eye == "head-turn":
-        in_world, error = viewing.locked != "display", viewing.speed_error or 0.0
-        return HeadTurn(_sweep(viewing, panel), in_world, setup.compensate, error)
-    if viewing.eye == "saccade":
-        distance = distance_diagonals(viewing, panel)
-        return Saccade(viewing.saccade_deg, viewing.direction_deg, distance)
-    if viewing.eye == "camera":
-        return Camera(velocity_of(viewing, panel), viewing.exposure_ms / 1000)
-    return Pursuit(velocity_of(viewing, panel), viewing.gain)
-
-
-def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
-    panel, drive = simulation.panel, simulation.drive
-    budget = budget_of(panel, drive.field_rate_hz, drive.field_shares)
-    distance, shares = distance_diagonals(viewing, panel), drive.field_shares
-    diagonal_in = panel.diagonal_in or USUAL_DIAGONAL_IN
-    summary, settings = (
-        "The fields exactly as the file holds them.",
-        {"field_rate_hz", "field_shares"},
-    )
-    if setup.scheme != SAVED:
-        scheme = find_scheme(setup.scheme)
-        summary, settings = scheme.summary, {"field_rate_hz", "size", *scheme.settings}
-        if scheme.zoned:
-            settings |= {"zones", "lsf"}
-        if drive.fields > 1:
-            settings |= {"compensate", *(name for name in SETTINGS if not SETTINGS[name].schemes)}
-    if panel.timing.blocks == 1 and panel.timing.spoke_ms is None and budget.scan_ms:
-        settings.add("flash_row")
-    if panel.timing.flash_row is None:
-        settings.add("spoke_ms")
-    warning = budget.warning()
-    return Facts(
-        scheme=f"{drive.scheme or 'Drive'} (saved)" if setup.scheme == SAVED else setup.scheme,
-        summary=summary,
-        panel=panel.name,
-        description=panel.description,
-        size=panel.size,
-        zones=panel.zones,
-        order="".join(simulation.letters()),
-        period=simulation.period,
-        field_rate_hz=drive.field_rate_hz,
-        frame_rate_hz=drive.frame_rate_hz,
-        settings=frozenset(settings),
-        lsf=_shape(panel)[0],
-        lsf_width_pitches=_shape(panel)[1],
-        response_ms=max(panel.liquid_crystal.rise_ms, panel.liquid_crystal.fall_ms),
-        overdrive=panel.liquid_crystal.overdrive,
-        led_duty=budget.led_duty or 0.0,
-        diagonal_in=diagonal_in,
-        distance_mm=distance * diagonal_in * MM_PER_INCH,
-        field_of_view_deg=2
-        * math.degrees(math.atan2(panel.size[0] / 2, distance * math.hypot(*panel.size))),
-        field_shares=tuple(round(each / min(shares), 2) for each in shares) if shares else None,
-        flash_row=1.0 if panel.timing.flash_row is None else panel.timing.flash_row,
-        spoke_ms=budget.spoke_ms,
-        warning=warning and warning[0].upper() + warning[1:],
-    )
-
-
-def _shape(panel: Panel) -> tuple[str, float | None]:
-    if isinstance(panel.lsf, Gaussian):
-        return "gaussian", panel.lsf.sigma_pitches
-    if isinstance(panel.lsf, SuperGaussian):
-        return "super-gaussian", panel.lsf.width_pitches[0]
-    return "measured", None
-
-
-def _saved_at(panel: str) -> int:
-    """So that a panel file that has been edited is read again."""
-    with suppress(OSError, InputError):
-        return Path(panel_path(panel)).stat().st_mtime_ns
-    return 0
-
-
-@lru_cache(maxsize=8)
-def _own_panel(name: str, _saved_at_ns: int) -> Panel:
-    return load_panel(name)

@@ -8,13 +8,8 @@ from fscview.errors import InputError
 from fscview.jobs.subject import retimed
 from fscview.schemes.solver import Solver
 from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
-from fscview.workbench.engine.simulation import (
-    Simulation,
-    panel_of,
-    picture_width_px,
-    recipe_of,
-    sized,
-)
+from fscview.workbench.engine.setups import panel_of, picture_width_px, recipe_of, sized
+from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.model.state import SAVED, Setup, Viewing, Workspace, is_drive
 
 LARGEST_OWN_SIZE = (3840, 2160)

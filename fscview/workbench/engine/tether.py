@@ -9,7 +9,8 @@ from fscview.tether.session import Status, Tether
 from fscview.tether.settings import Settings
 from fscview.tether.virtual import VirtualPanel
 from fscview.workbench.engine.renderer import Shown
-from fscview.workbench.model.events import Send, TetherState, VirtualPicture
+from fscview.workbench.model.device_events import TetherState, VirtualPicture
+from fscview.workbench.model.events import Send
 from fscview.workbench.model.requests import VIRTUAL_PORT, Connect
 
 _LOOK_EVERY_S = 0.2

@@ -7,7 +7,8 @@ from PIL import Image
 
 from fscview.compute.arrays import Floats, Picture, as_picture
 from fscview.export.images import error_to_srgb8, to_srgb8
-from fscview.workbench.engine.simulation import Simulation, movement_of
+from fscview.workbench.engine.setups import movement_of
+from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.model.events import Tile
 from fscview.workbench.model.grid import STRIP_ROWS, grid_for, scale_in
 from fscview.workbench.model.state import PART_NAMES, Part, Workspace

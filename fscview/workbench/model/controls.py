@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from fscview.schemes.settings import SETTINGS, TIMING_SETTINGS, Setting
+from fscview.schemes.declaration import Setting
+from fscview.schemes.settings import SETTINGS, TIMING_SETTINGS
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.state import Workspace
 

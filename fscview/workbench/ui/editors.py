@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fscview.schemes.settings import as_typed
+from fscview.schemes.declaration import as_typed
 from fscview.workbench.model.controls import Control
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.requests import Open

@@ -8,14 +8,14 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
 
-from fscview.workbench.model.events import (
-    EngineLost,
+from fscview.workbench.model.device_events import (
     LiveEnded,
     LivePaused,
     LiveProgress,
     LiveShowing,
     LiveWarned,
 )
+from fscview.workbench.model.events import EngineLost
 from fscview.workbench.model.requests import LiveOptions, ShareKeyboard, ShowLive, StopLive
 from fscview.workbench.model.session import Changed, Notice, Session
 from fscview.workbench.ui import consent

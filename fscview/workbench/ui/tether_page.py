@@ -12,7 +12,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fscview.workbench.model.events import EngineLost, Failed, Ports, TetherState, VirtualPicture
+from fscview.workbench.model.device_events import Ports, TetherState, VirtualPicture
+from fscview.workbench.model.events import EngineLost, Failed
 from fscview.workbench.model.requests import VIRTUAL_PORT, Connect, ListPorts, Mirror
 from fscview.workbench.model.session import Session
 from fscview.workbench.ui import consent
