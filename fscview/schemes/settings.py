@@ -146,6 +146,12 @@ class Settings:
         schemes=("fitted",),
         metavar="SHARE",
     )
+    allow_for_lc: bool = declare(
+        "switch",
+        "Allow for slow LC",
+        "Solve for what the panel's slow liquid crystal will really pass.",
+        schemes=("uniform", "zoned", "fitted", "user"),
+    )
     blur_mask: bool = declare(
         "switch",
         "Blur-mask estimate",
