@@ -1,6 +1,7 @@
 """From a PICTURE and the display options to a Panel, a Recipe and a Drive."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from fscview.optics.model import check_fit
 from fscview.panel.file import load_panel, preset_names
 from fscview.panel.model import Panel, budget_of, checked_target
 from fscview.panel.timing import Shares
+from fscview.schemes.notes import idle_notes
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.settings import Settings, flag_of
 from fscview.schemes.solver import Solver
@@ -41,6 +43,8 @@ class Subject:
         """The Drive of the picture, or of a video's first frame."""
         drive = self.saved or Solver(self.panel, self.recipe).solve(self.target())
         warn_of_negative_slack(self.panel, drive.field_rate_hz, drive.field_shares)
+        if self.saved is None:
+            warn_of_idle_settings(self.panel, [(self.recipe, drive)])
         return drive
 
 
@@ -113,6 +117,14 @@ def recipe_from(display: DisplayOptions) -> Recipe:
 def warn_of_negative_slack(panel: Panel, field_rate_hz: float, shares: Shares = None) -> None:
     if message := budget_of(panel, field_rate_hz, shares).warning():
         warn(f"{panel.name}: {message}")
+
+
+def warn_of_idle_settings(panel: Panel, solved: Iterable[tuple[Recipe, Drive]]) -> None:
+    """In a comparison, a setting that only some of the schemes have is no mistake."""
+    notes = [{note.split()[0]: note for note in idle_notes(panel, *each)} for each in solved]
+    for flag, note in notes[0].items() if notes else ():
+        if all(flag in each for each in notes):
+            warn(note)
 
 
 def scheme_specs(typed: list[str] | None) -> list[str]:

@@ -3,6 +3,8 @@
 import math
 
 from fscview.panel.model import budget_of
+from fscview.schemes.notes import idle_notes
+from fscview.schemes.recipe import Recipe
 from fscview.schemes.settings import SETTINGS
 from fscview.schemes.table import find_scheme
 from fscview.workbench.engine.setups import distance_diagonals, shape_of
@@ -33,6 +35,11 @@ def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
     if panel.timing.flash_row is None:
         settings.add("spoke_ms")
     warning = budget.warning()
+    if setup.allow_for_lc and "allow_for_lc" in settings:
+        notes = idle_notes(panel, Recipe(setup.scheme, allow_for_lc=True), drive)
+        warning = (
+            warning or "".join(notes).replace("--allow-for-lc", "Allowing for slow LC") or None
+        )
     return Facts(
         scheme=f"{drive.scheme or 'Drive'} (saved)" if setup.scheme == SAVED else setup.scheme,
         summary=summary,
