@@ -1,8 +1,10 @@
 # make avr     an ATmega328P at 20 MHz      build/fsc-20mhz.hex
 # make uno     an Arduino Uno or Nano       build/fsc-16mhz.hex
+# make pico    an RP2040, from SKETCH      build/fsc-rp2040.uf2
 # make host    the core on a pseudo-terminal
-# make sim     a board for simavr
+# make sim     boards for simavr
 SETTINGS = avr/ocb-5.6.h
+SKETCH = examples/PicoZones/PicoZones.ino
 BUILD = build
 CFLAGS = -O2
 WARNINGS = -std=c99 -Wall -Wextra -Werror
@@ -16,8 +18,9 @@ CORE = core/framing.c core/protocol.c core/sequence.c
 
 avr: $(BUILD)/fsc-20mhz.hex
 uno: $(BUILD)/fsc-16mhz.hex
+pico: $(BUILD)/fsc-rp2040.uf2
 host: $(BUILD)/fsc-host
-sim: $(BUILD)/fsc-sim
+sim: $(BUILD)/fsc-sim $(BUILD)/fsc-arduino
 
 # Always built afresh, because SETTINGS may name another file than last time.
 $(BUILD)/fsc-%mhz.hex: FORCE | $(BUILD)
@@ -27,13 +30,27 @@ $(BUILD)/fsc-%mhz.hex: FORCE | $(BUILD)
 	avr-objcopy -O ihex -j .text -j .data $(@:.hex=.elf) $@
 	avr-size $(@:.hex=.elf)
 
+ARM = -mcpu=cortex-m0plus -mthumb -O2 -flto -ffreestanding -fno-tree-loop-distribute-patterns \
+    -Wall -Wextra -Werror -Irp2040/include -Isrc
+
+$(BUILD)/fsc-rp2040.uf2: FORCE | $(BUILD)
+	arm-none-eabi-gcc $(ARM) -c src/core.c -o $(BUILD)/core-rp2040.o
+	arm-none-eabi-g++ $(ARM) -fno-exceptions -fno-rtti -nostdlib -T rp2040/memory.ld \
+	    -Wl,--entry=start,--gc-sections rp2040/boot.S $(wildcard rp2040/*.cpp src/*.cpp) \
+	    $(BUILD)/core-rp2040.o -x c++ $(SKETCH) -x none -lgcc -o $(@:.uf2=.elf)
+	arm-none-eabi-objcopy -O binary $(@:.uf2=.elf) $(@:.uf2=.bin)
+	python3 rp2040/uf2.py $(@:.uf2=.bin) $@
+	arm-none-eabi-size $(@:.uf2=.elf)
+
 $(BUILD)/fsc-host: $(CORE) host/main.c host/terminal.c $(wildcard core/*.h) | $(BUILD)
 	$(CC) $(WARNINGS) -pedantic -Wconversion $(CFLAGS) -Icore $(filter %.c,$^) -o $@
 
-$(BUILD)/fsc-sim: sim/board.c host/terminal.c | $(BUILD)
+$(BUILD)/fsc-sim: sim/board.c
+$(BUILD)/fsc-arduino: sim/arduino.c
+$(BUILD)/fsc-sim $(BUILD)/fsc-arduino: sim/chip.c host/terminal.c | $(BUILD)
 	$(CC) $(WARNINGS) -Wno-unused-parameter $(CFLAGS) -Ihost $^ -lsimavr -lelf -o $@
 
 $(BUILD):
 	mkdir -p $@
 
-.PHONY: avr uno host sim FORCE
+.PHONY: avr uno pico host sim FORCE

@@ -42,7 +42,7 @@ typedef struct {
     void (*send)(uint8_t byte);
     /* A port may leave all of these at 0. */
     uint8_t capabilities, blocks;
-    uint32_t lead_ns, longest_flash_ns, fastest_baud;
+    uint32_t lead_ns, block_lead_ns, longest_flash_ns, fastest_baud;
 } fsc_config;
 
 typedef struct {

@@ -12,7 +12,7 @@ enum { DARK, SHOWING, SEEKING, STARVED };
 #define HEADER_BYTES 28
 #define LONG_HEADER_BYTES 39
 #define INFO_BYTES 38
-#define ABILITY_BYTES 14
+#define ABILITY_BYTES 18
 #define PUT_BYTES 5
 #define MOST_MARKS 1024
 #define NS_PER_S 1000000000UL
@@ -67,6 +67,7 @@ static void put_abilities(reply *out, const fsc_config *config)
     put(out, config->capabilities, 1);
     put(out, config->blocks, 1);
     put(out, config->lead_ns, 4);
+    put(out, config->block_lead_ns, 4);
     put(out, config->longest_flash_ns, 4);
     put(out, config->fastest_baud, 4);
 }
@@ -150,10 +151,11 @@ static uint8_t fault_in(const fsc_header *h, const fsc_config *config)
     if (h->subpixels &&
         !(takes(config, h->width, config->width) && takes(config, h->height, config->height)))
         return WRONG_SHAPE;
+    uint32_t ends_by_ns = h->clock == FSC_MARKER_CLOCK ? 2 * h->period_ns : h->period_ns;
     if (h->period_ns < NS_PER_S / config->max_field_rate_hz ||
         h->period_ns > longest_period_ns(config) || h->sample_ns > h->period_ns ||
         (h->block_ns && h->block_ns > h->period_ns / h->blocks) ||
-        h->flash_ns > h->period_ns || h->flash_start_ns > h->period_ns - h->flash_ns ||
+        h->flash_ns > h->period_ns || h->flash_start_ns > ends_by_ns - h->flash_ns ||
         (h->clock == FSC_SYNC_CLOCK && !(config->features & FSC_SYNC_INPUT)))
         return BAD_TIMING;
     return OK;

@@ -190,10 +190,12 @@ def _fault_in(header: Header, info: DeviceInfo) -> Fault:
         or (header.subpixels and not info.takes((header.width, header.height), info.size))
     ):
         return Fault.WRONG_SHAPE
+    periods = 2 if header.clock == Clock.MARKER else 1
     if (
         not info.takes_period(header.period_ns)
         or max(header.sample_ns, header.block_ns * header.blocks) > header.period_ns
-        or header.flash_start_ns + header.flash_ns > header.period_ns
+        or header.flash_start_ns + header.flash_ns > periods * header.period_ns
+        or header.flash_ns > header.period_ns
         or (header.clock == Clock.SYNC and not info.has(Feature.SYNC_INPUT))
     ):
         return Fault.BAD_TIMING

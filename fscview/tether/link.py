@@ -99,6 +99,8 @@ class Link:
         self.statistics = statistics or Statistics()
         self._parser = Parser(_MAX_REPLY)
         self._round_trip_s = self._frame_s = 0.0
+        # The longest recent wait between acknowledgements.
+        self._gap_s = 0.0
         self._chatter = b""
         self._next = self._tag = 0
         self._in_step = False
@@ -192,11 +194,12 @@ class Link:
         if self._chatter:
             return (
                 f"The device on {name} sends data, but no answer in the fsc protocol. "
-                f"Check its firmware, and that it runs at --baud {baud}."
+                f"It may run another sketch, or not at --baud {baud}."
             )
         return (
             f"The device on {name} does not answer. "
-            f"Check its power and firmware, and that it runs at --baud {baud}."
+            f"Check its power, that it has fscview's firmware (see `fscview firmware`), and that "
+            f"it runs at --baud {baud}."
         )
 
     def _ask_status(self, kind: Kind, within_s: float) -> DeviceStatus:
@@ -257,10 +260,11 @@ class Link:
         acknowledged = following = sent = timeouts = 0
         # The last packet known to have been dropped as out of order, since the last progress.
         dropped: int | None = None
-        self.heard_s = moved = waiting_since = time.monotonic()
+        self.heard_s = moved = waiting_since = answered_s = time.monotonic()
         lead = DELIMITER
         while acknowledged < count:
-            while following < min(count, acknowledged + window):
+            # After a silence one packet is tried, so that a device that is only slow is not buried.
+            while following < min(count, acknowledged + (1 if timeouts else window)):
                 kind, payload = packet_at(following)
                 self.port.write(lead + frame(Packet(kind, first + following, payload)))
                 self.statistics.packets_sent += 1
@@ -271,11 +275,14 @@ class Link:
                 if kind_number != Kind.ACK or len(payload) < 2:
                     continue
                 self._check(payload[1])
+                gap_s = time.monotonic() - answered_s
+                self._gap_s = min(max(gap_s, 0.7 * self._gap_s), _RETRY_S[1])
+                waiting_since = answered_s = time.monotonic()
                 advance = (expected - first - acknowledged) % 256
                 if 0 < advance <= sent - acknowledged:
                     acknowledged += advance
                     following, dropped, timeouts = max(following, acknowledged), None, 0
-                    moved = waiting_since = time.monotonic()
+                    moved = answered_s
                 ahead = (payload[0] - first - acknowledged) % 256
                 if 0 < ahead < sent - acknowledged:
                     # The rest of the window is dropped too, and needs no further going back.
@@ -289,7 +296,8 @@ class Link:
                 raise self._silent()
             if now - moved > _STALLED_S + self._line_s(window):
                 raise LinkLost(f"The link to {self.port.name} loses too many packets to be used.")
-            if now - waiting_since > self._retry_s(timeouts, self._line_s(sent - acknowledged)):
+            queued_s = max(self._line_s(sent - acknowledged), 2 * self._gap_s)
+            if now - waiting_since > self._retry_s(timeouts, queued_s):
                 following, lead, timeouts = acknowledged, DELIMITER, timeouts + 1
         self._next = (first + count) % 256
 

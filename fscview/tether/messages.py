@@ -23,7 +23,7 @@ HEADER = struct.Struct("<6B4H3IH")
 LONG_HEADER = struct.Struct("<6B4H3IH3B2I")
 PUT = struct.Struct("<BI")
 _INFO = struct.Struct("<B4H4B2H4I")
-_ABILITIES = struct.Struct("<2B3I")
+_ABILITIES = struct.Struct("<2B4I")
 _STATUS = struct.Struct("<4B4I")
 
 
@@ -106,6 +106,7 @@ class DeviceInfo:
     capabilities: int = 0
     blocks: int = 0
     lead_ns: int = 0
+    block_lead_ns: int = 0
     longest_flash_ns: int = 0
     fastest_baud: int = 0
 
@@ -154,8 +155,8 @@ class DeviceInfo:
     def pack(self, with_abilities: bool = False) -> bytes:
         values, name = astuple(self), self.name.encode()[:NAME_BYTES]
         if with_abilities:
-            name = name.ljust(NAME_BYTES, b"\0") + _ABILITIES.pack(*values[-5:])
-        return _INFO.pack(*values[:-6]) + name
+            name = name.ljust(NAME_BYTES, b"\0") + _ABILITIES.pack(*values[-6:])
+        return _INFO.pack(*values[:-7]) + name
 
     @staticmethod
     def unpack(data: bytes) -> "DeviceInfo":

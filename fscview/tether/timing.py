@@ -59,32 +59,44 @@ def flash_of(
 
 def fitted(flash: Flash, info: DeviceInfo) -> Flash:
     """Within its period, and after the device has loaded its drivers."""
-    length_ns = _length_within(flash.period_ns - info.lead_ns, flash, info)
+    lead_ns = _lead_ns(flash, info)
+    length_ns = _length_within(flash.period_ns - lead_ns, flash, info)
     start_ns = flash.start_ns + flash.length_ns - length_ns
-    start_ns = min(max(start_ns, info.lead_ns), flash.period_ns - length_ns)
+    start_ns = min(max(start_ns, lead_ns), flash.period_ns - length_ns)
     return _changed(flash, replace(flash, start_ns=start_ns, length_ns=length_ns), 0, info)
 
 
 def after_marker(flash: Flash, delay_ms: float, info: DeviceInfo) -> Flash:
     """The same, where periods start as the marker is read, and the refresh `delay_ms` after it."""
-    period_ns, delay_ns = flash.period_ns, _ns(delay_ms)
+    period_ns, delay_ns, lead_ns = flash.period_ns, _ns(delay_ms), _lead_ns(flash, info)
     earliest_ns, latest_ns = (round(share * period_ns) for share in _READ_BETWEEN)
-    length_ns = _length_within(period_ns - info.lead_ns, flash, info)
+    length_ns = _length_within(period_ns - lead_ns, flash, info)
     wanted_ns = delay_ns + flash.start_ns + flash.length_ns - length_ns
     ends_by_ns = max(delay_ns + period_ns, wanted_ns + length_ns)
-    lag = max(0, (wanted_ns - info.lead_ns - earliest_ns) // period_ns)
-    sample_ns = min(max(wanted_ns - info.lead_ns - lag * period_ns, earliest_ns), latest_ns)
+    lag = max(0, (wanted_ns - lead_ns - earliest_ns) // period_ns)
+    sample_ns = min(max(wanted_ns - lead_ns - lag * period_ns, earliest_ns), latest_ns)
     read_ns = lag * period_ns + sample_ns
-    start_ns = max(wanted_ns - read_ns, info.lead_ns)
-    length_ns = min(length_ns, min(period_ns, ends_by_ns - read_ns) - start_ns)
+    start_ns = max(wanted_ns - read_ns, lead_ns)
+    length_ns = min(length_ns, ends_by_ns - read_ns - start_ns)
     if lag > MOST_LAG or length_ns <= 0:
-        least_ms = (earliest_ns + info.lead_ns - period_ns) / 1e6
+        least_ms = (earliest_ns + lead_ns - period_ns) / 1e6
         raise InputError(
             f"At this refresh rate {info.name} needs a --monitor-delay-ms above {least_ms:.2g} "
             f"and up to {MOST_LAG * period_ns / 1e6:.3g}, not {delay_ms:g}."
         )
     new = replace(flash, start_ns=start_ns, length_ns=length_ns, sample_ns=sample_ns, lag=lag)
     return _changed(flash, new, read_ns - delay_ns, info)
+
+
+def _lead_ns(flash: Flash, info: DeviceInfo) -> int:
+    """A scan needs less: its later blocks are loaded while its first ones flash."""
+    own = max(info.blocks, 1)
+    spare_ns = min(
+        (own - 1 - block) * info.block_lead_ns
+        + (2 * block + 1) * flash.blocks // (2 * own) * flash.block_ns
+        for block in range(own)
+    )
+    return max(0, info.lead_ns - spare_ns)
 
 
 def _length_within(room_ns: int, flash: Flash, info: DeviceInfo) -> int:

@@ -2,7 +2,9 @@
 
 import json
 import os
+import shutil
 import signal
+import subprocess
 import threading
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -17,7 +19,7 @@ from fscview.tether.messages import Clock, State
 from fscview.tether.ports import Port
 from fscview.tether.virtual import ANY_PANEL, VirtualPanel, device_for
 from fscview.tether.wire import Line
-from tests.monitors import FSCVIEW, monitors
+from tests.monitors import FSCVIEW, Desk, monitors, x_server
 from tests.tether.rigs import needs_terminals, running, until
 
 pytestmark = needs_terminals
@@ -50,6 +52,7 @@ def one_line(outcome, status, words):
     ("options", "device", "lc_step"),
     [
         ("--scheme rgbw-min", "", 1 / 4095),
+        ("--scheme rgb --size 32x24 --field-shares 1,3,2", "--no-window", 1 / 4095),
         ("--scheme cfa5 --size 96x64", "--no-window --socket", 1 / 4095),
         ("--scheme stencil-240 --size 96x64 --zones 6x4", "--no-window --lc-bits 8", 1 / 255),
         # Solved for this panel, the LC is on its own levels already.
@@ -66,6 +69,7 @@ def test_the_recording_is_what_render_gives(cli, tmp_path, options, device, lc_s
         np.testing.assert_allclose(got["lc"], want["lc"], rtol=0, atol=lc_step)
         for name in ("fields_per_frame", "exposure", "field_rate_hz", "scheme", "format_version"):
             assert got[name] == want[name]
+        np.testing.assert_allclose(got.get("field_shares", 0), want.get("field_shares", 0), 1e-6)
 
 
 def test_a_dead_display_does_not_cost_the_recording(cli, tmp_path, monkeypatch):
@@ -149,6 +153,14 @@ def test_an_unplug_mid_upload_is_one_line(cli, use_socket):
         ("tether sample:coffee --port none --max-led 50", "0 to 1"),
         ("tether sample:coffee --port none --field 1", "adalight"),
         ("tether sample:coffee --port none --protocol tpm2 --mode video", "fsc"),
+        ("tether sample:coffee --port none --speed 100", "--mode video"),
+        ("tether sample:coffee --port none --refresh-hz 240", "--mode video"),
+        ("tether sample:coffee --port none --mode video --monitor-delay-ms nan", "a number"),
+        (
+            "tether sample:coffee --port none --mode video --lock sync --monitor-delay-ms 1",
+            "marker",
+        ),
+        ("firmware -o library.tar", ".zip"),
         ("tether sample:coffee --port loop://", "neither"),
         ("tether sample:cofee --port none", "coffee"),
         ("virtual-panel --corrupt 5", "0 to 1"),
@@ -195,3 +207,50 @@ def test_video_mode_sends_leds_over_serial_and_grey_fields_to_the_screen(clip):
         process.terminate()
         assert process.wait(20) == 0, process.stderr.read()
         assert device.status().state == State.DARK
+
+
+def test_a_scroll_is_streamed_and_a_lost_marker_is_one_line_and_darkness():
+    options = "--mode video --scheme stencil-240 --zones 4x3 --speed 100 --accept-flicker"
+    with (
+        monitors("256x192@240") as desk,
+        VirtualPanel() as device,
+        desk.running("tether", "sample:coffee", "--port", device.port, *options.split()) as process,
+    ):
+        assert any("cannot follow the marker" in line for line in process.stderr)
+        assert (device.status().state, device.status().flashes) == (State.SEEKING, 0)
+        sent = set()
+        until(lambda: sent.add(bytes(device._device.shown.data[72:126])) or len(sent) > 3, 60)
+        process.terminate()
+        assert process.wait(20) == 0
+        assert "is dark" not in process.stderr.read()
+
+
+@pytest.mark.skipif(not all(map(shutil.which, ("xdotool", "xev"))), reason="no X tools")
+def test_video_mode_asks_the_judge_and_blanks_while_the_window_has_no_keyboard():
+    with (
+        x_server("128x96") as env,
+        VirtualPanel(replace(ANY_PANEL, max_field_rate_hz=10**6)) as device,
+    ):
+
+        def xdotool(*words):
+            return subprocess.check_output(["xdotool", *words], env=env, text=True).strip()
+
+        command = "tether", "pattern:ramps", "--port", device.port, "--mode", "video"
+        refused = Desk(env).run(*command, "--refresh-hz", 240)
+        assert (refused.returncode, "240" in refused.stderr) == (3, True)
+        assert device.drive() is None
+        with (
+            Desk(env).running(*command, "--accept-flicker") as process,
+            subprocess.Popen(
+                ["xev", "-name", "other"], env=env, stdout=subprocess.DEVNULL
+            ) as other,
+        ):
+            try:
+                until(lambda: device.status().state == State.SEEKING or process.poll(), 60)
+                ours = xdotool("getwindowfocus", "-f")
+                xdotool("windowfocus", xdotool("search", "--sync", "--name", "other"))
+                until(lambda: device.status().state == State.DARK)
+                xdotool("windowfocus", ours)
+                until(lambda: device.status().state == State.SEEKING)
+            finally:
+                other.kill()

@@ -1,9 +1,8 @@
 """The AVR firmware under simavr. Its pins feed a model of a TLC5940 chain, from the datasheet."""
 
-import ctypes.util
 import time
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -18,7 +17,7 @@ from fscview.tether.plan import Job, plan_upload
 from fscview.tether.ports import Port
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
-from tests.tether.rigs import make, running
+from tests.tether.rigs import ROOT, make, running, show
 
 RGB = np.eye(3).reshape(3, 1, 1, 3)
 # The 5.6-inch controller, channel 0 first: none, then blue, green and red.
@@ -76,34 +75,17 @@ class Chain:
         self.is_blanked = blank
 
 
-@pytest.fixture(scope="module")
-def simulator(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("simavr")
-    built = make(folder, "sim", tools=("cc", "avr-gcc"))
-    if "simavr/" in built.stderr or not ctypes.util.find_library("simavr"):
-        pytest.skip("libsimavr-dev is not installed")
-    assert built.returncode == 0, built.stderr
-    return folder / "fsc-sim"
-
-
 @pytest.fixture
-def board(simulator, tmp_path):
+def board(simulators, tmp_path):
     @contextmanager
     def start(*arguments, mhz=20, sync=()):
         built = make(tmp_path, "avr" if mhz == 20 else "uno", *arguments)
         assert built.returncode == 0, built.stderr
         firmware = tmp_path / f"fsc-{mhz}mhz.elf"
-        with running(simulator, firmware, mhz, tmp_path / "pins", *sync) as (_, port):
+        with running(simulators / "fsc-sim", firmware, mhz, tmp_path / "pins", *sync) as (_, port):
             yield port
 
     return start
-
-
-def show(tether, job, flashes):
-    tether.show(job)
-    assert tether.wait(lambda status: status.shown is job and status.device_status, 30)
-    enough = tether.status.device_status.flashes + flashes
-    assert tether.wait(lambda status: status.device_status.flashes > enough, 30)
 
 
 def ocb_job(led, rate_hz=240, refresh_hz=None):
@@ -178,6 +160,28 @@ def test_leds_step_on_the_sync_input_and_recover_from_a_missed_refresh(board, tm
     first = (flashes[0].refresh // 37 + 1) * 37
     expected = "-12" + "012" * 10 + "0120"
     assert "".join(lit.get(first + n, "-") for n in range(74)) == expected * 2
+
+
+def test_unequal_fields_keep_their_shares(board, tmp_path):
+    job = ocb_job(RGB)
+    job = Job(replace(job.drive, field_rate_hz=180, field_shares=(1, 3, 2)), job.panel)
+    with board() as port, Tether(port) as tether:
+        show(tether, job, 14)
+        flashes = Chain(tmp_path / "pins", 4).flashes[:12]
+    counts = [on_ocb_channels(each) for each in 813 * np.eye(3)]
+    assert [flash.greyscale for flash in flashes] == counts * 4
+    waits = np.diff([flash.cycle for flash in flashes]) / 20e6 * 60
+    np.testing.assert_allclose(waits, np.resize([3 / 6, 2 / 6, 1 / 6], 11), atol=0.001)
+
+
+@pytest.mark.parametrize(
+    ("baud", "is_built"), [(230_400, False), (921_600, False), (500_000, True)]
+)
+def test_only_a_baud_rate_that_the_clock_can_make_is_built(tmp_path, baud, is_built):
+    text = (ROOT / "firmware" / "avr" / "ocb-5.6.h").read_text()
+    (tmp_path / "own.h").write_text(text.replace("115200", str(baud)))
+    built = make(tmp_path, "uno", f"SETTINGS={tmp_path / 'own.h'}", tools=["avr-gcc"])
+    assert (built.returncode == 0, "cannot_make" in built.stderr) == (is_built, not is_built)
 
 
 def test_it_blanks_itself_when_the_host_falls_silent(board, tmp_path):

@@ -21,8 +21,9 @@ from fscview.tether.plan import Job
 from fscview.tether.virtual import VirtualPanel
 
 ROOT = Path(__file__).parents[2]
-HELLO, BEGIN, DATA, COMMIT, PING, BLANK, INFO, ACK, STATUS = 1, 2, 3, 4, 5, 6, 0x81, 0x82, 0x83
-DARK, SHOWING, SEEKING = range(3)
+HELLO, BEGIN, DATA, COMMIT, PING, BLANK, PUT = range(1, 8)
+INFO, ACK, STATUS = 0x81, 0x82, 0x83
+DARK, SHOWING, SEEKING, STARVED = range(4)
 
 # What firmware/host/main.c states.
 HOST_BUILD = DeviceInfo(
@@ -54,6 +55,14 @@ def random_job(size=(64, 48), zones=(4, 3), fields=3, seed=0, **more):
     rng = np.random.default_rng(seed)
     led, lc = rng.random((fields, *zones[::-1], 3)), rng.random((fields, *size[::-1]))
     return Job(Drive(led, lc, **more), Panel(size, zones))
+
+
+def show(tether, job, flashes):
+    """Return once the device has flashed it this many times."""
+    tether.show(job)
+    assert tether.wait(lambda status: status.shown is job and status.device_status, 60)
+    enough = tether.status.device_status.flashes + flashes
+    assert tether.wait(lambda status: status.device_status.flashes > enough, 60)
 
 
 @contextmanager
@@ -128,6 +137,9 @@ def header(**changes):
         "flash_ns": 1000,
         "note": 0,
     }
+    more = {"uses": 0, "blocks": 1, "lag": 0, "block_ns": 0, "sample_ns": 0}
+    if changes.keys() & more.keys():
+        return struct.pack("<6B4H3IH3B2I", *(values | more | changes).values())
     return struct.pack("<6B4H3IH", *(values | changes).values())
 
 

@@ -125,8 +125,17 @@ def test_the_idle_bank_is_busy_until_the_switch(client):
         (header(period_ns=499_999), BAD_TIMING),
         (header(start_ns=2**32 - 1, flash_ns=2), BAD_TIMING),
         (header(stored=11), TOO_LARGE),
+        (header(uses=0)[:-1], MALFORMED),
+        (header(clock=3), MALFORMED),
+        (header(uses=8), MALFORMED),
+        (header(uses=2, clock=1), MALFORMED),
+        (header(uses=4, clock=2), MALFORMED),
+        (header(lag=8), MALFORMED),
+        (header(blocks=0), MALFORMED),
+        (header(blocks=4, block_ns=250_001), BAD_TIMING),
+        (header(sample_ns=10**6 + 1), BAD_TIMING),
     ],
-    ids=range(9),
+    ids=range(18),
 )
 def test_a_bad_header_is_a_fault_until_the_next_handshake(client, begin, fault):
     client.hello()

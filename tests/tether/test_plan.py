@@ -9,15 +9,19 @@ from fscview.drive import Drive
 from fscview.errors import HardwareError, InputError
 from fscview.live.schedule import Track, Wanted
 from fscview.panel.file import load_panel
+from fscview.panel.timing import Timing
 from fscview.tether.bank import encode_bank
 from fscview.tether.device import Device
 from fscview.tether.plan import Job, plan_upload
 from fscview.tether.settings import Settings
-from fscview.tether.virtual import ANY_PANEL
+from fscview.tether.stream import Stream
+from fscview.tether.virtual import ANY_PANEL, device_for
 from tests.tether.rigs import BEGIN, COMMIT, DATA, HELLO, HOST_BUILD, framed, random_job
 
 PLAIN = Settings()
 SLOW_LINE = replace(ANY_PANEL, bytes_per_s=11_520)
+AN_AVR = replace(SLOW_LINE, fastest_baud=500_000)
+STREAMED = replace(random_job(fields=4), refresh_hz=240, monitor_delay_ms=0, stream=Stream())
 
 
 def refusal(job, info, settings=PLAIN):
@@ -48,6 +52,11 @@ def test_the_flash_is_where_the_published_budget_puts_it():
         ),
         (replace(random_job(), refresh_hz=180), replace(HOST_BUILD, features=0), "--mode stored"),
         (replace(random_job(), pictures_per_s=5), SLOW_LINE, "1000000 baud, or --skip-frames"),
+        (replace(random_job(), pictures_per_s=1), SLOW_LINE, "500000 baud"),
+        (replace(random_job(), pictures_per_s=5), AN_AVR, "--mode video, or --skip-frames"),
+        (random_job(field_shares=(1, 1, 90)), HOST_BUILD, "shares that are more alike"),
+        (STREAMED, SLOW_LINE, "fewer zones, or a link of 500000 baud"),
+        (STREAMED, replace(HOST_BUILD, bank_bytes=999), "Streaming 8 frames"),
     ],
 )
 def test_a_refusal_says_what_would_fit(job, info, advice):
@@ -68,6 +77,39 @@ def test_the_flicker_guard_starts_under_50_hz(fields, lowest_hz):
     slow = random_job(fields=fields, field_rate_hz=lowest_hz - 1)
     assert "seizures" in refusal(slow, ANY_PANEL)
     assert plan_upload(slow, ANY_PANEL, Settings(accept_flicker=True))
+
+
+def test_the_published_scan_has_ten_blocks_a_tenth_of_a_field_apart():
+    timing = Timing(line_us=1e6 / 180 / 480, led_duty=0.5, blocks=10)
+    job = random_job((8, 480), (2, 10))
+    job = replace(job, panel=replace(job.panel, timing=timing))
+    plan = plan_upload(job, ANY_PANEL, PLAIN)
+    header, tenth_ns = plan.header, 1e9 / 1800
+    assert (header.blocks, plan.warnings) == (10, ())
+    times_ns = header.block_ns, header.flash_start_ns, header.flash_ns
+    assert times_ns == pytest.approx((tenth_ns, 5 * tenth_ns, 5 * tenth_ns), abs=1)
+    plain = plan_upload(job, replace(ANY_PANEL, blocks=0), PLAIN)
+    assert (plain.header.blocks, "together" in plain.warnings[0]) == (1, True)
+    fewer = replace(device_for(job.panel), blocks=5)
+    assert "scans in 10 blocks" in plan_upload(job, fewer, PLAIN).warnings[0]
+
+
+@pytest.mark.parametrize("delay_ms", [-0.2, 0, 1.7, 2.9, 3.3, 8.333, 25])
+def test_a_stated_delay_moves_the_flash_by_as_much(delay_ms):
+    job = Job(random_job(fields=4).drive, load_panel("ocb-5.6"), 240, monitor_delay_ms=delay_ms)
+    info = replace(ANY_PANEL, lead_ns=1_000_000)
+    header = plan_upload(job, info, PLAIN).header
+    after_rise_ns = header.lag * header.period_ns + header.sample_ns + header.flash_start_ns
+    assert after_rise_ns / 1e6 == pytest.approx(delay_ms + 1000 / 240 - 0.65 - 1.27)
+    assert (header.flash_ns, header.flash_start_ns >= 1_000_000) == (650_000, True)
+    for impossible_ms in (-4, 40):
+        with pytest.raises(InputError, match="--monitor-delay-ms"):
+            plan_upload(replace(job, monitor_delay_ms=impossible_ms), info, PLAIN)
+
+
+def test_unequal_fields_are_refused_on_a_video_signal():
+    with pytest.raises(InputError, match="--mode stored"):
+        plan_upload(replace(random_job(field_shares=(1, 3, 2)), refresh_hz=180), ANY_PANEL, PLAIN)
 
 
 @pytest.mark.parametrize("hold", [1, 2])

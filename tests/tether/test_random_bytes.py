@@ -23,10 +23,22 @@ from tests.tether.rigs import (
     HOST_BUILD,
     LED_BYTES,
     PING,
+    PUT,
     Client,
     framed,
     header,
 )
+
+
+def streamed_rubbish(rng):
+    begin = bytearray(header(subpixels=0, clock=2, uses=4, stored=4, steps=8, per_frame=4))
+    begin[rng.randrange(len(begin))] ^= rng.choice([0, 0, 1, 255])
+    data = b"\xff" * 8 + rng.randbytes(1)
+    packets = [(BEGIN, begin), (DATA, data), (COMMIT, struct.pack("<I", zlib.crc32(data)))]
+    for _ in range(3):
+        place = struct.pack("<BI", rng.randrange(10), rng.choice([0, 0, 50, 54, 55, 2**32 - 1]))
+        packets.append((PUT, place + rng.randbytes(rng.choice([0, 4, 54]))))
+    return b"".join(framed(kind, n, payload) for n, (kind, payload) in enumerate(packets))
 
 
 def rubbish(rng):
@@ -36,15 +48,17 @@ def rubbish(rng):
         return rng.randbytes(rng.randrange(1500)) + b"\0"
     if kind == 1:
         return bytes(rng.choices([1, 2, 0xFE, 0xFF], k=rng.randrange(1500))) + b"\0"
-    hello = framed(HELLO, 255, rng.randbytes(5))
+    hello = framed(HELLO, 255, rng.randbytes(rng.choice([5, 6])))
     if kind == 2:
-        lengths = [0, 1, 4, 5, 27, 28, 29, 247, 248, 249, 511, 512, 513]
+        lengths = [0, 1, 4, 5, 27, 28, 29, 39, 247, 248, 249, 511, 512, 513]
         packets = [
             framed(rng.choice([0, 1, 2, 3, 4, 7, 0x81]), n, rng.randbytes(rng.choice(lengths)))
             for n in range(4)
         ]
         return hello + b"".join(packets)
-    begin = bytearray(header(subpixels=0, note=9))
+    if rng.random() < 0.5:
+        return hello + streamed_rubbish(rng)
+    begin = bytearray(header(subpixels=0, note=9, **rng.choice([{}, {"uses": 0}, {"uses": 2}])))
     data = bytes(rng.choices(range(4), [9, 9, 9, 1], k=3)) + rng.randbytes(3 * LED_BYTES + 9)
     if rng.random() < 0.8:
         begin[rng.randrange(len(begin))] = rng.choice([0, 1, 255, rng.randrange(256)])

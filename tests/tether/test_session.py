@@ -2,6 +2,7 @@ import os
 import select
 import threading
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -42,12 +43,41 @@ def test_it_shows_blanks_and_blanks_again_on_closing(use_socket):
         assert (tether.status.phase, device.status().state) == ("closed", State.DARK)
 
 
+def test_the_virtual_panel_keeps_unequal_fields():
+    starts_s = []
+
+    def note(device):
+        starts_s.append((device.step, time.monotonic()))
+
+    job = random_job(field_rate_hz=60, field_shares=(1, 3, 2))
+    with VirtualPanel(on_period=note) as device:
+        with Tether(device.port, Settings(accept_flicker=True)) as tether:
+            shown(tether, job)
+            until(lambda: len(starts_s) > 60)
+        assert device.drive().field_shares == pytest.approx([1 / 6, 3 / 6, 2 / 6])
+    assert [step for step, _ in starts_s[:60]] == [0, 1, 2] * 20
+    # A busy computer can only make a field late, so each one's earliest start is its true one.
+    into_frame = np.reshape([at_s for _, at_s in starts_s[:60]], (20, 3)) * 20
+    earliest = (into_frame - np.arange(20)[:, None]).min(axis=0)
+    np.testing.assert_allclose(earliest - earliest[0], [0, 1 / 6, 4 / 6], atol=0.01)
+
+
 def test_a_line_that_corrupts_and_drops_bytes_still_delivers():
     job = random_job((320, 240))
     with VirtualPanel(line=Line(corrupt=0.1, drop=0.1)) as device, Tether(device.port) as tether:
         shown(tether, job)
         assert holds(device, job)
         assert tether.status.statistics.packets_resent > 0
+
+
+def test_a_device_far_slower_than_it_states_is_not_buried_in_repeats():
+    job = random_job((40, 30))
+    with VirtualPanel(replace(ANY_PANEL, max_payload=256), Line(19_200)) as device:
+        device._device.info = replace(device.info, bytes_per_s=100_000)
+        with Tether(device.port) as tether:
+            shown(tether, job)
+            assert tether.status.statistics.packets_resent < 2 * device.info.window
+            assert holds(device, job)
 
 
 def test_a_newer_drive_replaces_one_that_is_still_on_its_way():

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from fscview.cli.eye_options import Direction
+from fscview.cli.live_options import RefreshHz
 from fscview.cli.options import PICTURE_HELP, AcceptFlicker, JsonFlag, Seconds, display_options
 from fscview.errors import InputError
 from fscview.jobs.options import DisplayOptions, check_positive
@@ -13,6 +15,11 @@ from fscview.jobs.options import DisplayOptions, check_positive
 class ModeChoice(StrEnum):
     stored = "stored"
     video = "video"
+
+
+class LockChoice(StrEnum):
+    sync = "sync"
+    marker = "marker"
 
 
 @display_options()
@@ -37,6 +44,26 @@ def command(
     ] = ModeChoice.stored,
     screen: Annotated[
         int | None, typer.Option(metavar="N", help="--mode video: the screen that feeds the panel.")
+    ] = None,
+    refresh_hz: RefreshHz = None,
+    speed: Annotated[
+        float, typer.Option(metavar="PX_PER_S", help="--mode video: scroll the picture this fast.")
+    ] = 0.0,
+    direction: Direction = 0.0,
+    lock: Annotated[
+        LockChoice | None,
+        typer.Option(
+            help="--mode video: time the LEDs by the sync wire, or by the marker alone. Default: "
+            "sync, where that will do.",
+            show_default=False,
+        ),
+    ] = None,
+    monitor_delay_ms: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MS",
+            help="--lock marker: from the marker's rise to the start of its refresh on the panel.",
+        ),
     ] = None,
     max_led: Annotated[
         float, typer.Option(metavar="SHARE", help="Scale the LEDs, so that none exceeds this.")
@@ -68,7 +95,8 @@ def command(
 ) -> None:
     """Drive a prototype panel over serial. Ctrl-C ends it, and blanks the LEDs."""
     from fscview.cli.reports.tether import Reporter, print_ports
-    from fscview.jobs.tether import Request, run_tether
+    from fscview.jobs.tether import run_tether
+    from fscview.jobs.tether_request import Request, Video
     from fscview.tether.settings import Settings
 
     if list_ports:
@@ -91,8 +119,16 @@ def command(
     by_video = mode == ModeChoice.video
     if by_video and settings.protocol != "fsc":
         raise InputError(f"--mode video needs --protocol fsc: {protocol} has no sync input.")
-    if screen is not None and not by_video:
-        raise InputError("--screen is for --mode video.")
-    video_screen = (screen or 0) if by_video else None
-    request = Request(picture, display, seconds, video_screen, skip_frames, dry_run)
+    for_video = {
+        "--screen": screen,
+        "--refresh-hz": refresh_hz,
+        "--speed": speed or None,
+        "--direction": direction or None,
+        "--lock": lock,
+        "--monitor-delay-ms": monitor_delay_ms,
+    }
+    if not by_video and (given := [flag for flag, it in for_video.items() if it is not None]):
+        raise InputError(f"{given[0]} is for --mode video.")
+    video = Video(screen or 0, refresh_hz, speed, direction, lock, monitor_delay_ms)
+    request = Request(picture, display, seconds, video if by_video else None, skip_frames, dry_run)
     run_tether(request, port, settings, Reporter(port, as_json))

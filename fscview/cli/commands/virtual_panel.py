@@ -65,10 +65,10 @@ def command(
 
     check_positive(seconds, "--seconds")
     line = Line(baud, latency_ms, corrupt, drop, seed)
-    shape = {"size": parse_pair(size, "--size"), "zones": parse_pair(zones, "--zones")}
+    pixels, grid = parse_pair(size, "--size"), parse_pair(zones, "--zones")
     model, info = None, ANY_PANEL
     if panel or size or zones:
-        model = load_panel(panel or "ideal", **shape)
+        model = load_panel(panel or "ideal", size=pixels, zones=grid)
         info = device_for(model)
     info = replace(
         info,

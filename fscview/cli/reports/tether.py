@@ -45,7 +45,11 @@ class Reporter:
             size = ["{}x{}".format(*drive.size)] if header.subpixels else []
             flash = f"a flash of {header.flash_ns / 1e6:.3g} ms"
             parts = [f"{drive.fields} fields at {drive.field_rate_hz:.4g} Hz", flash, *size, *parts]
-        if plan.upload_s is not None:
+        if header and header.sample_ns:
+            parts.append(f"the marker read {header.sample_ns / 1e6:.2f} ms after it rises")
+        if job.stream:
+            parts.append("new LEDs for each frame")
+        elif plan.upload_s is not None:
             parts.append(f"about {plan.upload_s:.2f} s to send")
         self.say(f"{drive.scheme or 'The Drive'}: {', '.join(parts)}.")
 

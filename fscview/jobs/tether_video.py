@@ -1,0 +1,144 @@
+"""Video mode: the LC fields go down a video cable, and the LEDs over serial."""
+
+import time
+from dataclasses import replace
+
+from fscview.errors import FlickerRefused, HardwareError, InputError, warn
+from fscview.jobs.subject import Subject
+from fscview.jobs.tether_request import (
+    LOOK_EVERY_S,
+    Reporter,
+    Request,
+    Video,
+    look,
+    send_first,
+    shaped,
+)
+from fscview.live.messages import Ended, Style
+from fscview.live.pane import Looped, Pane, Solved
+from fscview.live.run import ClosedByUser, Playback, Presenter
+from fscview.live.schedule import refreshes_per_field
+from fscview.schemes.table import find_scheme
+from fscview.stimuli.motion import Motion, Scene, velocity
+from fscview.tether.marker import marks
+from fscview.tether.messages import Capability, Clock, DeviceInfo, Feature, State
+from fscview.tether.plan import Job, plan_upload
+from fscview.tether.session import Status, Tether
+from fscview.tether.settings import Settings
+from fscview.tether.stream import Stream
+
+_DARK_FOR_S = 1.0
+
+
+def run_video(request: Request, subject: Subject, tether: Tether, reporter: Reporter) -> None:
+    device, video = tether.status.device, request.video
+    assert device and video
+    with Presenter(video.screen, refresh_hz=video.refresh_hz) as presenter:
+        screen = presenter.screen()
+        subject = shaped(subject, request.display, screen.size, device.fixed_zones)
+        size = subject.panel.size
+        if size[0] > screen.size[0] or size[1] > screen.size[1]:
+            raise HardwareError(
+                "The panel is {}x{}, but the screen that feeds it is {}x{}. "
+                "Choose another --screen, or a --size that fits.".format(*size, *screen.size)
+            )
+        # The LEDs would be planned for a rate that is not the panel's.
+        if contradiction := screen.refresh.contradiction:
+            raise FlickerRefused(f"{contradiction} Check the monitor's mode, or leave it out.")
+        if screen.refresh.doubt and not tether.settings.accept_flicker:
+            raise FlickerRefused(f"{screen.refresh.doubt} --accept-flicker overrides this.")
+        job, pane, style = plan_video(subject, video, screen.refresh.hz, device, tether.settings)
+        if not send_first(job, request, tether, reporter):
+            return
+        try:
+            playback = presenter.play([pane], replace(style, seconds=request.seconds))
+            if job.stream:
+                job.stream.frames = playback.feeders[0]
+            ended = _watch(presenter, playback, job, tether, reporter)
+        except ClosedByUser:
+            return
+        except FlickerRefused as error:
+            raise FlickerRefused(f"{error} --accept-flicker overrides this.") from None
+        finally:
+            tether.show(None)
+    reporter.say(f"Missed refreshes: {ended.report.missed_refreshes}.")
+    for warning in ended.report.warnings:
+        warn(warning)
+    if ended.cause in ("flicker", "failed"):
+        raise HardwareError(ended.report.stopped_because)
+
+
+def plan_video(
+    subject: Subject, video: Video, refresh_hz: float, device: DeviceInfo, settings: Settings
+) -> tuple[Job, Pane, Style]:
+    """What the device and the presenter are each to be given."""
+    panel, drive = subject.panel, subject.drive()
+    if subject.saved is not None and video.speed_px_per_s:
+        raise InputError("A saved Drive cannot be moved. Add --scheme to solve its picture anew.")
+    hold = refreshes_per_field(refresh_hz, drive.field_rate_hz)
+    job = Job(replace(drive, field_rate_hz=refresh_hz / hold), panel, refresh_hz)
+    by_marker = replace(job, monitor_delay_ms=video.monitor_delay_ms or 0.0)
+    has_marker_only = device.can(Capability.MARKER_LOCK) and not device.has(Feature.SYNC_INPUT)
+    is_asked = video.lock == "marker" or video.monitor_delay_ms is not None
+    if is_asked or (has_marker_only and video.lock is None):
+        job = by_marker
+    pane: Pane = Looped(panel, drive)
+    if subject.source.is_video or video.speed_px_per_s:
+        motion = Motion(velocity(video.speed_px_per_s, video.direction_deg))
+        moving = Solved(panel, subject.recipe, Scene(subject.source, panel.size, motion))
+        scheme = find_scheme(subject.recipe.scheme)
+        try:
+            if scheme.family != "uniform" or not set(scheme.letters) <= set("RGBCMYWK"):
+                job = _streamed(by_marker, video, device, settings)
+            pane = moving
+        except HardwareError as refusal:
+            if video.speed_px_per_s or isinstance(refusal, FlickerRefused):
+                raise
+            warn(
+                f"{scheme.name} sets its LEDs from the picture, and the video stays on its first "
+                f"frame. {refusal}"
+            )
+    header = plan_upload(job, device, settings).header
+    marker = marks(header.periods) if header and header.clock == Clock.MARKER else ()
+    return job, pane, Style("lc", patch=True, accept_flicker=settings.accept_flicker, marker=marker)
+
+
+def _streamed(job: Job, video: Video, device: DeviceInfo, settings: Settings) -> Job:
+    if video.lock == "sync":
+        raise HardwareError("New LEDs for each frame need --lock marker, which counts the frames.")
+    job = replace(job, stream=Stream())
+    plan_upload(job, device, settings)
+    return job
+
+
+def _watch(
+    presenter: Presenter, playback: Playback, job: Job, tether: Tether, reporter: Reporter
+) -> Ended:
+    """Keep the LEDs out while the show is paused, and say why they are dark when it is not."""
+    paused, lit_s, said = False, time.monotonic(), set()
+    flashes = playback.tracks[0].slots_per_cycle > 1
+    while (ended := playback.wait(0)) is None:
+        look(tether, reporter, LOOK_EVERY_S)
+        if paused != (paused := flashes and not presenter.has_keyboard):
+            tether.show(None if paused else job)
+            reporter.say("Paused: the window has lost the keyboard." if paused else "Resumed.")
+        if paused or not (why := _why_dark(job, tether.status)):
+            lit_s = time.monotonic()
+        elif time.monotonic() > lit_s + _DARK_FOR_S and why not in said:
+            said.add(why)
+            warn(f"the device is dark: {why}")
+    return ended
+
+
+def _why_dark(job: Job, status: Status) -> str | None:
+    state = status.device_status.state if status.shown and status.device_status else None
+    if state == State.STARVED:
+        return "each frame's LEDs reach it too late. Use a faster link, or fewer zones."
+    if state != State.SEEKING:
+        return None
+    if job.monitor_delay_ms is None:
+        return "it has no regular sync pulses or marker. Check their wiring, or try --lock marker."
+    return (
+        "it cannot follow the marker. Check that the photodiode is over the top left corner, and "
+        "its threshold, and that the screen is not missing many refreshes."
+    )
