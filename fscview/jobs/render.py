@@ -24,6 +24,7 @@ from fscview.jobs.subject import (
     open_subject,
     recipe_from,
     scheme_specs,
+    warn_of_idle_settings,
     warn_of_negative_slack,
 )
 from fscview.schemes.recipe import Recipe
@@ -107,9 +108,15 @@ def _write_still(
     target = source.picture(panel.size, output.at_s)
     onward = source.onward(panel.size, output.at_s) if look.by_flow else None
 
+    solved: list[tuple[Recipe, Drive]] = []
+
     def drive_of(recipe: Recipe) -> Drive:
         drive = subject.saved or Solver(panel, recipe).solve(target, onward)
         warn_of_negative_slack(panel, drive.field_rate_hz, drive.field_shares)
+        # One pixel of it says as much, and a sheet holds one Drive at a time.
+        solved.append((recipe, replace(drive, lc=drive.lc[:, :1, :1].copy())))
+        if subject.saved is None and len(solved) == len(recipes):
+            warn_of_idle_settings(panel, solved)
         return drive
 
     def entries() -> Iterator[Entry]:
@@ -134,8 +141,7 @@ def _write_still(
 def _write_video(
     subject: Subject, recipe: Recipe, look: Look, output: Output, show: Progress
 ) -> None:
-    timing = subject.saved or Solver(subject.panel, recipe).cycle(subject.target())
-    warn_of_negative_slack(subject.panel, timing.field_rate_hz, timing.field_shares)
+    replace(subject, recipe=recipe).drive()  # for its warnings
     clip = Clip(subject.source, subject.panel, recipe, look, output.seconds, subject.saved)
     save_retinal_video(output.path, clip, lambda share: show(share, output.path.name))
 

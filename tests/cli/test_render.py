@@ -180,3 +180,19 @@ def test_bad_input_gives_one_line_and_writes_nothing(cli, tmp_path, options, wor
     assert (outcome.status, outcome.err.count("\n")) == (2, 1)
     assert words in outcome.err
     assert [path.name for path in tmp_path.iterdir()] == ["in.png"]
+
+
+@pytest.mark.parametrize(
+    ("options", "note"),
+    [
+        ("--allow-for-lc", "--allow-for-lc has no effect on the panel ideal"),
+        ("--scheme rgb,rygb --flicker-limit 0.5", "--flicker-limit has no effect on rgb"),
+        ("--scheme stencil-240 --dca-bins 8", "--dca-bins has no effect without --dimming dca"),
+        ("--scheme rgb,stencil-240 --dimming root", ""),
+    ],
+)
+def test_a_setting_with_no_effect_gets_a_note(cli, tmp_path, options, note):
+    out = tmp_path / "a.png"
+    outcome = cli("render", "pattern:block", "--size", "48x32", *options.split(), "-o", out)
+    assert outcome.status == 0
+    assert (note in outcome.err, outcome.err.count("\n")) == (True, bool(note))
