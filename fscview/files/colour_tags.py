@@ -24,7 +24,7 @@ def of_png(file: BinaryIO, info: dict[Any, Any]) -> ColourTags:
             return ColourTags((primaries, curve), not full_range)
         file.seek(int.from_bytes(head[:4]) + 4, 1)
     if "srgb" in info:
-        return ColourTags()
+        return ColourTags(gamma=2.2)
     gamma, corners = info.get("gamma"), info.get("chromaticity")
     return ColourTags(chromaticities=corners, gamma=1 / gamma if gamma else None)
 

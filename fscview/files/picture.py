@@ -17,7 +17,7 @@ from fscview import limits
 from fscview.errors import InputError
 from fscview.files import colour_tags
 from fscview.files.binary import check_readable
-from fscview.files.stored import Stored, stored_from
+from fscview.files.stored import ColourTags, Stored, stored_from
 
 # Pillow knows many more, and runs Ghostscript for one of them.
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM", "AVIF")
@@ -79,7 +79,7 @@ def _decode(file: BinaryIO, path: Path, counts: bool) -> Stored:
     with Image.open(file, formats=_FORMATS) as image:
         limits.check_size(*image.size, str(path))
         icc = None if image.mode == "LAB" else image.info.get("icc_profile")
-        has_alpha, tags = image.has_transparency_data, None
+        has_alpha, tags = image.has_transparency_data, ColourTags()
         if image.format == "PNG":
             tags = colour_tags.of_png(file, image.info)
             icc = None if tags.code_points else icc
@@ -100,7 +100,9 @@ def _decode(file: BinaryIO, path: Path, counts: bool) -> Stored:
         values = _values(image, has_alpha) if values is None else values
         stored = stored_from(values, exif.get(ExifTags.Base.Orientation), has_alpha, top)
         stored = replace(stored, icc=icc).noting(*notes)
-        return replace(stored, tags=tags) if tags else _with_exif(stored, exif)
+        tags = _with_exif(stored, exif).tags if tags == ColourTags() else tags
+        # Only a camera means anything by leaving its EXIF uncalibrated.
+        return replace(stored, tags=tags if image.format == "JPEG" else replace(tags, doubt=""))
 
 
 def _with_exif(stored: Stored, exif: Image.Exif) -> Stored:

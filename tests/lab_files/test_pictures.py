@@ -54,7 +54,7 @@ def test_gama_and_chrm(tmp_path):
     assert found == pytest.approx(in_srgb((ORANGE / 255) ** 2.2, ADOBE), abs=5e-4)
 
 
-@pytest.mark.parametrize("name", ["a.jpg", "a.webp"])
+@pytest.mark.parametrize("name", ["a.jpg", "a.webp", "a.png"])
 def test_a_cameras_exif_gives_adobe_rgb(tmp_path, name):
     exif = Image.Exif()
     exif[ExifTags.IFD.Exif] = {0xA001: 0xFFFF, ExifTags.IFD.Interop: {1: "R03"}}
