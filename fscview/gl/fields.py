@@ -31,16 +31,18 @@ class Look:
 
     even_backlight: a promise that each field's backlight is one colour everywhere.
     lc_codes: (sub-pixels, steps), the panel's codes at evenly spaced √lc, for `View.LC`.
+    lc_type: of the numbers in the LC's texture.
     """
 
     monitor: Monitor = field(default_factory=Monitor)
     mark_gamut: bool = False
     even_backlight: bool = False
     lc_codes: Floats | None = None
+    lc_type: type[np.generic] = np.float32
 
 
 class FieldRenderer:
-    """Draws any Drive of one shape on one panel. Write its `lc_roots` to `lc`."""
+    """Draws any Drive of one shape on one panel. Write the LC's square roots to `lc`."""
 
     def __init__(
         self, programs: Programs, optics: Optics, fields: int, zones: Size, look: Look
@@ -53,7 +55,7 @@ class FieldRenderer:
         self._even_colours: list[tuple[float, ...]] = []
         self._variants: dict[View, Program] = {}
         subpixels = colours.gain.shape[1]
-        self.lc = Texture((fields * subpixels, self.size[1], self.size[0], 1), np.uint16)
+        self.lc = Texture((fields * subpixels, self.size[1], self.size[0], 1), look.lc_type)
         self._led = Texture((fields * zones[1], zones[0], 3))
         self._grid = Target((spread.across.inputs, fields * spread.down.inputs))
         self._lines = Target((self.size[0], fields * spread.down.inputs))

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fscview.compute.arrays import Floats, Ints, Picture
-from fscview.drive import Drive
+from fscview.drive import Drive, lc_planes
 from fscview.eye.samples import Sample
 from fscview.gl.headless import headless_context
-from fscview.gl.roots import lc_roots
 from fscview.optics.model import optics_of
 from fscview.panel.model import Panel
 
@@ -62,7 +61,7 @@ def _uploaded(drive: Drive, panel: Panel) -> Iterator[tuple["FieldRenderer", "Ta
     target = Target(drive.size)
     try:
         renderer.light_up(drive.led)
-        renderer.lc.write(lc_roots(drive).reshape(-1, *drive.size[::-1]))
+        renderer.lc.write(np.sqrt(lc_planes(drive).clip(0)).reshape(-1, *drive.size[::-1]))
         yield renderer, target
     finally:
         renderer.release()

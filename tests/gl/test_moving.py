@@ -12,6 +12,7 @@ from fscview.export.images import to_srgb8
 from fscview.live.messages import Overlay
 from fscview.live.pane import Solved
 from fscview.optics.light import fused, light
+from fscview.panel.timing import LiquidCrystal, Timing
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.stimuli.motion import Held, Motion, Scene
@@ -103,6 +104,17 @@ def test_a_moving_picture_shows_its_drive(scheme, renderer, options, form):
 def test_a_real_panels_scan_and_spread_stay_put(preset, scheme, renderer, step):
     panel = fscview.load_panel(preset, size=SIZE)
     assert_shows(*played(scheme, renderer, panel, step), panel)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "renderer", "form"),
+    [("R G B G", GPU, "lc"), ("stencil-240", GPU, "lc"), ("rgb", SOFTWARE, "codes")],
+)
+def test_allowing_for_a_slow_lc_takes_the_long_way(scheme, renderer, form):
+    panel = replace(IDEAL, liquid_crystal=LiquidCrystal(5, 5), timing=Timing(line_us=30, led_ms=2))
+    window, drive = played(scheme, renderer, panel, (7, 0), allow_for_lc=True)
+    assert window.feeds[0].form == form
+    assert_shows(window, drive, panel)
 
 
 def test_the_shader_shares_a_large_pictures_weights_between_rows_as_the_fit_does():

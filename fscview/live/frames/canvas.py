@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 from OpenGL import GL
 
@@ -24,7 +25,9 @@ class Canvas:
 
     def __init__(self, programs: Programs, feed: Feed, look: Look, view: View) -> None:
         fields, rows, columns, _ = feed.ring.led_shape
-        look = replace(look, even_backlight=feed.even_backlight, lc_codes=feed.lc_codes)
+        look = replace(
+            look, even_backlight=feed.even_backlight, lc_codes=feed.lc_codes, lc_type=np.uint16
+        )
         self._renderer = FieldRenderer(programs, feed.optics, fields, (columns, rows), look)
         self.size, self.fields = self._renderer.size, fields
         self._programs, self._feed, self._view = programs, feed, view

@@ -7,6 +7,7 @@ import re
 
 import numpy as np
 
+from fscview.compute.arrays import Floats
 from fscview.gl.lc_rule import LcRule, Method
 from fscview.live.frames.feed import Form
 from fscview.live.frames.footage import Footage
@@ -56,7 +57,7 @@ def rule_of(solver: Solver) -> LcRule | None:
     if scheme.family == "fitted":
         ridge = ridge_of(len(scheme.letters), recipe.in_force("breakup_weight"))
         if max(ridge) >= _LEAST_RIDGE:
-            matrix = np.array(to_white_ratios(panel))
+            matrix: Floats = np.array(to_white_ratios(panel))
             return LcRule(
                 Method.NEAREST_IN_DE00, matrix, tuple(map(float, ridge)), frame_sharing(panel)
             )

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from fscview.drive import Drive
-from fscview.gl.roots import lc_roots
 from fscview.live.frames.codes import encode
 from fscview.live.frames.feed import Form
+from fscview.live.frames.roots import lc_roots
 from fscview.live.ring import RingLayout, Slot
 from fscview.optics.light import light
 from fscview.panel.model import Panel
