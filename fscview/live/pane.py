@@ -94,6 +94,11 @@ class Feeder:
         self._ready_by_s = time.perf_counter() + PREPARATION_S
 
     @property
+    def drive(self) -> Drive:
+        """The first frame's distinct fields."""
+        return self._drive
+
+    @property
     def showing(self) -> int:
         """The frame that the presenter has reached."""
         with self._closing:
