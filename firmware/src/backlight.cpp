@@ -24,6 +24,9 @@ const uint32_t FASTEST_BAUD = 3000000;
 #elif defined(USBCON) || defined(ARDUINO_ARCH_RP2040) || defined(TEENSYDUINO)
 // Native USB has no baud rate.
 const uint32_t FASTEST_BAUD = 0;
+#elif defined(__AVR__)
+// Its UART can go faster, but it cannot check the bytes faster.
+const uint32_t FASTEST_BAUD = 200000;
 #else
 const uint32_t FASTEST_BAUD = 500000;
 #endif
@@ -197,7 +200,7 @@ void runner::begin(Leds &own, const char *name, uint32_t baud, uint8_t *banks, u
     config.max_payload = MAX_PAYLOAD;
     config.silence_ms = 1000;
     config.min_field_rate_hz = 1;
-    config.bytes_per_s = FASTEST_BAUD ? baud / 10 : 0;
+    config.bytes_per_s = (baud < FASTEST_BAUD ? baud : FASTEST_BAUD) / 10;
     config.fastest_baud = FASTEST_BAUD;
     config.bank_bytes = bank_bytes;
     config.banks[0] = banks;

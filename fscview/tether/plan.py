@@ -15,10 +15,10 @@ from fscview.tether.settings import Settings
 from fscview.tether.stream import HELD_FRAMES, Stream
 from fscview.tether.timing import Flash, after_marker, fitted, flash_of
 
-# An AVR at 16 or 20 MHz makes each of these within 2.1%, and so does an LED controller. The rates
-# in between, such as 230400 and 921600, it misses by up to 8.5%.
-_ANY_BOARDS_BAUDS = (9600, 115_200, 500_000)
-_FAST_BAUDS = (1_000_000, 2_000_000, 3_000_000)
+# An AVR at 16 or 20 MHz makes the first three within 2.1%, and WLED offers the second and third.
+# The rates in between, such as 230400 and 921600, an AVR misses by up to 8.5%.
+_BAUDS = (9600, 115_200, 500_000, 1_000_000, 2_000_000, 3_000_000)
+_ANY_BOARDS_BAUD = 500_000
 _MAX_HOLD = 255
 _MAX_STEPS = 255
 _MAX_MARKS = 256
@@ -93,7 +93,7 @@ def plan_upload(job: Job, info: DeviceInfo, settings: Settings) -> Plan:
 
 def faster_baud(bytes_per_s: float, fastest_baud: int = 0) -> list[str]:
     """The slowest baud rate that carries this payload and that the board can make, as advice."""
-    bauds = *_ANY_BOARDS_BAUDS, *(baud for baud in _FAST_BAUDS if baud <= fastest_baud)
+    bauds = [baud for baud in _BAUDS if baud <= (fastest_baud or _ANY_BOARDS_BAUD)]
     return [f"a link of {baud} baud" for baud in bauds if baud / 10.7 >= bytes_per_s][:1]
 
 

@@ -13,7 +13,7 @@ import serial
 
 from fscview.errors import HardwareError, InputError, warn
 from fscview.system.openers import OpenWatch, holders
-from fscview.tether.usb import list_ports as list_ports
+from fscview.tether.usb import list_ports
 
 if sys.platform == "win32":
     _FAILURES: tuple[type[Exception], ...] = (OSError,)

@@ -1,6 +1,6 @@
 """Boards that restart as their port opens, adapters that look alike, and other programs."""
 
-import fcntl
+import errno
 import os
 import select
 import subprocess
@@ -114,6 +114,8 @@ def test_a_replugged_adapter_is_never_mistaken_for_another(monkeypatch, before, 
 
 @linux_only
 def test_the_port_is_barred_to_others_and_one_that_gets_past_is_named(caplog):
+    import fcntl
+
     def is_barred():
         return any(fcntl.ioctl(device._endpoint._hosts, TIOCGEXCL, bytes(4)))
 
@@ -130,8 +132,8 @@ def test_the_port_is_barred_to_others_and_one_that_gets_past_is_named(caplog):
             assert is_barred()
             try:
                 os.close(os.open(device.port, os.O_RDONLY | os.O_NOCTTY))
-            except OSError:
-                assert os.geteuid()
+            except OSError as refusal:
+                assert refusal.errno == errno.EBUSY
             else:
                 until(lambda: "another program has opened" in caplog.text)
         # As a host that was killed would leave it.

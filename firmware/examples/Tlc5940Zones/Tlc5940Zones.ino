@@ -14,7 +14,7 @@ const uint8_t MARKER_PIN = 3, SYNC_PIN = 2;
 const fsc::Block blocks[] = {{4, 5}, {6, 7}, {8, 9}, {A0, A1}};
 auto zones = fsc::Tlc5940::zones<4, 4>(blocks);
 
-// A field takes 4.5 bytes a zone. An Uno has room for a still picture, and a Mega for a moving one.
+// A field takes 4.5 bytes a zone. An Uno has room for four fields.
 fsc::Backlight<(RAMEND < 0x1000 ? 316 : 2400), 115200> backlight;
 
 void setup() {
