@@ -15,12 +15,18 @@ from fscview import limits
 from fscview.colour.spaces import linear_of_codes
 from fscview.compute.arrays import Size
 from fscview.compute.kernels import prepare_numba
-from fscview.drive import load_target
+from fscview.drive import Drive, load_target
 from fscview.errors import InputError, warn
 from fscview.eye.movement import Movement, Saccade
 from fscview.jobs.eye import Eye
 from fscview.jobs.options import DisplayOptions, Progress, parse_pair
-from fscview.jobs.subject import open_subject, panel_from, recipe_from, scheme_specs
+from fscview.jobs.subject import (
+    open_subject,
+    panel_from,
+    recipe_from,
+    scheme_specs,
+    warn_of_idle_settings,
+)
 from fscview.metrics.batch import Case, Tally, measure_frames
 from fscview.metrics.breakup import breakup_angle_deg
 from fscview.metrics.flicker import check_luminance, white_of
@@ -88,7 +94,7 @@ class Viewing:
 
 @dataclass(frozen=True)
 class Row:
-    """`extras` holds the figures that do not depend on the picture."""
+    """`extras` are the figures that do not depend on the picture. No saved Drive is `solved`."""
 
     picture: str
     scheme: str
@@ -100,6 +106,7 @@ class Row:
     found: Measurement
     extras: Mapping[str, float | None]
     warning: str | None
+    solved: tuple[Panel, Recipe, Drive] | None
 
     def record(self) -> dict[str, Any]:
         return {
@@ -154,6 +161,8 @@ def measure_all(
             report(f"{picture}: there is not enough memory for it. Try a smaller --size.")
     for message in dict.fromkeys(row.warning for row in rows if row.warning):
         warn(message)
+    if solved := [row.solved for row in rows if row.solved]:
+        warn_of_idle_settings(solved[0][0], (each[1:] for each in solved))
     return rows
 
 
@@ -244,10 +253,10 @@ def _measure_one(
 
 def _row(picture: str, tally: Tally, viewing: Viewing) -> Row:
     panel, recipe, saved = tally.case.panel, tally.case.recipe, tally.case.saved
-    rate_hz, speed = tally.field_rate_hz, math.hypot(*viewing.eye.velocity(panel))
+    rate_hz, speed = tally.corner.field_rate_hz, math.hypot(*viewing.eye.velocity(panel))
     name = recipe.scheme if saved is None else saved.scheme or "saved"
     distance_px = viewing.eye.distance_diagonals(panel) * math.hypot(*panel.size)
-    shares = tally.field_shares
+    shares = tally.corner.field_shares
     # Of unequal fields, the two that are furthest apart make the widest band.
     gap = float(np.diff(flash_middles(panel, rate_hz, shares, len(shares or ()) + 2)).max())
     angle_deg = breakup_angle_deg(viewing.target_width, distance_px, speed, rate_hz / gap)
@@ -270,16 +279,18 @@ def _row(picture: str, tally: Tally, viewing: Viewing) -> Row:
         found=tally.mean.result(),
         extras=extras,
         warning=slack and f"{panel.name}: {slack}",
+        solved=None if saved else (panel, recipe, tally.corner),
     )
 
 
 def _probe(tally: Tally, name: str) -> Recipe:
     """What solves the test colours. Plain fields stand in for a scheme of unknown make."""
-    rate_hz, shares = tally.field_rate_hz, tally.field_shares
+    rate_hz, shares = tally.corner.field_rate_hz, tally.corner.field_shares
     with suppress(InputError):
         if find_scheme(name).family != "user":
             own = replace(tally.case.recipe, scheme=name, compensate_px_per_s=(0.0, 0.0))
             return replace(
                 own, field_rate_hz=rate_hz, field_shares=tuple(shares) if shares else None
             )
-    return Recipe("colour-filter" if tally.colour_filter else "rgb", field_rate_hz=rate_hz)
+    plain = "colour-filter" if tally.corner.lc.shape[3:] == (3,) else "rgb"
+    return Recipe(plain, field_rate_hz=rate_hz)

@@ -14,7 +14,7 @@ from fscview.eye.movement import HeadTurn, Saccade
 from fscview.jobs.eye import Eye
 from fscview.jobs.measure import recipes_from
 from fscview.jobs.options import DisplayOptions, Progress
-from fscview.jobs.subject import open_subject, panel_from
+from fscview.jobs.subject import open_subject, panel_from, warn_of_idle_settings
 from fscview.metrics.fringes import Target
 from fscview.metrics.prediction import (
     USUAL_GOAL,
@@ -115,12 +115,14 @@ def predict_all(
         moves=eye.saccade is None and eye.locked != "display",
         unrated=notes,
     )
-    rows, curves = [], {}
+    rows, curves, solved = [], {}, []
     for index, recipe in enumerate(recipes):
         show(index / len(recipes), recipe.scheme)
         predictor = Predictor(panel, recipe, target)
         rows += [predictor.predict(speed, rate_hz, question.goal) for rate_hz in rates_hz or [None]]
         curves[recipe.scheme] = predictor.curve(speed)
+        solved.append((recipe, predictor.drive_at(max(filter(None, rates_hz), default=None))))
+    warn_of_idle_settings(panel, solved)
     return rows, curves
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from fscview.compute.kernels import prepare_numba
 from fscview.jobs.measure import recipes_from
 from fscview.jobs.options import DisplayOptions, Progress
-from fscview.jobs.subject import open_subject
+from fscview.jobs.subject import open_subject, warn_of_idle_settings
 from fscview.metrics.breakup import standard_velocity
 from fscview.metrics.trade_off import Point, trade_off
 
@@ -28,4 +28,7 @@ def trade_off_of(
         target = subject.target()
     eye = standard_velocity(subject.panel.size, speed_px_per_s, direction_deg)
     name = Path(picture).name
-    return trade_off(target, subject.panel, recipes, eye, lambda share: show(share, name))
+    points = trade_off(target, subject.panel, recipes, eye, lambda share: show(share, name))
+    asked = {recipe.scheme: recipe for recipe in recipes}
+    warn_of_idle_settings(subject.panel, ((asked[each.scheme], each.corner) for each in points))
+    return points

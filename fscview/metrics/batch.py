@@ -10,7 +10,6 @@ from fscview.errors import InputError
 from fscview.eye.movement import Movement, Velocity
 from fscview.metrics.summary import Measurement, Reference, measure_against, reference_of
 from fscview.panel.model import Panel
-from fscview.panel.timing import Shares
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Onward, Solver
 
@@ -48,13 +47,14 @@ class Mean:
 
 @dataclass(eq=False)
 class Tally:
-    """One Case so far. After a `failure` it is measured no further."""
+    """One Case so far. After a `failure` it is measured no further.
+
+    corner: one pixel of its last Drive, which keeps the timing and the filters.
+    """
 
     case: Case
     mean: Mean = field(default_factory=Mean)
-    field_rate_hz: float = 0.0
-    field_shares: Shares = None
-    colour_filter: bool = False
+    corner: Drive = field(init=False)
     failure: InputError | None = None
 
 
@@ -106,5 +106,4 @@ def _add_frame(
     # So weighted, a video's relative CBU is a ratio of totals, and a fade cannot dominate it.
     pursued, jumping = reference.baseline, reference.saccade or reference.baseline
     tally.mean.add(found, relative_cbu=pursued.rgb_error, saccade_cbu=jumping.rgb_error)
-    tally.field_rate_hz, tally.field_shares = drive.field_rate_hz, drive.field_shares
-    tally.colour_filter = drive.lc.shape[3:] == (3,)
+    tally.corner = replace(drive, lc=drive.lc[:, :1, :1].copy())

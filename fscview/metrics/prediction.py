@@ -78,7 +78,7 @@ class Predictor:
     ) -> Prediction:
         """With no rate, at that of the recipe, the panel or the scheme."""
         check_goal(goal)
-        drive = self._drive if field_rate_hz is None else self._drive_at(field_rate_hz)
+        drive = self.drive_at(field_rate_hz)
         rate_hz, curve = drive.field_rate_hz, self.curve(speed_deg_per_s)
         rating, needed_hz = curve.at(rate_hz), curve.rate_for(goal)
         unrated = list(self._unrated(drive))
@@ -106,10 +106,10 @@ class Predictor:
     @cached_property
     def fringes(self) -> dict[float, list[Fringes]]:
         rates_hz = _SIMULATED_HZ if self._is_timed else _SIMULATED_HZ[:1]
-        found = {rates_hz[0]: fringes_of(self._stage, self._drive_at(rates_hz[0]))}
+        found = {rates_hz[0]: fringes_of(self._stage, self.drive_at(rates_hz[0]))}
         with suppress(InputError):  # a rate that leaves no time for light ends the series
             for rate_hz in rates_hz[1:]:
-                found[rate_hz] = fringes_of(self._stage, self._drive_at(rate_hz))
+                found[rate_hz] = fringes_of(self._stage, self.drive_at(rate_hz))
         return found
 
     @property
@@ -119,9 +119,12 @@ class Predictor:
         untimed = LiquidCrystal(), Timing(led_duty=timing.led_duty)
         return (self.panel.liquid_crystal, timing) != untimed
 
-    def _drive_at(self, rate_hz: float) -> Drive:
+    def drive_at(self, rate_hz: float | None) -> Drive:
+        """On the small panel. It is solved again only where the rate could change it."""
+        if rate_hz is None or rate_hz == self._drive.field_rate_hz:
+            return self._drive
         recipe = replace(self.recipe, field_rate_hz=rate_hz)
-        if self._is_timed and recipe.settings().keys() & {"allow_for_lc", "flicker_limit"}:
+        if self._is_timed and (recipe.allow_for_lc or recipe.flicker_limit is not None):
             return Solver(self._stage.panel, recipe).solve(self._stage.picture)
         return replace(self._drive, field_rate_hz=rate_hz)
 

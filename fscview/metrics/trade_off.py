@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from fscview.compute.arrays import Picture
+from fscview.drive import Drive
 from fscview.errors import InputError, warn
 from fscview.eye.movement import Velocity
 from fscview.metrics.batch import Case, measure_frames
@@ -18,9 +19,12 @@ FLICKER_LIMITS = (0.2, 0.4, 0.6, 0.9, 1.2)
 
 @dataclass(frozen=True)
 class Point:
+    """`corner` is one pixel of its Drive."""
+
     scheme: str
     flicker_limit: float | None
     found: Measurement
+    corner: Drive
 
 
 def trade_off(
@@ -44,7 +48,7 @@ def trade_off(
     )
     failures = {tally.case.recipe.scheme: tally.failure for tally in tallies if tally.failure}
     points = [
-        Point(recipe.scheme, recipe.flicker_limit, tally.mean.result())
+        Point(recipe.scheme, recipe.flicker_limit, tally.mean.result(), tally.corner)
         for tally in tallies
         if not tally.failure
         for recipe in [tally.case.recipe]

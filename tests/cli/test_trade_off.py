@@ -29,3 +29,11 @@ def test_a_picture_with_no_breakup_is_refused_and_never_overwritten(cli, tmp_pat
     Image.new("RGB", (64, 48), "grey").save(path)
     assert "no breakup" in cli("trade-off", path, "--scheme", "rgb").err
     assert "is an input" in cli("trade-off", path, "-o", path).err
+
+
+@pytest.mark.parametrize("command", ["measure", "predict", "trade-off"])
+def test_a_setting_with_no_effect_on_any_scheme_gets_one_note(cli, command):
+    idle = "--scheme", "rgb,cfa4", "--allow-for-lc", "--flicker-limit", 0.5
+    lines = cli(command, *SMALL, *idle).err.splitlines()
+    assert sorted(line.split()[2] for line in lines) == ["--allow-for-lc", "--flicker-limit"]
+    assert not cli(command, *SMALL, "--scheme", "rgb,stencil-240", "--dimming", "root").err
