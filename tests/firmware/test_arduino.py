@@ -146,7 +146,7 @@ def test_no_flash_is_lost_at_the_highest_rate_while_uploads_arrive(board, tmp_pa
         rate_hz = 0.9 * device.max_field_rate_hz
         for level in (0.5, 0.6, 0.7):
             led = np.linspace(level, 1, 4).reshape(4, 1, 1, 1) * np.ones((*device.zones, 3))
-            show(tether, job_of(led, Panel((1, 1), device.zones), rate_hz), 0)
+            show(tether, job_of(led, Panel((1, 1), device.zones), rate_hz), 15)
     trace = tmp_path / "pins"
     flashes = rgb_flashes(trace) if name == "RgbLed" else tlc_flashes(trace, 1 / 16e6, BLOCKS, 1)[3]
     assert rate_hz > 270
@@ -210,7 +210,7 @@ class Scroll:
 
 
 def test_a_moving_pictures_leds_are_streamed_and_follow_the_count(board, tmp_path):
-    drawn = [-1] * 100 + sorted([*range(1280), *range(50, 1280, 97)])
+    drawn = [-1] * 100 + sorted([*range(12800), *range(50, 12800, 97)])
     marker = "".join("01"[count >= 0 and marks(64)[count % 64]] for count in drawn)
     scroll, stream = Scroll(tmp_path / "pins", drawn), Stream()
     job = job_of(scroll.promise(0), refresh_hz=240, monitor_delay_ms=0.0, stream=stream)
