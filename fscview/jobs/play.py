@@ -12,7 +12,12 @@ from typing import Any, get_args
 from fscview.errors import FlickerRefused, HardwareError, InputError, unknown_name, warn
 from fscview.files.atomic import check_writable, write_text
 from fscview.jobs.options import DisplayOptions, Progress, check_positive
-from fscview.jobs.subject import Subject, open_subject, warn_of_negative_slack
+from fscview.jobs.subject import (
+    Subject,
+    open_subject,
+    warn_of_idle_settings,
+    warn_of_negative_slack,
+)
 from fscview.live.layout import place
 from fscview.live.messages import Screen, Style, ViewName
 from fscview.live.packing import PACK_NOTICE, pictures_per_refresh
@@ -110,6 +115,8 @@ def live_show(
             raise FlickerRefused(f"{error} --accept-flicker overrides this.") from None
         wanted = playback.tracks[0].wanted
         warn_of_negative_slack(subject.panel, wanted.field_rate_hz, wanted.shares)
+        if subject.saved is None:
+            warn_of_idle_settings(subject.panel, [(subject.recipe, playback.feeders[0].drive)])
         with escape_key() as pressed:
             yield Show(screen, presenter, playback, pressed)
         if (ended := playback.ended) is None:

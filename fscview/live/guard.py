@@ -52,14 +52,19 @@ def shortfall(refresh: Refresh, screens: int) -> str | None:
 
 
 def misfit(tracks: Sequence[Track], refresh: Refresh) -> str | None:
-    """Whether frames would straddle refreshes, so that a miss would repeat only some colours."""
+    """Whether frames or colour cycles would straddle refreshes.
+
+    A miss would then repeat only some colours, and a display that is not in the projector's mode
+    would flash more slowly than the guard thinks.
+    """
+    packed = refresh.packed
     for track in tracks:
-        count, packed = track.refreshes_per_frame, refresh.packed
-        if track.slots_per_cycle > 1 and count % packed and packed % count:
-            return (
-                f"A frame of {track.wanted.name} takes {count} of the projector's pictures, which "
-                f"does not suit {packed} in each refresh. Use 2 or 4 fields, such as rgbw-min."
-            )
+        for count in (track.refreshes_per_frame, track.refreshes_per_cycle):
+            if track.slots_per_cycle > 1 and count % packed and packed % count:
+                return (
+                    f"{track.wanted.name} repeats after {count} of the projector's pictures, which "
+                    f"does not suit {packed} in each refresh. Use 2 or 4 fields, such as rgbw-min."
+                )
     return None
 
 

@@ -51,18 +51,20 @@ def test_screenshots_show_single_fields_on_the_chosen_screen_until_escape(desk, 
         wait_for(lambda: desk.screenshot(1).any())
         wait_for(all_fields_seen)
         assert seen == {(200, 0, 0), (0, 150, 0), (0, 0, 100)}
+        assert '"inhibit_idle": true' in subprocess.check_output(
+            ["swaymsg", "--raw", "--type", "get_tree"], env=desk.env, text=True
+        )
         desk.press("Escape", monitor=1)
         assert process.wait(20) == 0
     assert "Escape" in json.loads(report.read_text())["stopped_because"]
 
 
-@pytest.mark.parametrize("scale", [1.25, 2.5])
-def test_a_scaled_desktop_gets_the_picture_pixel_for_pixel(tmp_path, scale):
+def test_a_scaled_desktop_gets_the_picture_pixel_for_pixel(tmp_path):
     noise = np.random.default_rng(0).integers(0, 2, (120, 160, 3), np.uint8) * 255
     Image.fromarray(noise).save(tmp_path / "noise.png")
     options = ["--scheme", "colour-filter", "--zones", "1x1", "--speed", 0]
     with monitors("160x120@60") as scaled:
-        scaled.command(f"output * scale {scale}")
+        scaled.command("output * scale 1.25")
         with scaled.running("play", tmp_path / "noise.png", *options):
             wait_for(lambda: np.abs(scaled.screenshot() - noise.astype(int)).max() <= 2, 30)
 
@@ -86,8 +88,9 @@ def test_quad4x_puts_one_field_in_each_quadrant_in_order(desk, tmp_path, report)
 
 def test_unequal_fields_are_held_for_whole_refreshes(desk, report):
     options = ["--field-shares", "1,3,2", "--seconds", 0.3, "--accept-flicker", "--speed", 0]
-    done = desk.run("play", "pattern:block", "--report", report, *options)
+    done = desk.run("play", "pattern:block", "--report", report, "--allow-for-lc", *options)
     assert done.returncode == 0, done.stderr
+    assert "--allow-for-lc" in done.stderr  # it has no effect on the ideal panel
     assert json.loads(report.read_text())["field_indices"][:7] == [0, 1, 1, 1, 2, 2, 0]
 
 

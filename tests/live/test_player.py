@@ -231,3 +231,7 @@ def test_the_guard_counts_packed_fields_too(benches, swap_hz, stopped):
 def test_a_frame_must_not_straddle_packed_refreshes(fields, suits):
     tracks = plan([Wanted("x", 480, fields, fields, fields)], 480)
     assert (misfit(tracks, QUAD) is None) == suits
+
+
+def test_nor_may_its_colours():
+    assert "after 3" in misfit(plan([Wanted("cfa4", 480, 3, 12, 4)], 480), QUAD)
