@@ -1,19 +1,27 @@
-"""`solve` at 1080p in copies of a frame, and how its time and memory grow."""
+"""`solve` at 1080p in copies of a frame, what its options add, and how its time and memory grow."""
 
 import itertools
 import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
-from functools import partial
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 import fscview
 from benchmarks.harness import Result, best_seconds
-from fscview.compute.arrays import Picture, Size, as_picture, as_planes
+from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes
 from fscview.compute.recycling import release_spare
+from fscview.panel.timing import LiquidCrystal, Timing
+from fscview.schemes.families import fitted
+from fscview.schemes.maths import fit_descent
 from fscview.schemes.recipe import Recipe
+from fscview.schemes.settings import flag_of
 from fscview.schemes.solver import Solver
 
 _SIZE, _ZONES = (1920, 1080), (32, 24)
@@ -23,7 +31,8 @@ _BUDGETS = (
     | dict.fromkeys(["stencil-180", "lpd", "two-field", "stencil-lpd"], 15)
     | dict.fromkeys(_FITTED, 500)
 )
-_VIDEO_BUDGET, _GROWTH_BUDGET = 25, 12
+_VIDEO_BUDGET, _GROWTH_BUDGET, _OPTION_BUDGET, _SLOW_LC_BUDGET = 7, 12, 2, 15
+_PUBLISHED = ("rgb", "rgbw-min", "rgbcym", "stencil-180", "lpd", "stencil-240", "two-field")
 _PAN_PX, _FRAMES = 15, 12
 _GROWTHS = {
     "10× the pixels, up to 1080p": (((607, 342), _ZONES), (_SIZE, _ZONES)),
@@ -33,7 +42,7 @@ _GROWTHS = {
 
 
 def run() -> list[Result]:
-    return [*_stills(), *_video(), *_growth()]
+    return [*_stills(), *_video(), *_options(), *_growth()]
 
 
 def _stills() -> Iterator[Result]:
@@ -48,19 +57,82 @@ def _stills() -> Iterator[Result]:
 def _video() -> Iterator[Result]:
     """Every zone changes in every frame of both videos, so each frame takes the most steps."""
     panel = fscview.Panel.ideal(_SIZE, _ZONES)
+    for scheme, (name, frames) in itertools.product(_FITTED, _videos().items()):
+        what = f"{scheme}, a frame of a {name}"
+        yield _in_copies(what, _frame_s(panel, Recipe(scheme), frames), _VIDEO_BUDGET)
+        quick = _quality(panel, scheme, frames)
+        with _thorough():
+            full = _quality(panel, scheme, frames)
+        for index, (unit, most) in enumerate((("ΔE00", 0.05), ("points of breakup", 2))):
+            note = f"{quick[index]:.2f}, and {full[index]:.2f} in 10 steps from the whole picture"
+            yield Result(f"{what}: its haste", quick[index] - full[index], unit, most, note=note)
+
+
+@cache
+def _videos() -> dict[str, list[Picture]]:
     scenes = [_photograph(name, _SIZE) for name in ("coffee", "chelsea", "rocket")]
-    videos = {
+    return {
         "pan": [as_picture(np.roll(as_planes(scenes[0]), _PAN_PX * i, 2)) for i in range(_FRAMES)],
         "cut": scenes * (_FRAMES // len(scenes)),
     }
-    for scheme, (name, frames) in itertools.product(_FITTED, videos.items()):
-        solver = Solver(panel, Recipe(scheme))
-        solver.solve(frames[-1])
-        typical_s = min(
-            statistics.median(_seconds(partial(solver.solve, frame)) for frame in frames)
-            for _ in range(3)
-        )
-        yield _in_copies(f"{scheme}, a frame of a {name}", typical_s, _VIDEO_BUDGET)
+
+
+def _frame_s(panel: fscview.Panel, recipe: Recipe, frames: list[Picture]) -> float:
+    solver = Solver(panel, recipe)
+    solver.solve(frames[-1])
+    return min(
+        statistics.median(_seconds(partial(solver.solve, frame)) for frame in frames)
+        for _ in range(3)
+    )
+
+
+def _quality(panel: fscview.Panel, scheme: str, frames: list[Picture]) -> Floats:
+    """Mean ΔE00, and breakup in percent, of a video's last three frames."""
+    solver, found = Solver(panel, Recipe(scheme)), []
+    for index, frame in enumerate(frames):
+        drive = solver.solve(frame)
+        if index >= len(frames) - 3:
+            measured = fscview.measure(drive, frame, panel)
+            found.append((measured.mean_de00, 100 * (measured.relative_cbu or 0)))
+    return np.mean(found, axis=0)
+
+
+@contextmanager
+def _thorough() -> Iterator[None]:
+    """Fit video frames with none of their short cuts."""
+    gaits = dict.fromkeys((2, 3), fit_descent.Gait(10, 0.07, 0.7))
+    with patch.object(fit_descent, "_GLANCE_PX", 10**6), patch.object(fitted, "_FRAME", gaits):
+        yield
+
+
+def _options() -> Iterator[Result]:
+    five_ms = replace(
+        fscview.Panel.ideal(_SIZE, _ZONES),
+        name="5 ms LC",
+        liquid_crystal=LiquidCrystal(5, 5),
+        timing=Timing(led_ms=2),
+    )
+    target, pan = _photograph("coffee", _SIZE), _videos()["pan"]
+    options: list[dict[str, Any]] = [{"allow_for_lc": True}, {"flicker_limit": 0.6}]
+    for scheme, option in itertools.product(_FITTED, options):
+        recipes, flag = (Recipe(scheme), Recipe(scheme, **option)), flag_of(*option)
+        stills = [partial(_solve_once, five_ms, recipe, target) for recipe in recipes]
+        plain_s, own_s = (best_seconds(still, _runs(scheme)) for still in stills)
+        yield Result(f"{scheme} {flag}, a still", own_s / plain_s, "×", _OPTION_BUDGET)
+        plain_s, own_s = (_frame_s(five_ms, recipe, pan) for recipe in recipes)
+        yield Result(f"{scheme} {flag}, a frame of a pan", own_s / plain_s, "×", _OPTION_BUDGET)
+    for panel, schemes in ((five_ms, _PUBLISHED), (fscview.load_panel("mva-46"), _PUBLISHED[-2:])):
+        for scheme in schemes:
+            plain_s, own_s = (
+                best_seconds(partial(fscview.solve, target, panel, scheme, allow_for_lc=allow))
+                for allow in (False, True)
+            )
+            name = f"--allow-for-lc adds to {scheme} on {panel.name}"
+            yield _in_copies(name, own_s - plain_s, _SLOW_LC_BUDGET)
+
+
+def _solve_once(panel: fscview.Panel, recipe: Recipe, target: Picture) -> fscview.Drive:
+    return Solver(panel, recipe).solve(target)
 
 
 def _growth() -> Iterator[Result]:

@@ -33,6 +33,7 @@ Lanes: TypeAlias = Any
 
 _INT, _NAME = ir.IntType(32), f"v{LANES}f32"
 _FLOATS, _INTS, _BITS = (ir.VectorType(of, LANES) for of in (ir.FloatType(), _INT, ir.IntType(1)))
+_CACHE_LINE = 64
 # With no infinities, a division may become a reciprocal estimate and one Newton step.
 _FAST = "nsz", "arcp", "contract", "afn", "reassoc", "ninf"
 
@@ -224,6 +225,23 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
                 _call(builder, f"masked.store.{_NAME}.p0", ir.VoidType(), *part)
 
     return types.none(array, _index_of(array), _LANES), emit
+
+
+@_primitive
+def fetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start bringing these lanes into the cache. It is harmless past the end of the array.
+
+    A processor follows only so many rows at once by itself.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _place(context, builder, signature, values)[0]
+        first = builder.bitcast(address, ir.IntType(8).as_pointer())
+        for offset in range(0, 4 * LANES, _CACHE_LINE):
+            line = builder.gep(first, [_INT(offset)])
+            _call(builder, "prefetch.p0", ir.VoidType(), line, _INT(0), _INT(2), _INT(1))
+
+    return types.none(array, _index_of(array)), emit
 
 
 @formula

@@ -157,11 +157,13 @@ class Solver:
             scheme=self.scheme.name,
             panel_name=self.panel.name,
         )
-        if self.recipe.settings().get("allow_for_lc") and arranged.filters is None:
+        if self.recipe.allow_for_lc and arranged.filters is None:
             if not (self.scheme.zoned or self._spread.flat):  # undo the allowance for unevenness
                 planes = in_panel_primaries(
                     as_planes(target), self.panel, replace(self.scheme, zoned=True)
                 )
+            if self.scheme.family == "user":
+                arranged = replace(arranged, lc=lc.copy())
             # Compensated fields are of different pictures, so no one picture is their sum.
             arranged = allowing_for_lc(
                 arranged, None if compensated else planes, self.panel, self._spread
@@ -205,7 +207,7 @@ class Solver:
         if drive is not None and not self.scheme.letters:
             usual_hz = drive.field_rate_hz
         rate_hz = self.recipe.field_rate_hz or self.panel.field_rate_hz or usual_hz
-        shares = self.recipe.settings().get("field_shares")
+        shares = self.recipe.field_shares
         own_shares = self.scheme.shares or (drive.field_shares if drive else None)
         if own_shares and not shares:
             shares = tuple(own_shares[field] for field in self._order(period))

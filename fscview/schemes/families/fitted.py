@@ -31,7 +31,9 @@ from fscview.schemes.maths.zones import neighbourhood, zone_mean_and_peak
 from fscview.schemes.recipe import Job
 
 _STILL_STEPS = 200
-_LIMITED_STILL, _PRESSING, _STILL_TRIES = Gait(270, 0.1, 0.85), Gait(7, 0.1, 0.3), 5
+_LIMITED_STILL, _PRESSING, _TRIES = Gait(270, 0.1, 0.85), Gait(7, 0.1, 0.3), 5
+# A limit above this is first tried on the plain fit, which stands if it is within it.
+_SURE_TO_BIND, _LIMITING = 0.75, Gait(100, 0.07, 0.7)
 # The stride for each unit of excess flicker; the excess that is worth a word.
 _PRESS, _SPARE_FLICKER = 0.5, 0.015
 _FRAME = {2: Gait(8, 0.07, 0.3), 3: Gait(8, 0.085, 0.3)}
@@ -66,7 +68,7 @@ def fitted(fields: int, job: Job) -> Drive:
     # The peak counts for less, since one noisy pixel sets it.
     look, level = np.sqrt(np.dstack([mean, peak / 16])), _level(peak)
     if (last := job.memory.get("fit")) is None:
-        fit = _fit_still(job, Prices.of(job, fields), mean, look, level)
+        fit = _fit_still(job, fields, mean, look, level)
     else:
         fit = _fit_frame(brief, _follow(brief, last, mean, look, level))
     if job.toward is not None:
@@ -85,19 +87,26 @@ def frame_sharing(panel: Panel) -> int:
     return 1 if glance_size(panel) is None else ROWS
 
 
-def _fit_still(job: Job, prices: Prices, mean: Floats, look: Floats, level: Floats) -> _Fit:
-    root: Floats = _guess(prices.fields, mean, prices.shared > 0.5) * level
-    smooth, hot = seamless(mean, level, prices.fields), np.ones_like(level)
-    gait = Gait(_STILL_STEPS, 0.07, 0.7) if prices.limit is None else _LIMITED_STILL
-    root, prices, taken = descend(job, root, prices, gait, hot, 0, smooth)
-    return _within_limit(job, _Fit(root, look, level, 0 * hot, prices, taken), _STILL_TRIES)
+def _fit_still(job: Job, fields: int, mean: Floats, look: Floats, level: Floats) -> _Fit:
+    limit, hot = job.recipe.flicker_limit, np.ones_like(level)
+    low = limit is not None and limit < _SURE_TO_BIND
+    prices = Prices.of(job, fields, limit if low else None, low)
+    root: Floats = _guess(fields, mean, prices.shared > 0) * level
+    gait = _LIMITED_STILL if low else Gait(_STILL_STEPS, 0.07, 0.7)
+    root, prices, taken = descend(job, root, prices, gait, hot, 0, seamless(mean, level, fields))
+    if limit is not None and not low:
+        prices = replace(Prices.of(job, fields, limit), terms=prices.terms)
+        if with_flicker_checked(job, root, prices).flicker > limit:
+            prices = Prices.of(job, fields, limit, binding=True)
+            root, prices, taken = descend(job, root, prices, _LIMITING, hot, taken)
+    return _within_limit(job, _Fit(root, look, level, 0 * hot, prices, taken), _TRIES)
 
 
 def _fit_frame(job: Job, fit: _Fit) -> _Fit:
     gait = _FRAME[len(fit.root)]
     root, prices, taken = descend(job, fit.root, fit.prices, gait, fit.heat, fit.steps_taken)
     fit = replace(fit, root=root, prices=prices, steps_taken=taken)
-    return _within_limit(job, fit, 1) if fit.heat.any() else fit
+    return _within_limit(job, fit, _TRIES) if fit.heat.any() else fit
 
 
 def _within_limit(job: Job, fit: _Fit, tries: int) -> _Fit:
@@ -105,12 +114,16 @@ def _within_limit(job: Job, fit: _Fit, tries: int) -> _Fit:
     root, prices, taken = fit.root, fit.prices, fit.steps_taken
     if (limit := prices.limit) is None:
         return fit
-    for left in range(tries, -1, -1):
-        prices = with_flicker_checked(job, root, prices)
-        if prices.flicker <= limit + _SPARE_FLICKER / 2 or not left:
+    prices, press = with_flicker_checked(job, root, prices), _PRESS
+    for _ in range(tries):
+        if prices.flicker <= limit + _SPARE_FLICKER / 2:
             break
-        gait = replace(_PRESSING, stride=min(_PRESS * (prices.flicker - limit), _PRESSING.stride))
-        root, prices, taken = descend(job, root, prices.pressed(), gait, np.ones(1), taken)
+        gait = replace(_PRESSING, stride=min(press * (prices.flicker - limit), _PRESSING.stride))
+        pressed, after, taken = descend(job, root, prices.pressed(), gait, np.ones(1), taken)
+        if (after := with_flicker_checked(job, pressed, after)).flicker < prices.flicker:
+            root, prices = pressed, after
+        else:  # where the fields are alike, a small step moves much light between them
+            press /= 4
     if prices.flicker > limit + _SPARE_FLICKER and not job.memory.get("warned"):
         job.memory["warned"] = True
         warn(

@@ -6,7 +6,7 @@ import numpy as np
 
 from fscview.compute.arrays import Floats, Ints
 from fscview.compute.kernels import formula
-from fscview.compute.lanes import lanes, load
+from fscview.compute.lanes import LANES, fetch, lanes, load
 
 ROWS = 4
 
@@ -20,6 +20,12 @@ def block_taps(first: Ints, weights: Floats) -> tuple[Ints, Floats]:
     table = np.zeros((len(lowest), line.max() + 1, ROWS, *weights.shape[2:]), np.float32)
     table[row // ROWS, line, row % ROWS] = weights
     return lowest, np.ascontiguousarray(np.moveaxis(table, (1, 2), (-2, -1)))
+
+
+@formula
+def fetch_ahead(planes: Floats, y: int, x: int) -> None:
+    for plane in range(len(planes)):
+        fetch(planes, (plane, y, x + 2 * LANES))
 
 
 @formula

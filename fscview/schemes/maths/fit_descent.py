@@ -50,7 +50,7 @@ def descend(
     for step in range(steps):
         sample = sample_of(job, taken + step)
         loss = loss_of(job, root * root, sample, prices.terms_for(sample))
-        prices = prices.after(loss, sample)
+        prices = prices.after(loss, sample, taken + step)
         unbiased = (1 - _SCALE_MEMORY ** (step + 1)) ** 0.5 / (1 - momentum ** (step + 1))
         pace = unbiased * min((step + 1) / 3, 1 - step / steps)
         gradient = loss.gradient.ravel() + np.float32(_POWER_PRICE / root[0].size)
@@ -63,7 +63,8 @@ def descend(
 def with_flicker_checked(job: Job, root: Floats, prices: Prices) -> Prices:
     """From a sample that is large enough to trust."""
     sample = sample_of(job, 0, _CHECKED_LINES)
-    return prices.after(loss_of(job, root * root, sample, prices.terms_for(sample)), sample)
+    loss = loss_of(job, root * root, sample, prices.terms_for(sample))
+    return replace(prices, flicker=prices.flicker_of(loss, sample)[0])
 
 
 def sample_of(job: Job, count: int, fewest_lines: int = _FEWEST_LINES) -> Sample:

@@ -17,14 +17,16 @@ from fscview.schemes.maths.slow_lc_tables import passing_of
 from fscview.schemes.recipe import Job
 
 _CENTRING, _CENTRED_FIELDS = 0.45, 0.05
+# A lower limit comes in over this many steps. At once, it leaves the fields all alike.
+_EASED_STEPS = 150
 # Two fields are centred on the first at this flicker, and share the light two to one at that.
 _CENTRED_FLICKER, _SHARED_FLICKER = 1.5, 0.6
 # Once they share it, breakup's weight is multiplied by this, but grows by no more than that.
 _SHARED_GAIN, _SHARED_EXTRA = 5.5, 0.9
 _SHARED_CENTRING = 0.15
 # In ΔE for a flicker of 1: the charge on an excess, how fast it is learnt, and its most.
-_STIFFNESS, _LEARNING, _DEAREST = 1.0, 0.1, 30.0
-_URGENT = 1.0
+_STIFFNESS, _LEARNING, _DEAREST = 1.0, 0.1, 4.0
+_URGENT, _MOST_EXCESS = 1.0, 0.15
 # Modulations under about this are squared, so that a block can rest at none.
 _SOFT = 0.02
 
@@ -50,17 +52,12 @@ class Prices:
     urgency: float = 0.0
 
     @staticmethod
-    def of(job: Job, fields: int) -> "Prices":
-        weight, limit = (
-            job.recipe.in_force("breakup_weight"),
-            job.recipe.flicker_limit,
-        )
-        turns, shared = np.zeros(3, np.complex128), 0.0
+    def of(job: Job, fields: int, limit: float | None, binding: bool = False) -> "Prices":
+        weight, turns, shared = job.recipe.in_force("breakup_weight"), np.zeros(3, complex), 0.0
         if limit is not None:
             turns[list(job.order)] = phasors(job.panel, job.field_rate_hz, job.shown_shares, fields)
-            if fields == 2:
-                ends = _SHARED_FLICKER, _CENTRED_FLICKER
-                shared = float(np.interp(limit, ends, (1, 0)))
+            if fields == 2 and binding:
+                shared = float(np.interp(limit, (_SHARED_FLICKER, _CENTRED_FLICKER), (1, 0)))
         # The ridge would hand the light back to the main field.
         ridge = ridge_of(fields, weight * (1 - 0.9 * shared))
         weight += shared * min((_SHARED_GAIN - 1) * weight, _SHARED_EXTRA)
@@ -77,7 +74,7 @@ class Prices:
         prices = (prices if sample.vertical else prices.T)[..., _blocks(len(sample.lines))]
         return replace(self.terms, prices=prices.astype(np.float32)[_blocks(POINTS)])
 
-    def after(self, loss: Loss, sample: Sample) -> "Prices":
+    def after(self, loss: Loss, sample: Sample, taken: int) -> "Prices":
         times, total, main = np.arange(3), loss.luminances.sum() + 1e-12, main_field(self.fields)
         centre = times @ loss.luminances / total
         lean = min(max((centre - main) / _CENTRED_FIELDS, -1), 1)
@@ -87,7 +84,8 @@ class Prices:
             return replace(self, terms=replace(self.terms, prices=prices))
         flicker, slopes = self.flicker_of(loss, sample)
         # A dear limit is learnt in proportion, or a low one would take too many steps.
-        excess = (flicker - self.limit) * (1 + self.multiplier)
+        limit = self.limit + max(_SHARED_FLICKER - self.limit, 0) * max(1 - taken / _EASED_STEPS, 0)
+        excess = min(flicker - limit, _MOST_EXCESS) * (1 + self.multiplier)
         multiplier = min(max(self.multiplier + _LEARNING * excess, 0), _DEAREST)
         charge = max(multiplier + _STIFFNESS * excess, 0) + self.urgency * (excess > 0)
         prices = prices + charge / total * slopes
@@ -107,7 +105,7 @@ class Prices:
 
 def _passing(job: Job) -> Floats | None:
     """`passing_of`, for three fields in the scheme's own order."""
-    if not job.recipe.settings().get("allow_for_lc"):
+    if not job.recipe.allow_for_lc:
         return None
     if (response := response_of(job.panel, job.field_rate_hz, job.shown_shares)) is None:
         return None

@@ -13,7 +13,7 @@ from fscview.compute.arrays import Floats, Ints, Planes
 from fscview.compute.kernels import formula, in_bands, kernel
 from fscview.compute.lanes import LANES, any_lane, clip, lanes, rack, store
 from fscview.optics.backlight_rows import backlight_of
-from fscview.schemes.maths.blocks import ROWS, block_taps, spread_block
+from fscview.schemes.maths.blocks import ROWS, block_taps, fetch_ahead, spread_block
 from fscview.schemes.maths.forward import blank_lc
 from fscview.schemes.maths.perceptual import de00_weights, to_white_ratios
 from fscview.schemes.maths.triples import (
@@ -151,6 +151,8 @@ def _blocks(
                     weigh = de00_weights(scaled(total, lanes(1 / len(rows))), matrix)
                 for row in rows:
                     y = top + row
+                    fetch_ahead(target, y, x)
+                    fetch_ahead(lc, y, x)
                     wanted = times(weigh, pixels(target, y, x))
                     a = times(weigh, light[3 * row])
                     b = times(weigh, light[3 * row + 1])

@@ -15,14 +15,13 @@ import numpy as np
 from fscview.compute.arrays import Floats, Ints, Planes
 from fscview.compute.kernels import formula, in_bands, kernel
 from fscview.compute.lanes import LANES, any_lane, clip, lanes, load, pick, rack, store
-from fscview.compute.recycling import recycled
 from fscview.drive import Drive
 from fscview.optics.response import NEWTON_STEPS, response_of
 from fscview.optics.spreading import lines_of
 from fscview.panel.model import Panel, spread_of
 from fscview.panel.spread import Spread
 from fscview.schemes.for_panel import round_led
-from fscview.schemes.maths.blocks import ROWS, spread_block
+from fscview.schemes.maths.blocks import ROWS, fetch_ahead, spread_block
 from fscview.schemes.maths.least_squares import unbounded
 from fscview.schemes.maths.perceptual import de00_weights, to_white_ratios
 from fscview.schemes.maths.slow_lc_tables import (
@@ -50,13 +49,19 @@ from fscview.schemes.maths.triples import (
 _LINEARISE, _SWEEP, _LEAP = range(3)
 _FEW = _LINEARISE, _SWEEP, _LEAP, _SWEEP
 _MANY = _LINEARISE, _SWEEP, _SWEEP, _LEAP, _SWEEP
+_AGAIN = _LINEARISE, _SWEEP, _LEAP
 # An error, in about ΔE00, that is not worth another step.
 _SETTLED = 0.02
+# The weights hold only for small errors. Between these, the aim goes over from the picture to the
+# scheme's own colour.
+_NEAR, _LOST = 5.0, 12.0
+# From this many rows, each pair shares the first one's weights.
+_MANY_ROWS = 720
 _DARK, _RIDGE = 1e-10, 1e-3
 
 
 def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: Spread) -> Drive:
-    """With no target, it aims at the light that the Drive would give on an instant LC.
+    """This overwrites the Drive's `lc`. With no target, it aims at the light of an instant LC.
 
     As in any scheme's Drive, `lc` is a share of the open panel's light, leak included.
     """
@@ -66,22 +71,23 @@ def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: S
     by_tap = spread is spread_of(panel) and bool((drive.led != drive.led[:, :1]).any())
     tables = tables_of(response, drive.fields, spread, by_tap)
     floor = panel.colour.black_xyz[:, 1].sum() / panel.colour.primaries_xyz[:, 1].sum()
-    steps: tuple[int, ...] = _FEW if drive.fields <= 3 else _MANY
-    if not tables.linear:
-        steps += _FEW
-    elif drive.fields > 3:
-        steps += _LEAP, _SWEEP
-    (width, height), lc = drive.size, recycled(drive.lc.shape)
+    steps = [*(_FEW if drive.fields <= 3 else _MANY), *(() if tables.linear else _AGAIN)]
+    (width, height), lc = drive.size, np.ascontiguousarray(drive.lc)
     in_bands(
         _blocks,
         -(-height // ROWS),
         width * ROWS * drive.fields,
-        np.ascontiguousarray(drive.lc),
         np.empty((0, 0, 0), np.float32) if target is None else target,
         lines_of(drive.led, spread).reshape(spread.down.inputs, 3 * drive.fields, width),
-        (lit_ways(tables, drive.led, target is None or floor > 0), tables.lowest),
+        (lit_ways(tables, drive.led), tables.lowest),
         (tables.taps, tables.scales, tables.inverse, tables.decay, tables.undoing),
-        (tables.linear, np.float32(floor), np.float32(drive.exposure), to_white_ratios(panel)),
+        (
+            tables.linear,
+            1 + (height >= _MANY_ROWS),
+            np.float32(floor),
+            np.float32(drive.exposure),
+            to_white_ratios(panel),
+        ),
         np.array(steps),
         lc,
     )
@@ -92,18 +98,17 @@ def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: S
 def _blocks(
     start: int,
     stop: int,
-    wanted: Floats,
     target: Planes,
     lines: Floats,
     indices: tuple[Ints, Ints],
     tables: tuple[Floats, Floats, Floats, Floats, Floats],
-    settings: tuple[bool, Any, Any, Matrix],
+    settings: tuple[bool, int, Any, Any, Matrix],
     steps: Ints,
     lc: Floats,
 ) -> None:
     """Each step is taken in all of a block's rows in turn, so that the processor overlaps them."""
     (ways, lowest), (taps, scales, inverse, decay, undoing) = indices, tables
-    linear, floor, exposure, to_ratios = settings
+    linear, sharing, floor, exposure, to_ratios = settings
     fields, height, width = lc.shape
     zero, overdriven = (lanes(0), lanes(0), lanes(0)), False
     light = rack(3 * TERMS * fields * ROWS, lanes(0))
@@ -122,20 +127,24 @@ def _blocks(
             _spread(lines, x, lowest[block], down, scale, ways, light)
             for row in range(rows):
                 y, own, leak = top + row, zero, zero
+                fetch_ahead(target, y, x)
+                fetch_ahead(lc, y, x)
                 for field in range(fields):
-                    share = load(wanted, (field, y, x))
+                    share = load(lc, (field, y, x))
                     spare[field] = (share - floor) * opening
-                    if floor > 0 or not len(target):
-                        plain = _term(light, field, PLAIN, row)
-                        own, leak = plus(own, scaled(plain, share)), plus(leak, plain)
+                    plain = _term(light, field, PLAIN, row)
+                    own, leak = plus(own, scaled(plain, share)), plus(leak, plain)
                 for field in range(fields):
                     goal = lanes(0)
                     for other in range(fields):
                         goal += inverse[y, field, other] * spare[other]
                     goals[row * fields + field] = clip(goal)
                 colour = pixels(target, y, x) if len(target) else scaled(own, exposure)
-                weigh = de00_weights(colour, to_ratios)
-                aim = minus(scaled(colour, np.float32(1) / exposure), scaled(leak, floor))
+                weigh = aims[row - 1][0] if row % sharing else de00_weights(colour, to_ratios)
+                missed = minus(scaled(colour, np.float32(1) / exposure), own)
+                size = times(weigh, missed)
+                trust = clip((_LOST**2 - dot(size, size)) * (1 / (_LOST**2 - _NEAR**2)))
+                aim = minus(plus(own, scaled(missed, trust)), scaled(leak, floor))
                 aims[row] = weigh, times(weigh, scaled(aim, opening))
             for step in steps:
                 for row in range(rows):

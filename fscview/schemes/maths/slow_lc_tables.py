@@ -14,7 +14,7 @@ from fscview.schemes.maths.blocks import block_taps
 HELD, RISING, FALLING, PLAIN, TERMS = range(5)
 """A field's backlights: per unit of its goal, of a rising and of a falling gap, and unweighted."""
 
-_NEGLIGIBLE = 1e-5
+_NEGLIGIBLE = 1e-4
 # A flash that straddles two fields cannot tell some commands apart.
 _DAMPING = 1e-3
 
@@ -61,7 +61,7 @@ def tables_of(response: Response, fields: int, spread: Spread, by_tap: bool) -> 
         held, rising, falling, dark = np.moveaxis(source[own, :, :, neighbour], 2, 0)
         terms = held + dark, rising + dark * decay[field, 0], falling + dark * decay[field, 1]
         for term, weight in enumerate(terms[: FALLING if linear else None]):
-            if weight.max() > _NEGLIGIBLE:
+            if (weight * down.weights).sum(axis=1).max() > _NEGLIGIBLE:
                 weights[own, neighbour, term] = weight
                 ways.append((flash, field, term, list(weights).index((own, neighbour, term))))
     ways += [(field, field, PLAIN, 0) for field in range(fields)]
@@ -85,14 +85,13 @@ def tables_of(response: Response, fields: int, spread: Spread, by_tap: bool) -> 
     )
 
 
-def lit_ways(tables: Tables, led: Floats, plain: bool) -> Ints:
+def lit_ways(tables: Tables, led: Floats) -> Ints:
     """A row for each way and lit primary: its channel, its indices in `taps` and `scales`, the
     place that it adds to, and whether an earlier row has written that place."""
     lit, rows, written = led.any(axis=(1, 2)), [], set()
     for flash, primary in zip(*np.nonzero(lit), strict=True):
         for _, field, term, *indices in tables.ways[tables.ways[:, 0] == flash].tolist():
-            if plain or term != PLAIN:
-                place = 3 * (field * TERMS + term) + primary
-                rows.append((3 * flash + primary, *indices, place, place in written))
-                written.add(place)
+            place = 3 * (field * TERMS + term) + primary
+            rows.append((3 * flash + primary, *indices, place, place in written))
+            written.add(place)
     return np.array(rows, np.int64).reshape(-1, 5)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fscview import Panel, load_picture, measure, solve
+from fscview import InputError, Panel, load_picture, measure, solve
 from fscview.colour.spaces import NTSC_XY
 from fscview.compute.arrays import as_planes
 from fscview.metrics.breakup import relative_cbu
@@ -12,6 +12,7 @@ from fscview.optics.light import fused
 from fscview.panel.colour_model import ColourModel
 from fscview.panel.lsf import SuperGaussian
 from fscview.panel.model import spread_of
+from fscview.panel.timing import LiquidCrystal, Timing
 from fscview.schemes.maths import fit_descent
 from fscview.schemes.maths.fit_loss import POINTS, Sample, Terms, loss_of, ridge_of
 from fscview.schemes.recipe import Job, Recipe
@@ -158,3 +159,48 @@ def test_a_frame_can_be_drawn_toward_earlier_leds(coffee):
     free = solver.fork().solve_distinct(moved).led
     halfway = solver.solve_distinct(moved, toward=(first, 0.5)).led
     assert np.sqrt(halfway) == pytest.approx((np.sqrt(first) + np.sqrt(free)) / 2, abs=1e-6)
+
+
+@both
+@pytest.mark.parametrize("limit", [0.3, 0.6])
+def test_flicker_is_held_to_its_limit_in_stills_and_across_a_cut(scheme, limit, coffee, caplog):
+    solver = Solver(PANEL, Recipe(scheme, flicker_limit=limit))
+    free = measure(solve(coffee, PANEL, scheme), coffee, PANEL)
+    still = measure(solver.solve(coffee), coffee, PANEL)
+    assert limit / 2 < still.local_flicker < limit + 0.02 < free.local_flicker
+    assert still.mean_de00 < free.mean_de00 + 0.3
+    for frame in (np.roll(coffee, 9, 1), load_picture("sample:rocket", PANEL)):
+        assert measure(solver.solve(frame), frame, PANEL).local_flicker < limit + 0.03
+    assert not caplog.text
+
+
+def test_the_limit_follows_the_order_the_durations_and_the_slow_lc(coffee):
+    panel = replace(PANEL, liquid_crystal=LiquidCrystal(4, 4), timing=Timing(led_ms=1.5))
+    shown = {"order": "BAC", "field_shares": (2, 1, 3), "allow_for_lc": True}
+    drive = solve(coffee, panel, "fitted-3", flicker_limit=0.5, **shown)
+    assert 0.4 < measure(drive, coffee, panel).local_flicker < 0.52
+
+
+def test_a_high_limit_is_met_and_one_that_the_plain_fit_meets_changes_nothing():
+    chelsea = load_picture("sample:chelsea", PANEL)
+    plain, loose, tight = (
+        solve(chelsea, PANEL, "fitted-2", flicker_limit=each) for each in (None, 1.9, 1)
+    )
+    assert np.array_equal(plain.lc, loose.lc)
+    assert 0.8 < measure(tight, chelsea, PANEL).local_flicker < 1.02
+
+
+def test_a_limit_that_cannot_be_met_is_reported_with_what_was_reached(caplog):
+    # One zone and two fields must give red to one and green to the other.
+    panel, halves = Panel.ideal((192, 64), (1, 1)), np.zeros((64, 192, 3), np.float32)
+    halves[:, :96, 0] = halves[:, 96:, 1] = 1
+    reached = measure(solve(halves, panel, "fitted-2", flicker_limit=0.1), halves, panel)
+    assert float(caplog.text.split()[-1].rstrip(".")) == pytest.approx(
+        reached.local_flicker, abs=0.02
+    )
+
+
+@pytest.mark.parametrize("limit", [-0.1, 2.1, np.nan])
+def test_a_limit_outside_0_to_2_is_refused(limit):
+    with pytest.raises(InputError, match="flicker limit must be"):
+        Recipe("fitted-2", flicker_limit=limit)
