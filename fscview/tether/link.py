@@ -178,6 +178,7 @@ class Link:
             reply = self._listen(is_answer, time.monotonic() + quiet_s, starting)
             reply = reply or self._ask(hello, is_answer, _BOOT_S - quiet_s, starting)
         if reply is None:
+            self.port.warn_of_others()
             raise LinkLost(self._why_no_handshake())
         if (version := HELLO.unpack_from(reply.payload)[1]) != VERSION:
             raise HardwareError(

@@ -1,11 +1,12 @@
 """Opening a serial port, so that every failure is one clear line."""
 
 import errno
+import math
 import re
 import socket
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -30,6 +31,7 @@ _READ_WAIT_S = 0.005
 _WRITE_WAIT_S = 1.5
 _MOST_READ = 4096
 _CLOSED_S = 0.1
+_SEARCH_AFTER_S = 0.3
 
 
 class LinkLost(HardwareError):
@@ -61,7 +63,8 @@ class Port:
         check_port(name, baud)
         self.name, self.baud = name, baud
         self._open()
-        self.warn_of_others(holders(name))
+        # Looking through every process takes a while, so it is left until a Drive is on its way.
+        self._search_at_s = time.monotonic() + _SEARCH_AFTER_S
 
     def reset_board(self) -> None:
         """Close it and open it again, which restarts any board that its opening restarted."""
@@ -74,9 +77,13 @@ class Port:
         except HardwareError as error:
             raise Unplugged(str(error)) from error
 
-    def warn_of_others(self, names: Sequence[str] = ()) -> None:
-        if names or self._watch.was_opened():
-            who = ", ".join(names or holders(self.name)) or "another program"
+    def warn_of_others(self) -> None:
+        """Of those that had it open already, or have opened it since."""
+        opened = self._watch.was_opened()
+        if self._socket or not (opened or time.monotonic() > self._search_at_s):
+            return
+        self._search_at_s = math.inf
+        if who := ", ".join(holders(self.name)) or (opened and "another program"):
             warn(f"{who} has opened {self.name} too, and may take the device's answers.")
 
     def _open(self) -> None:

@@ -122,7 +122,8 @@ def test_the_port_is_barred_to_others_and_one_that_gets_past_is_named(caplog):
     with VirtualPanel() as device:
         earlier = os.open(device.port, os.O_RDONLY | os.O_NOCTTY)
         with subprocess.Popen(["sleep", "60"], stdin=earlier) as other:
-            Port(device.port).close()
+            with closing(Port(device.port)) as port:
+                until(lambda: port.warn_of_others() or caplog.text)
             other.kill()
         os.close(earlier)
         assert "sleep has opened" in caplog.text
