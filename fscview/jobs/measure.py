@@ -45,6 +45,12 @@ MAIN_SCHEMES = (
     *("stencil-180", "lpd", "two-field", "stencil-lpd"),
 )
 
+_FIRST_FIGURES = (
+    *("mean_de00", "pdr", "mean_s_de00", "relative_cbu", "relative_power", "watts", "flicker"),
+    *("flicker_hz", "contrast_ratio", "native_contrast_ratio", "gamut_ntsc", "breakup_angle_deg"),
+    "rcs",
+)
+
 
 @dataclass(frozen=True)
 class Viewing:
@@ -109,6 +115,8 @@ class Row:
     solved: tuple[Panel, Recipe, Drive] | None
 
     def record(self) -> dict[str, Any]:
+        """New figures go last, since programs may read the CSV's columns by position."""
+        figures = asdict(self.found) | dict(self.extras)
         return {
             # A file name that is not valid text would stop the whole report from being written.
             "picture": self.picture.encode(errors="replace").decode(),
@@ -118,8 +126,8 @@ class Row:
             "zones": "{}x{}".format(*self.zones),
             "field_rate_hz": self.field_rate_hz,
             "frames": self.frames,
-            **asdict(self.found),
-            **self.extras,
+            **{key: figures[key] for key in _FIRST_FIGURES if key in figures},
+            **figures,
         }
 
 

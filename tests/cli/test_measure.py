@@ -197,3 +197,13 @@ def test_unequal_fields_reach_every_figure_of_a_saved_drive_too(cli):
     for key in "relative_cbu", "gamut_ntsc", "breakup_angle_deg", "local_flicker":
         assert saved[key] == pytest.approx(row[key])
         assert saved[key] != pytest.approx(equal[key])
+
+
+def test_the_csv_s_released_columns_keep_their_places(cli):
+    released = (
+        "picture,scheme,panel,size,zones,field_rate_hz,frames,mean_de00,pdr,mean_s_de00,"
+        "relative_cbu,relative_power,watts,flicker,flicker_hz,contrast_ratio,"
+        "native_contrast_ratio,gamut_ntsc,breakup_angle_deg,"
+    )
+    out = cli("measure", "pattern:block", "--size", "48x32", "--scheme", "rgb", "--csv").out
+    assert out.startswith(released)
