@@ -18,13 +18,15 @@ from fscview.jobs.subject import (
     warn_of_idle_settings,
     warn_of_negative_slack,
 )
+from fscview.live.guard import misfit
 from fscview.live.layout import place
 from fscview.live.messages import Screen, Style, ViewName
-from fscview.live.packing import PACK_NOTICE, pictures_per_refresh
-from fscview.live.pane import Looped, Pane, Solved, shrunk_to_fit
+from fscview.live.packing import INPUT_HZ, PACK_NOTICE, pictures_per_refresh
+from fscview.live.pane import Feeder, Looped, Pane, Solved, shrunk_to_fit
+from fscview.live.refresh import Refresh
 from fscview.live.report import Report, SwapLog
 from fscview.live.run import Playback, Presenter
-from fscview.live.schedule import Track
+from fscview.live.schedule import Track, plan
 from fscview.stimuli.motion import Mark, Motion, Scene, velocity
 from fscview.system.terminal import escape_key
 
@@ -97,7 +99,8 @@ def live_show(
         check_writable(Path(options.report))
     style, subject = _style(options), open_subject(picture, display)
     _pane(subject, options)
-    if pictures_per_refresh(options.pack) > 1:
+    if (packed := pictures_per_refresh(options.pack)) > 1:
+        _check_packing(subject, display, options, packed)
         warn(PACK_NOTICE)
     screens = options.screen, options.backlight_screen
     with (
@@ -151,6 +154,17 @@ def _on_screen(subject: Subject, display: DisplayOptions, screen: Screen) -> Sub
     if shown != panel.size:
         warn("the panel is {}x{}, and is shown at {}x{} to fit.".format(*panel.size, *shown))
     return subject if subject.saved else replace(subject, panel=shrunk_to_fit(panel, screen.size))
+
+
+def _check_packing(
+    subject: Subject, display: DisplayOptions, options: PlayOptions, packed: int
+) -> None:
+    """With no field rate given, what suits does not depend on the screen."""
+    if display.field_rate_hz is None:
+        refresh = Refresh(packed * INPUT_HZ, INPUT_HZ, 0, True, packed=packed)
+        wanted = Feeder(_pane(_at_full_rate(subject, refresh.hz), options)).wanted
+        if reason := misfit(plan([wanted], refresh.hz), refresh):
+            raise InputError(reason)
 
 
 def _at_full_rate(subject: Subject, hz: float) -> Subject:

@@ -2,6 +2,7 @@
 
 from fscview.errors import unknown_name
 
+INPUT_HZ = 120
 PACK_NOTICE = (
     "the projector must be in its QUAD4X mode. On any other display, --pack quad4x shows four "
     "small pictures side by side."

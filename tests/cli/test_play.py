@@ -178,6 +178,7 @@ def test_with_no_display_play_says_so_and_doctor_still_reports():
         (["pattern:block", "--seconds", "0"], "--seconds"),
         (["pattern:block", "--refresh-hz", "-60"], "--refresh-hz"),
         (["pattern:block", "--pack", "quad"], "quad4x"),
+        (["pattern:block", "--pack", "quad4x", "--size", "8x8", "--zones", "1x1"], "2 or 4 fields"),
         (["pattern:block", "--speed", "nan"], "speed"),
         (["pattern:block", "--order", "RGG"], "order"),
         (["pattern:block", "--report", "no/such/folder.json"], "does not exist"),
