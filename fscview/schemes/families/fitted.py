@@ -10,19 +10,19 @@ import numpy as np
 
 from fscview.compute.arrays import Floats
 from fscview.drive import Drive
-from fscview.errors import warn
 from fscview.panel.model import Panel
 from fscview.schemes.families.desaturation import line_ends
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.maths.blocks import ROWS
 from fscview.schemes.maths.fit_descent import (
     DIMMEST_ROOT,
+    Descent,
     Gait,
     descend,
     glance,
     glance_size,
-    with_flicker_checked,
 )
+from fscview.schemes.maths.fit_limit import flicker_of, within_limit
 from fscview.schemes.maths.fit_prices import Prices
 from fscview.schemes.maths.fit_seams import seamless
 from fscview.schemes.maths.forward import blank_lc
@@ -31,11 +31,9 @@ from fscview.schemes.maths.zones import neighbourhood, zone_mean_and_peak
 from fscview.schemes.recipe import Job
 
 _STILL_STEPS = 200
-_LIMITED_STILL, _PRESSING, _TRIES = Gait(270, 0.1, 0.85), Gait(7, 0.1, 0.3), 5
 # A limit above this is first tried on the plain fit, which stands if it is within it.
-_SURE_TO_BIND, _LIMITING = 0.75, Gait(100, 0.07, 0.7)
-# The stride for each unit of excess flicker; the excess that is worth a word.
-_PRESS, _SPARE_FLICKER = 0.5, 0.015
+_SURE_TO_BIND = 0.75
+_LOW_LIMIT, _HIGH_LIMIT = Gait(290, 0.1, 0.85, upright=7), Gait(100, 0.07, 0.7)
 _FRAME = {2: Gait(8, 0.07, 0.3), 3: Gait(8, 0.085, 0.3)}
 
 # Changes in a zone's look: up to here is noise; full strides; starting afresh.
@@ -47,19 +45,16 @@ _COOLING, _COLD = 0.8, 0.1
 
 @dataclass(frozen=True, eq=False)
 class _Fit:
-    """Where the descent has got to.
+    """What one frame of a video leaves for the next.
 
-    root: √led.
     look, level: the picture that it was fitted to, as each zone's √mean and √peak, and `_level`.
     heat: (rows, columns, 1), how unsettled each zone is, from 0 to 1.
     """
 
-    root: Floats
+    descent: Descent
     look: Floats
     level: Floats
     heat: Floats
-    prices: Prices
-    steps_taken: int
 
 
 def fitted(fields: int, job: Job) -> Drive:
@@ -68,18 +63,22 @@ def fitted(fields: int, job: Job) -> Drive:
     # The peak counts for less, since one noisy pixel sets it.
     look, level = np.sqrt(np.dstack([mean, peak / 16])), _level(peak)
     if (last := job.memory.get("fit")) is None:
-        fit = _fit_still(job, fields, mean, look, level)
+        fit = _Fit(_fit_still(job, fields, mean, level), look, level, np.zeros_like(level))
     else:
-        fit = _fit_frame(brief, _follow(brief, last, mean, look, level))
+        fit = _follow(brief, last, mean, look, level)
+    descent = fit.descent
+    if fit.heat.any():
+        descent = within_limit(brief, descend(brief, descent, _FRAME[fields], fit.heat))
     if job.toward is not None:
         led, share = job.toward
-        fit = replace(fit, root=fit.root + np.float32(share) * (np.sqrt(led) - fit.root))
-    job.memory["fit"] = fit
-    led = round_led(fit.root**2, job.panel)
+        root = descent.root + np.float32(share) * (np.sqrt(led) - descent.root)
+        descent = replace(descent, root=root)
+    job.memory["fit"] = replace(fit, descent=descent)
+    led = round_led(descent.root**2, job.panel)
     if job.leds_only:
         return Drive(led, blank_lc(job, fields))
     sharing = 1 if last is None else frame_sharing(job.panel)
-    return Drive(led, nearest_in_de00(job, led, fit.prices.terms.ridge[:fields], sharing))
+    return Drive(led, nearest_in_de00(job, led, descent.prices.terms.ridge[:fields], sharing))
 
 
 def frame_sharing(panel: Panel) -> int:
@@ -87,50 +86,21 @@ def frame_sharing(panel: Panel) -> int:
     return 1 if glance_size(panel) is None else ROWS
 
 
-def _fit_still(job: Job, fields: int, mean: Floats, look: Floats, level: Floats) -> _Fit:
-    limit, hot = job.recipe.flicker_limit, np.ones_like(level)
+def _fit_still(job: Job, fields: int, mean: Floats, level: Floats) -> Descent:
+    limit = job.recipe.flicker_limit
     low = limit is not None and limit < _SURE_TO_BIND
     prices = Prices.of(job, fields, limit if low else None, low)
-    root: Floats = _guess(fields, mean, prices.shared > 0) * level
-    gait = _LIMITED_STILL if low else Gait(_STILL_STEPS, 0.07, 0.7)
-    root, prices, taken = descend(job, root, prices, gait, hot, 0, seamless(mean, level, fields))
+    start = Descent(_guess(fields, mean, prices.shared > 0) * level, prices)
+    gait = _LOW_LIMIT if low else Gait(_STILL_STEPS, 0.07, 0.7)
+    descent = descend(job, start, gait, smooth=seamless(mean, level, fields))
     if limit is not None and not low:
-        prices = replace(Prices.of(job, fields, limit), terms=prices.terms)
-        if with_flicker_checked(job, root, prices).flicker > limit:
-            prices = Prices.of(job, fields, limit, binding=True)
-            root, prices, taken = descend(job, root, prices, _LIMITING, hot, taken)
-    return _within_limit(job, _Fit(root, look, level, 0 * hot, prices, taken), _TRIES)
-
-
-def _fit_frame(job: Job, fit: _Fit) -> _Fit:
-    gait = _FRAME[len(fit.root)]
-    root, prices, taken = descend(job, fit.root, fit.prices, gait, fit.heat, fit.steps_taken)
-    fit = replace(fit, root=root, prices=prices, steps_taken=taken)
-    return _within_limit(job, fit, _TRIES) if fit.heat.any() else fit
-
-
-def _within_limit(job: Job, fit: _Fit, tries: int) -> _Fit:
-    """Press any excess of flicker out of all the zones, and say once if some is left."""
-    root, prices, taken = fit.root, fit.prices, fit.steps_taken
-    if (limit := prices.limit) is None:
-        return fit
-    prices, press = with_flicker_checked(job, root, prices), _PRESS
-    for _ in range(tries):
-        if prices.flicker <= limit + _SPARE_FLICKER / 2:
-            break
-        gait = replace(_PRESSING, stride=min(press * (prices.flicker - limit), _PRESSING.stride))
-        pressed, after, taken = descend(job, root, prices.pressed(), gait, np.ones(1), taken)
-        if (after := with_flicker_checked(job, pressed, after)).flicker < prices.flicker:
-            root, prices = pressed, after
-        else:  # where the fields are alike, a small step moves much light between them
-            press /= 4
-    if prices.flicker > limit + _SPARE_FLICKER and not job.memory.get("warned"):
-        job.memory["warned"] = True
-        warn(
-            f"fitted-{len(root)} did not meet the flicker limit of {limit:g}: "
-            f"its local flicker is {prices.flicker:.2f}."
+        descent = replace(
+            descent, prices=replace(Prices.of(job, fields, limit), terms=descent.prices.terms)
         )
-    return replace(fit, root=root, prices=replace(prices, urgency=0.0), steps_taken=taken)
+        if flicker_of(job, descent) > limit:
+            binding = Prices.of(job, fields, limit, binding=True)
+            descent = descend(job, replace(descent, prices=binding), _HIGH_LIMIT)
+    return within_limit(job, descent)
 
 
 def _level(peak: Floats) -> Floats:
@@ -143,7 +113,7 @@ def _guess(fields: int, mean: Floats, shared: bool = False) -> Floats:
     colour = neighbourhood(mean) + 1e-5
     colour /= colour.max(axis=2, keepdims=True)
     if shared:  # a second field that must carry luminance had better be warm than blue
-        led = [colour * (0.75, 0.95, 1), colour * (0.85, 0.55, 0.45)]
+        led = [colour * (0.85, 0.95, 1), colour * (0.7, 0.52, 0.42)]
     elif fields == 2:
         led = [colour * (1, 1, 0.5), colour * (0.15, 0.15, 1)]
     else:
@@ -157,7 +127,7 @@ def _follow(job: Job, last: _Fit, mean: Floats, look: Floats, level: Floats) -> 
     change = neighbourhood(np.abs(look - last.look).max(axis=2, keepdims=True))
     moved = change > _UNCHANGED
     look, level = np.where(moved, look, last.look), np.where(moved, level, last.level)
-    root = last.root * (level / last.level)
+    root = last.descent.root * (level / last.level)
     afresh = np.clip((change + _CUT * np.median(change)) / _NEW - 1, 0, 1)
     if afresh.any():
         # For two fields, stencil-lpd's LEDs are the better start when there are few steps to take.
@@ -165,4 +135,4 @@ def _follow(job: Job, last: _Fit, mean: Floats, look: Floats, level: Floats) -> 
         root += afresh * (guess - root)
     heat = np.maximum(moved * np.sqrt(np.minimum(change / _HOT, 1)), _COOLING * last.heat)
     heat[heat < _COLD] = 0
-    return replace(last, root=np.clip(root, DIMMEST_ROOT, 1), look=look, level=level, heat=heat)
+    return _Fit(replace(last.descent, root=np.clip(root, DIMMEST_ROOT, 1)), look, level, heat)

@@ -18,7 +18,7 @@ from fscview.schemes.recipe import Job
 
 DIMMEST_ROOT = 0.01
 _SCALE_MEMORY = 0.95
-_SAMPLES_A_ZONE, _FEWEST_LINES, _CHECKED_LINES = 6, 64, 160
+_SAMPLES_A_ZONE, _FEWEST_LINES = 6, 64
 _GLANCE_PX, _GLANCE_PX_A_ZONE = 192, 12
 # In ΔE for the power of `rgb`: just enough to turn down LEDs that are not needed.
 _POWER_PRICE = 0.1
@@ -28,27 +28,38 @@ _ALONG, _ASIDE, _GOLDEN = 0.7548776662, 0.5698402910, 0.6180339887
 
 @dataclass(frozen=True)
 class Gait:
+    """In one step out of `upright`, an odd number, the eye moves up or down and not sideways."""
+
     steps: int
     stride: float
     momentum: float
+    upright: int = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    """Where it has got to. `root` is √led, and the steps `taken` so far choose the samples."""
+
+    root: Floats
+    prices: Prices
+    taken: int = 0
 
 
 def descend(
     job: Job,
-    root: Floats,
-    prices: Prices,
+    start: Descent,
     gait: Gait,
-    heat: Floats,
-    taken: int = 0,
+    heat: Floats | float = 1.0,
     smooth: Callable[[Floats, int], Floats] | None = None,
-) -> tuple[Floats, Prices, int]:
-    """`heat` scales each zone's stride. The steps `taken` so far choose the samples."""
-    root, stride = root.astype(np.float32, order="C"), np.empty(root.shape, np.float32)
+) -> Descent:
+    """`heat` scales each zone's stride, and the hottest sets the number of steps."""
+    root, prices, taken = start.root.astype(np.float32, order="C"), start.prices, start.taken
+    stride = np.empty(root.shape, np.float32)
     stride[:] = gait.stride * heat
-    steps, momentum = math.ceil(gait.steps * heat.max()), gait.momentum
+    steps, momentum = math.ceil(gait.steps * np.max(heat)), gait.momentum
     averages = np.zeros((2, root.size), np.float32)
     for step in range(steps):
-        sample = sample_of(job, taken + step)
+        sample = sample_of(job, taken + step, gait.upright, _FEWEST_LINES)
         loss = loss_of(job, root * root, sample, prices.terms_for(sample))
         prices = prices.after(loss, sample, taken + step)
         unbiased = (1 - _SCALE_MEMORY ** (step + 1)) ** 0.5 / (1 - momentum ** (step + 1))
@@ -57,19 +68,11 @@ def descend(
         _adam(root.ravel(), gradient, averages, stride.ravel(), pace, momentum)
         if smooth is not None:
             root[...] = smooth(root, step).clip(DIMMEST_ROOT, 1)
-    return root, prices, taken + steps
+    return Descent(root, prices, taken + steps)
 
 
-def with_flicker_checked(job: Job, root: Floats, prices: Prices) -> Prices:
-    """From a sample that is large enough to trust."""
-    sample = sample_of(job, 0, _CHECKED_LINES)
-    loss = loss_of(job, root * root, sample, prices.terms_for(sample))
-    return replace(prices, flicker=prices.flicker_of(loss, sample)[0])
-
-
-def sample_of(job: Job, count: int, fewest_lines: int = _FEWEST_LINES) -> Sample:
-    """The eye goes right, left, down, left, right, up, and so on."""
-    vertical, zones = count % 3 == 2, job.panel.zones
+def sample_of(job: Job, count: int, upright: int, fewest_lines: int) -> Sample:
+    vertical, zones = (count + 1) % upright == 0, job.panel.zones
     breadth, length = job.planes.shape[:0:-1] if vertical else job.planes.shape[1:]
     many = min(breadth, max(fewest_lines, zones[0] * zones[1] * _SAMPLES_A_ZONE // POINTS))
     along = _scattered(POINTS, length, 0.5 + count * _ALONG, 0.0)

@@ -23,7 +23,8 @@ _EASED_STEPS = 150
 _CENTRED_FLICKER, _SHARED_FLICKER = 1.5, 0.6
 # Once they share it, breakup's weight is multiplied by this, but grows by no more than that.
 _SHARED_GAIN, _SHARED_EXTRA = 5.5, 0.9
-_SHARED_CENTRING = 0.15
+# Centring then keeps this share of its price, and more as flicker falls well short of its limit.
+_SHARED_CENTRING, _UNUSED = 0.08, 3.0
 # In ΔE for a flicker of 1: the charge on an excess, how fast it is learnt, and its most.
 _STIFFNESS, _LEARNING, _DEAREST = 1.0, 0.1, 4.0
 _URGENT, _MOST_EXCESS = 1.0, 0.15
@@ -38,7 +39,7 @@ class Prices:
     terms: its `prices` are (block rows, 3, block columns), or one block for the whole picture.
     shared: from 0 to 1, how far the limit makes two fields share the light.
     phasors: of the fields in the scheme's own order.
-    multiplier: the limit's. flicker: in the last sample.
+    multiplier: the limit's.
     urgency: a further charge on flicker, for as long as it is over the limit.
     """
 
@@ -48,7 +49,6 @@ class Prices:
     shared: float
     phasors: NDArray[np.complex128]
     multiplier: float = 0.0
-    flicker: float = 0.0
     urgency: float = 0.0
 
     @staticmethod
@@ -78,7 +78,7 @@ class Prices:
         times, total, main = np.arange(3), loss.luminances.sum() + 1e-12, main_field(self.fields)
         centre = times @ loss.luminances / total
         lean = min(max((centre - main) / _CENTRED_FIELDS, -1), 1)
-        lean *= self.terms.weight * _CENTRING * (1 - (1 - _SHARED_CENTRING) * self.shared)
+        lean *= self.terms.weight * _CENTRING
         prices = (lean * loss.breakup * (times - centre) / total)[None, :, None]
         if self.limit is None:
             return replace(self, terms=replace(self.terms, prices=prices))
@@ -88,9 +88,12 @@ class Prices:
         excess = min(flicker - limit, _MOST_EXCESS) * (1 + self.multiplier)
         multiplier = min(max(self.multiplier + _LEARNING * excess, 0), _DEAREST)
         charge = max(multiplier + _STIFFNESS * excess, 0) + self.urgency * (excess > 0)
-        prices = prices + charge / total * slopes
+        easing = (
+            max(1 - _SHARED_CENTRING + _UNUSED * min(flicker - 0.7 * limit, 0), 0) * self.shared
+        )
+        prices = (1 - easing) * prices + charge / total * slopes
         terms = replace(self.terms, prices=prices, centre=centre if self.shared else main)
-        return replace(self, terms=terms, multiplier=multiplier, flicker=flicker)
+        return replace(self, terms=terms, multiplier=multiplier)
 
     def flicker_of(self, loss: Loss, sample: Sample) -> tuple[float, Floats]:
         """Local flicker, and its derivative by each block's share of each field's luminance."""
