@@ -59,6 +59,8 @@ def run(arguments: list[str]) -> int:
         if os.environ.get("FSCVIEW_TRACEBACK"):
             raise
         return _fail(f"Internal error: {error!r}. Set FSCVIEW_TRACEBACK=1 to see where.", 1)
+    finally:
+        logging.getLogger("fscview").removeHandler(_WARNINGS)
 
 
 def _with_command(arguments: list[str], names: list[str]) -> list[str]:

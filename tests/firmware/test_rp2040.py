@@ -86,7 +86,7 @@ def test_it_follows_the_marker(pico, tmp_path):
     marker = "".join("01"[mark] for mark in marks(24))
     with pico(240, marker) as port, Tether(port, Settings(flash_ms=1)) as tether:
         show(tether, job, 6)
-    flashes = tlc_flashes(tmp_path / "pins", 1e-9, BLOCKS, 18)[0]
+    flashes = tlc_flashes(tmp_path / "pins", 1e-9, BLOCKS, 18)[0][:-1]  # closing cuts the last
     assert len(flashes) >= 5
     for flash in flashes:
         assert flash.on_s == pytest.approx(led[(flash.refresh - 1) % 4, 0, 0, 0] / 1000, abs=0.8e-6)

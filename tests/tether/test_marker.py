@@ -2,6 +2,7 @@
 
 import random
 import struct
+import time
 from collections import deque
 from contextlib import closing
 from itertools import groupby
@@ -86,6 +87,8 @@ def scroll(refreshes, missed_share, marker_leads, seed=0):
     with closing(Feeder(pane)) as feeder:
         track = plan([feeder.wanted], HZ)[0]
         opened = feeder.open(track, HZ, pytest.fail, style=style, preparing=lambda *_: None)
+        while not feeder._ring.is_full:  # this clock would outrun the solver
+            time.sleep(0.01)
         player.start(Start(1, (opened,), style))
         frames = job.stream.frames = SimpleNamespace(promise=feeder.promise)
         monitor, link, missed = deque([screen.drawn] * 3, 3), deque([0] * 5, 5), False
