@@ -23,14 +23,13 @@ def block_taps(first: Ints, weights: Floats) -> tuple[Ints, Floats]:
 
 
 @formula
-def fetch_ahead(planes: Floats, y: int, x: int) -> None:
+def fetch_ahead(planes: Floats, plane: int, y: int, x: int) -> None:
     """Fetch as much of the next block, in the order that it lies in memory.
 
     Fetching further along the same rows is slower than not fetching at all on some processors.
     """
     row = y % ROWS
-    for plane in range(len(planes)):
-        fetch(planes, (plane, y - row + ROWS, ROWS * x + row * LANES))
+    fetch(planes, (plane, y - row + ROWS, ROWS * x + row * LANES))
 
 
 @formula

@@ -151,8 +151,10 @@ def _blocks(
                     weigh = de00_weights(scaled(total, lanes(1 / len(rows))), matrix)
                 for row in rows:
                     y = top + row
-                    fetch_ahead(target, y, x)
-                    fetch_ahead(lc, y, x)
+                    for primary in range(3):
+                        fetch_ahead(target, primary, y, x)
+                    for field in range(len(ridge)):
+                        fetch_ahead(lc, field, y, x)
                     wanted = times(weigh, pixels(target, y, x))
                     a = times(weigh, light[3 * row])
                     b = times(weigh, light[3 * row + 1])

@@ -127,9 +127,10 @@ def _blocks(
             _spread(lines, x, lowest[block], down, scale, ways, light)
             for row in range(rows):
                 y, own, leak = top + row, zero, zero
-                fetch_ahead(target, y, x)
-                fetch_ahead(lc, y, x)
+                for primary in range(3):
+                    fetch_ahead(target, primary, y, x)
                 for field in range(fields):
+                    fetch_ahead(lc, field, y, x)
                     share = load(lc, (field, y, x))
                     spare[field] = (share - floor) * opening
                     plain = _term(light, field, PLAIN, row)
@@ -146,9 +147,10 @@ def _blocks(
                 trust = clip((_LOST**2 - dot(size, size)) * (1 / (_LOST**2 - _NEAR**2)))
                 aim = minus(plus(own, scaled(missed, trust)), scaled(leak, floor))
                 aims[row] = weigh, times(weigh, scaled(aim, opening))
-            for step in steps:
+            # Iterating over the array would count references, and the threads would fight for it.
+            for index in range(len(steps)):
                 for row in range(rows):
-                    at = row * fields
+                    at, step = row * fields, steps[index]
                     if step == _LINEARISE:
                         owed[row] = _linearise(
                             light, row, decay, linear, aims[row], goals, spare, columns
