@@ -120,10 +120,6 @@ def loss_of(job: Job, led: Floats, sample: Sample, terms: Terms) -> Loss:
     lattice = Lattice.at(spread, sample.lines, sample.along)
     light = lattice.backlight(led)
     target = np.empty((POINTS, 3, count), np.float32)
-    if sample.vertical:
-        gather(job.planes, sample.lines, sample.along, target)
-    else:
-        gather(job.planes, sample.along, sample.lines, target.T)
     passing = np.empty((0, 9, count), np.float32)
     if terms.passing is not None:
         # The picture may be a glance, with fewer rows than the panel.
@@ -138,8 +134,16 @@ def loss_of(job: Job, led: Floats, sample: Sample, terms: Terms) -> Loss:
     hops[fields:] = 0
     settings = hops, float(terms.weight), terms.ridge, to_white_ratios(job.panel)
     parts = np.empty((POINTS, 5, count), np.float32)
-    arrays = target, prices, passing, *settings, light, parts
-    in_bands(_lines, -(-count // LANES), POINTS * LANES * _PIXEL_COST, *arrays)
+
+    def band(start: int, stop: int) -> None:
+        own = slice(start * LANES, stop * LANES)
+        if sample.vertical:
+            gather(job.planes, sample.lines[own], sample.along, target[..., own])
+        else:
+            gather(job.planes, sample.along, sample.lines[own], target[..., own].T)
+        _lines(start, stop, target, prices, passing, *settings, light, parts)
+
+    in_bands(band, -(-count // LANES), POINTS * LANES * _PIXEL_COST)
     gradient = lattice.gather(light, led) / np.float32(POINTS * count)
     means = parts.sum(axis=0).sum(axis=1) / (POINTS * count)
     return Loss(gradient.swapaxes(1, 2) if turn else gradient, means[1], means[2:], parts)
