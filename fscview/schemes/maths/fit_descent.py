@@ -20,6 +20,8 @@ DIMMEST_ROOT = 0.01
 _SCALE_MEMORY = 0.95
 _SAMPLES_A_ZONE, _FEWEST_LINES = 6, 64
 _GLANCE_PX, _GLANCE_PX_A_ZONE = 192, 12
+# While the LEDs are being smoothed, a glance at the picture is enough.
+_ROUGH_STEPS = 120
 # In ΔE for the power of `rgb`: just enough to turn down LEDs that are not needed.
 _POWER_PRICE = 0.1
 # Steps by these irrational shares cover a cell evenly, with no random generator.
@@ -58,9 +60,11 @@ def descend(
     stride[:] = gait.stride * heat
     steps, momentum = math.ceil(gait.steps * np.max(heat)), gait.momentum
     averages = np.zeros((2, root.size), np.float32)
+    rough = job if smooth is None else glance(job)
     for step in range(steps):
-        sample = sample_of(job, taken + step, gait.upright, _FEWEST_LINES)
-        loss = loss_of(job, root * root, sample, prices.terms_for(sample))
+        seen = rough if step < _ROUGH_STEPS else job
+        sample = sample_of(seen, taken + step, gait.upright, _FEWEST_LINES)
+        loss = loss_of(seen, root * root, sample, prices.terms_for(sample))
         prices = prices.after(loss, sample, taken + step)
         unbiased = (1 - _SCALE_MEMORY ** (step + 1)) ** 0.5 / (1 - momentum ** (step + 1))
         pace = unbiased * min((step + 1) / 3, 1 - step / steps)
