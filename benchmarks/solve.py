@@ -4,7 +4,7 @@ import itertools
 import statistics
 import time
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
@@ -117,16 +117,17 @@ def _options() -> Iterator[Result]:
     for scheme, option in itertools.product(_FITTED, options):
         recipes, flag = (Recipe(scheme), Recipe(scheme, **option)), flag_of(*option)
         stills = [partial(_solve_once, five_ms, recipe, target) for recipe in recipes]
-        plain_s, own_s = (best_seconds(still, _runs(scheme)) for still in stills)
+        plain_s, own_s = _in_turn(stills, _runs(scheme))
         yield Result(f"{scheme} {flag}, a still", own_s / plain_s, "×", _OPTION_BUDGET)
         plain_s, own_s = (_frame_s(five_ms, recipe, pan) for recipe in recipes)
         yield Result(f"{scheme} {flag}, a frame of a pan", own_s / plain_s, "×", _OPTION_BUDGET)
     for panel, schemes in ((five_ms, _PUBLISHED), (fscview.load_panel("mva-46"), _PUBLISHED[-2:])):
         for scheme in schemes:
-            plain_s, own_s = (
-                best_seconds(partial(fscview.solve, target, panel, scheme, allow_for_lc=allow))
+            works = (
+                partial(fscview.solve, target, panel, scheme, allow_for_lc=allow)
                 for allow in (False, True)
             )
+            plain_s, own_s = _in_turn(works, 20)
             name = f"--allow-for-lc adds to {scheme} on {panel.name}"
             yield _in_copies(name, own_s - plain_s, _SLOW_LC_BUDGET)
 
@@ -148,15 +149,21 @@ def _growth() -> Iterator[Result]:
 
 
 def _growths(setups: tuple[tuple[Size, Size], ...]) -> dict[str, tuple[float, float]]:
-    """Each scheme's ratios of time and of peak memory. The two setups take turns."""
+    """Each scheme's ratios of time and of peak memory."""
     inputs = [(_photograph("coffee", size), fscview.Panel.ideal(size, z)) for size, z in setups]
     growths = {}
     for scheme in _BUDGETS:
         works = [partial(fscview.solve, *each, scheme) for each in inputs]
-        rounds = [[best_seconds(work, _runs(scheme) // 4) for work in works] for _ in range(4)]
-        (before_s, after_s), (before, after) = np.min(rounds, axis=0), map(_peak_bytes, works)
+        before_s, after_s = _in_turn(works, _runs(scheme))
+        before, after = map(_peak_bytes, works)
         growths[scheme] = after_s / before_s, after / before
     return growths
+
+
+def _in_turn(works: Iterable[Callable[[], object]], runs: int) -> Floats:
+    """The best time of each. They take turns, so that a slow spell falls on them all."""
+    works = list(works)
+    return np.min([[best_seconds(work, runs // 4) for work in works] for _ in range(4)], axis=0)
 
 
 def _peak_bytes(work: Callable[[], object]) -> int:

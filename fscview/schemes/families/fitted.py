@@ -34,7 +34,7 @@ _STILL_STEPS = 200
 # A limit above this is first tried on the plain fit, which stands if it is within it.
 _SURE_TO_BIND = 0.75
 _LOW_LIMIT, _HIGH_LIMIT = Gait(290, 0.1, 0.85, upright=7), Gait(100, 0.07, 0.7)
-_FRAME = {2: Gait(8, 0.07, 0.3), 3: Gait(8, 0.085, 0.3)}
+_FRAME = {2: Gait(8, 0.065, 0.65), 3: Gait(8, 0.085, 0.3)}
 
 # Changes in a zone's look: up to here is noise; full strides; starting afresh.
 _UNCHANGED, _HOT, _NEW = 0.004, 0.06, 0.16
