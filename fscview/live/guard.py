@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import islice
 
-from fscview.live.refresh import RATE_TOLERANCE, Refresh
+from fscview.live.refresh import Refresh
 from fscview.live.schedule import Track
 from fscview.safety import MIN_COLOUR_RATE_HZ, is_slow
 
@@ -82,6 +82,7 @@ class RateWatch:
 
     def __init__(self, refresh: Refresh) -> None:
         self.screen_hz, self._packed = refresh.claimed_hz or refresh.swap_hz, refresh.packed
+        self._tolerance = refresh.tolerance
         self._intervals_s: deque[float] = deque(maxlen=4096)
         self._last_s: float | None = None
         self._ahead = 0.0
@@ -98,7 +99,7 @@ class RateWatch:
         if self._last_s is not None:
             interval_s = time_s - self._last_s
             self._intervals_s.append(interval_s)
-            room = interval_s * self.screen_hz * (1 + RATE_TOLERANCE)
+            room = interval_s * self.screen_hz * (1 + self._tolerance)
             self._ahead = max(0, min(self._ahead + 1 + dropped - room, 2 * _MOST_SWAPS_AHEAD))
         self._last_s = time_s
 

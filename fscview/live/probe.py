@@ -39,10 +39,10 @@ class RefreshProbe:
         paced: bool = False,
     ) -> None:
         self.delay_s = 0.0
-        self._claims = Refresh(0, reported_hz, 0, False, stated_hz, 0, tuple(others_hz))
+        self._claims = Refresh(0, reported_hz, 0, False, stated_hz, 0, tuple(others_hz), 1, paced)
         self._first_s: float | None = None
         self._stretches: list[list[float]] = [[]]
-        self._paced, self._dropped = paced, 0
+        self._dropped = 0
         self._period_s = 0.0
         self._swaps = self._queue = self._unsettled = self._lead = 0
 
@@ -64,7 +64,7 @@ class RefreshProbe:
         delays = len(self._stretches) - 1
         if delays:
             self._judge_delay()
-        elif self._paced:
+        elif self._claims.paced:
             # A busy moment must not be taken for a slow monitor.
             is_slow = self._period_s * self._claims.claimed_hz > 1 + RATE_TOLERANCE
             if is_slow and elapsed_s < _LONGEST_S / 3:

@@ -10,6 +10,8 @@ from fscview.compute.arrays import Floats
 
 LATE_PERIODS = 1.5
 RATE_TOLERANCE = 0.1
+# A compositor whose clock counts whole milliseconds runs 180 Hz at up to 200, and 300 at up to 333.
+_PACED_TOLERANCE = 0.115
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Refresh:
     queue: how many swaps can wait in the driver.
     others_hz: the reported rates of the other screens.
     packed: the pictures that a projector shows in turn from each swap. `hz` counts those.
+    paced: a compositor calls for each picture.
     """
 
     hz: float
@@ -29,6 +32,12 @@ class Refresh:
     queue: int = 0
     others_hz: tuple[float, ...] = ()
     packed: int = 1
+    paced: bool = False
+
+    @property
+    def tolerance(self) -> float:
+        """How much faster than its claimed rate the screen may truly be."""
+        return _PACED_TOLERANCE if self.paced else RATE_TOLERANCE
 
     @property
     def swap_hz(self) -> float:
@@ -40,7 +49,7 @@ class Refresh:
 
     @property
     def contradiction(self) -> str | None:
-        if self.stated_hz is None or agree(self.swap_hz, self.stated_hz):
+        if self.stated_hz is None or agree(self.swap_hz, self.stated_hz, self.tolerance):
             return None
         return (
             f"--refresh-hz is {self.stated_hz:g}, but this screen swaps at {self.swap_hz:.0f} Hz."
@@ -55,7 +64,7 @@ class Refresh:
                 f"with its {self.claimed_hz:.0f} Hz. Turn vsync on in the graphics driver, turn "
                 "off frame limiters and variable refresh, and close busy programs."
             )
-        if self.stated_hz is not None or agree(self.swap_hz, self.reported_hz):
+        if self.stated_hz is not None or agree(self.swap_hz, self.reported_hz, self.tolerance):
             return self.contradiction
         rates = f"This screen reports {self.reported_hz:.0f} Hz but swaps at {self.swap_hz:.0f} Hz"
         remedy = "If the monitor's own menu shows the rate of the swaps, give it as --refresh-hz."
@@ -69,8 +78,8 @@ class Refresh:
         return None
 
 
-def agree(hz: float, claimed_hz: float) -> bool:
-    return abs(hz - claimed_hz) <= RATE_TOLERANCE * claimed_hz
+def agree(hz: float, claimed_hz: float, faster: float = RATE_TOLERANCE) -> bool:
+    return -RATE_TOLERANCE * claimed_hz <= hz - claimed_hz <= faster * claimed_hz
 
 
 def typical_interval_s(intervals_s: Sequence[float] | Floats) -> float:

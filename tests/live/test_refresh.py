@@ -2,7 +2,7 @@
 
 import pytest
 
-from fscview.live.guard import refusal
+from fscview.live.guard import RateWatch, refusal
 from fscview.live.probe import RefreshProbe
 from fscview.live.refresh import Refresh
 from fscview.live.schedule import Wanted, plan
@@ -75,6 +75,19 @@ def test_a_compositor_is_believed_unless_it_drops_swaps(dropped_every, vsync):
         shown = [(driver.swaps, time_s if driver.swaps % dropped_every else None)]
         refresh = probe.swapped(time_s, shown)
     assert refresh.vsync == vsync
+
+
+@pytest.mark.parametrize(("hz", "reported_hz"), [(1000 / 5, 180), (1000 / 3, 300)])
+def test_a_compositor_that_counts_whole_milliseconds_is_trusted_but_a_driver_is_not(
+    hz, reported_hz
+):
+    refresh = Refresh(hz, reported_hz, 0, True, paced=True)
+    watch = RateWatch(refresh)
+    for swap in range(10_000):
+        watch.swapped(swap / hz)
+    assert (refused(refresh), watch.outrun) == (None, None)
+    assert refused(Refresh(hz, reported_hz, 0, True))
+    assert refused(Refresh(1.13 * reported_hz, reported_hz, 0, True, paced=True))
 
 
 def verdict(period, wanted_hz, hz, vsync=True, reported_hz=None, screens=1):
