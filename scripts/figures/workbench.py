@@ -25,7 +25,7 @@ def main(folder):
     window.settings.tabs.setCurrentIndex(2)
 
     def take_when_idle():
-        if len(bridge.session.figures) == 2 and not window.status.activity.text():
+        if len(bridge.session.ratings) == 2 and not window.status.activity.text():
             shot = ImageQt.fromqimage(window.grab().toImage()).convert("RGB")
             shot.save(IMAGES / "workbench.jpg", quality=92, subsampling=0, optimize=True)
             application.quit()

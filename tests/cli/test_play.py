@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import termios
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,6 +36,8 @@ def test_a_moving_run_shows_every_field_in_order(desk, report):
     assert saved["field_indices"] == [index % 20 for index in range(saved["fields_shown"])]
     assert len(saved["swap_times_s"]) == saved["fields_shown"] > 0
     assert saved["frame_rate_hz"] == pytest.approx(saved["field_rate_hz"] / 5)
+    released = json.loads((Path(__file__).parents[1] / "formats/play-report-v1.json").read_text())
+    assert [type(saved[key]) for key in released] == [type(value) for value in released.values()]
 
 
 def test_screenshots_show_single_fields_on_the_chosen_screen_until_escape(desk, tmp_path, report):
