@@ -153,7 +153,6 @@ def measure_all(
 ) -> list[Row]:
     """Each failure goes to `report`, and the rest go on."""
     rows: list[Row] = []
-    prepare_numba()
     plan = _plan(display, schemes, zones, viewing)
     pictures = [picture for spec in typed for picture in _expanded(spec, report)]
     for index, picture in enumerate(pictures):
@@ -223,6 +222,7 @@ def _measure_one(
     viewing = plan.viewing
     scheme = plan.recipes[0].scheme if plan.named else None
     subject = open_subject(picture, replace(plan.display, scheme=scheme))
+    prepare_numba()
     with closing(subject.source) as source:
         panel = replace(subject.panel, white_cd_per_m2=white_of(subject.panel, viewing.luminance))
         eye = viewing.eye.velocity(panel)
