@@ -1,4 +1,5 @@
 import time
+import warnings
 from itertools import pairwise
 
 import av
@@ -37,8 +38,9 @@ def bench(shared, qtbot):
 def drop(bench, path):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(path)])
-    for kind in (QDragEnterEvent, QDropEvent):
-        event = kind(QPointF(400, 300), Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
+    for kind, point in ((QDragEnterEvent, QPoint), (QDropEvent, QPointF)):
+        with warnings.catch_warnings(action="ignore"):  # older versions of Qt take only a QPoint
+            event = kind(point(400, 300), Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
         QApplication.sendEvent(bench.window, event)
 
 
