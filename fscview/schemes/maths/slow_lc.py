@@ -83,6 +83,7 @@ def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: S
         (tables.taps, tables.scales, tables.inverse, tables.decay, tables.undoing),
         (
             tables.linear,
+            spread.flat and bool((drive.led == drive.led[:, :, :1]).all()),
             1 + (height >= _MANY_ROWS),
             np.float32(floor),
             np.float32(drive.exposure),
@@ -102,13 +103,13 @@ def _blocks(
     lines: Floats,
     indices: tuple[Ints, Ints],
     tables: tuple[Floats, Floats, Floats, Floats, Floats],
-    settings: tuple[bool, int, Any, Any, Matrix],
+    settings: tuple[bool, bool, int, Any, Any, Matrix],
     steps: Ints,
     lc: Floats,
 ) -> None:
     """Each step is taken in all of a block's rows in turn, so that the processor overlaps them."""
     (ways, lowest), (taps, scales, inverse, decay, undoing) = indices, tables
-    linear, sharing, floor, exposure, to_ratios = settings
+    linear, even, sharing, floor, exposure, to_ratios = settings
     fields, height, width = lc.shape
     zero, overdriven = (lanes(0), lanes(0), lanes(0)), False
     light = rack(3 * TERMS * fields * ROWS, lanes(0))
@@ -124,7 +125,8 @@ def _blocks(
         top, down, scale = block * ROWS, taps[block], scales[block]
         rows = min(ROWS, height - top)
         for x in range(0, width, LANES):
-            _spread(lines, x, lowest[block], down, scale, ways, light)
+            if x == 0 or not even:
+                _spread(lines, x, lowest[block], down, scale, ways, light)
             for row in range(rows):
                 y, own, leak = top + row, zero, zero
                 for primary in range(3):
