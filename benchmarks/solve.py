@@ -32,7 +32,7 @@ _BUDGETS = (
     | dict.fromkeys(_FITTED, 500)
 )
 _VIDEO_BUDGET, _GROWTH_BUDGET, _OPTION_BUDGET, _SLOW_LC_BUDGET = 7, 12, 2, 15
-_PUBLISHED = ("rgb", "rgbw-min", "rgbcym", "stencil-180", "lpd", "stencil-240", "two-field")
+_PUBLISHED = ("rgbw-min", "rgbcym", "stencil-180", "lpd", "rgb", "stencil-240", "two-field")
 _PAN_PX, _FRAMES = 15, 12
 _GROWTHS = {
     "10× the pixels, up to 1080p": (((607, 342), _ZONES), (_SIZE, _ZONES)),
@@ -121,7 +121,7 @@ def _options() -> Iterator[Result]:
         yield Result(f"{scheme} {flag}, a still", own_s / plain_s, "×", _OPTION_BUDGET)
         plain_s, own_s = (_frame_s(five_ms, recipe, pan) for recipe in recipes)
         yield Result(f"{scheme} {flag}, a frame of a pan", own_s / plain_s, "×", _OPTION_BUDGET)
-    for panel, schemes in ((five_ms, _PUBLISHED), (fscview.load_panel("mva-46"), _PUBLISHED[-2:])):
+    for panel, schemes in ((five_ms, _PUBLISHED), (fscview.load_panel("mva-46"), _PUBLISHED[-3:])):
         for scheme in schemes:
             works = (
                 partial(fscview.solve, target, panel, scheme, allow_for_lc=allow)

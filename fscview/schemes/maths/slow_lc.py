@@ -50,6 +50,8 @@ _LINEARISE, _SWEEP, _LEAP = range(3)
 _FEW = _LINEARISE, _SWEEP, _LEAP, _SWEEP
 _MANY = _LINEARISE, _SWEEP, _SWEEP, _LEAP, _SWEEP
 _AGAIN = _LINEARISE, _SWEEP, _LEAP
+# Under this, a second round gains up to three fields only about 0.001 ΔE00.
+_NEARLY_LINEAR = 0.06
 # An error, in about ΔE00, that is not worth another step.
 _SETTLED = 0.02
 # The weights hold only for small errors. Between these, the aim goes over from the picture to the
@@ -71,7 +73,9 @@ def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: S
     by_tap = spread is spread_of(panel) and bool((drive.led != drive.led[:, :1]).any())
     tables = tables_of(response, drive.fields, spread, by_tap)
     floor = panel.colour.black_xyz[:, 1].sum() / panel.colour.primaries_xyz[:, 1].sum()
-    steps = [*(_FEW if drive.fields <= 3 else _MANY), *(() if tables.linear else _AGAIN)]
+    few = drive.fields <= 3
+    once = tables.linear or (few and tables.lopsided < _NEARLY_LINEAR)
+    steps = [*(_FEW if few else _MANY), *(() if once else _AGAIN)]
     (width, height), lc = drive.size, np.ascontiguousarray(drive.lc)
     in_bands(
         _blocks,

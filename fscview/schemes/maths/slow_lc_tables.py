@@ -28,6 +28,7 @@ class Tables:
     inverse: (rows, fields, fields), roughly the goals that pass each field's transmittance.
     decay, undoing: (fields, 3), as the Response's, and likewise from goals to commands.
     linear: whether rise and fall are alike.
+    lopsided: how much more of a gap a flash sees one way than the other, on average.
     """
 
     ways: Ints
@@ -38,6 +39,7 @@ class Tables:
     decay: Floats
     undoing: Floats
     linear: bool
+    lopsided: float
 
 
 @lru_cache(maxsize=4)
@@ -82,6 +84,7 @@ def tables_of(response: Response, fields: int, spread: Spread, by_tap: bool) -> 
         decay,
         undoing,
         bool(linear),
+        float(np.abs(np.diff(response.weights[..., 1:3])).sum(axis=2).mean()),
     )
 
 
