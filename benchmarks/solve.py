@@ -33,6 +33,7 @@ _BUDGETS = (
 )
 _VIDEO_BUDGET, _GROWTH_BUDGET, _OPTION_BUDGET, _SLOW_LC_BUDGET = 7, 12, 2, 15
 _PUBLISHED = ("rgbw-min", "rgbcym", "stencil-180", "lpd", "rgb", "stencil-240", "two-field")
+_ON_MVA = ("rgb", "stencil-240", "two-field")
 _PAN_PX, _FRAMES = 15, 12
 _GROWTHS = {
     "10× the pixels, up to 1080p": (((607, 342), _ZONES), (_SIZE, _ZONES)),
@@ -121,13 +122,13 @@ def _options() -> Iterator[Result]:
         yield Result(f"{scheme} {flag}, a still", own_s / plain_s, "×", _OPTION_BUDGET)
         plain_s, own_s = (_frame_s(five_ms, recipe, pan) for recipe in recipes)
         yield Result(f"{scheme} {flag}, a frame of a pan", own_s / plain_s, "×", _OPTION_BUDGET)
-    for panel, schemes in ((five_ms, _PUBLISHED), (fscview.load_panel("mva-46"), _PUBLISHED[-3:])):
+    for panel, schemes in ((five_ms, _PUBLISHED), (fscview.load_panel("mva-46"), _ON_MVA)):
         for scheme in schemes:
             works = (
                 partial(fscview.solve, target, panel, scheme, allow_for_lc=allow)
                 for allow in (False, True)
             )
-            plain_s, own_s = _in_turn(works, 20)
+            plain_s, own_s = _in_turn(works, _runs(scheme))
             name = f"--allow-for-lc adds to {scheme} on {panel.name}"
             yield _in_copies(name, own_s - plain_s, _SLOW_LC_BUDGET)
 

@@ -222,8 +222,8 @@ def _measure_one(
     viewing = plan.viewing
     scheme = plan.recipes[0].scheme if plan.named else None
     subject = open_subject(picture, replace(plan.display, scheme=scheme))
-    prepare_numba()
     with closing(subject.source) as source:
+        prepare_numba()
         panel = replace(subject.panel, white_cd_per_m2=white_of(subject.panel, viewing.luminance))
         eye = viewing.eye.velocity(panel)
         if subject.saved is None:

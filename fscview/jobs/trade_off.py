@@ -21,10 +21,10 @@ def trade_off_of(
     show: Progress,
 ) -> list[Point]:
     """Of the picture, or of a video's first frame. With no schemes, of them all."""
-    prepare_numba()
     recipes = recipes_from(display, schemes or ["all"])
     subject = open_subject(picture, replace(display, scheme=recipes[0].scheme))
     with closing(subject.source):
+        prepare_numba()
         target = subject.target()
     eye = standard_velocity(subject.panel.size, speed_px_per_s, direction_deg)
     name = Path(picture).name

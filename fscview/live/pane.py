@@ -185,7 +185,7 @@ class Feeder:
         ring = self._ring = Ring.new(layout)
         packing.pack(drive, ring.vacant(0))
         ring.filled(0)
-        even = bool((drive.led == drive.led[:, :1, :1]).all()) and spread_of(panel).flat
+        even = spread_of(panel).is_even(drive.led)
         levels, subpixels = np.linspace(0, 1, _CODE_STEPS) ** 2, optics.colours.gain.shape[1]
         codes = np.array([panel.colour.code(levels, each) for each in range(subpixels)])
         feed = Feed(ring.layout, track, optics, drive.exposure, even, codes, False)

@@ -39,7 +39,9 @@ class RefreshProbe:
         paced: bool = False,
     ) -> None:
         self.delay_s = 0.0
-        self._claims = Refresh(0, reported_hz, 0, False, stated_hz, 0, tuple(others_hz), 1, paced)
+        self._claims = Refresh(
+            0, reported_hz, 0, False, stated_hz, others_hz=tuple(others_hz), paced=paced
+        )
         self._first_s: float | None = None
         self._stretches: list[list[float]] = [[]]
         self._dropped = 0

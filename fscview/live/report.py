@@ -156,7 +156,7 @@ class SwapLog:
             yield _stretched(stays_s, self._track.wanted.period)
             frames = len(self.field_indices) / self._track.refreshes_per_frame
             if self.late_frames > _NOTABLE_SHARE * frames:
-                yield f"{self.late_frames / frames:.0%} of the frames were late: motion jerks."
+                yield f"{self.late_frames} frames were not solved in time."
         if self.pauses:
             yield "The fields were paused while another program had the keyboard."
 

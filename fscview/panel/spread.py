@@ -81,6 +81,10 @@ class Spread:
     mix: Mix | None = None
     flat: bool = False
 
+    def is_even(self, led: Floats) -> bool:
+        """Whether each of these fields' backlights is one colour everywhere."""
+        return self.flat and bool((led == led[:, :1, :1]).all())
+
     def backlight(self, led: Floats) -> Floats:
         """The (height, width, 3) backlight of one field."""
         led = np.asarray(led, np.float32)

@@ -63,7 +63,7 @@ def fitted(fields: int, job: Job) -> Drive:
     # The peak counts for less, since one noisy pixel sets it.
     look, level = np.sqrt(np.dstack([mean, peak / 16])), _level(peak)
     if (last := job.memory.get("fit")) is None:
-        fit = _Fit(_fit_still(job, fields, mean, level), look, level, np.zeros_like(level))
+        fit = _Fit(_fit_still(job, brief, fields, mean, level), look, level, np.zeros_like(level))
     else:
         fit = _follow(brief, last, mean, look, level)
     descent = fit.descent
@@ -86,13 +86,13 @@ def frame_sharing(panel: Panel) -> int:
     return 1 if glance_size(panel) is None else ROWS
 
 
-def _fit_still(job: Job, fields: int, mean: Floats, level: Floats) -> Descent:
+def _fit_still(job: Job, brief: Job, fields: int, mean: Floats, level: Floats) -> Descent:
     limit = job.recipe.flicker_limit
     low = limit is not None and limit < _SURE_TO_BIND
     prices = Prices.of(job, fields, limit if low else None, low)
     start = Descent(_guess(fields, mean, prices.shared > 0) * level, prices)
     gait = _LOW_LIMIT if low else Gait(_STILL_STEPS, 0.07, 0.7)
-    descent = descend(job, start, gait, smooth=seamless(mean, level, fields))
+    descent = descend(job, start, gait, smooth=seamless(mean, level, fields), rough=brief)
     if limit is not None and not low:
         descent = replace(
             descent, prices=replace(Prices.of(job, fields, limit), terms=descent.prices.terms)

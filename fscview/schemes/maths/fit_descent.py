@@ -53,16 +53,19 @@ def descend(
     gait: Gait,
     heat: Floats | float = 1.0,
     smooth: Callable[[Floats, int], Floats] | None = None,
+    rough: Job | None = None,
 ) -> Descent:
-    """`heat` scales each zone's stride, and the hottest sets the number of steps."""
+    """`heat` scales each zone's stride, and the hottest sets the number of steps.
+
+    rough: a glance at the picture, for the early steps.
+    """
     root, prices, taken = start.root.astype(np.float32, order="C"), start.prices, start.taken
     stride = np.empty(root.shape, np.float32)
     stride[:] = gait.stride * heat
     steps, momentum = math.ceil(gait.steps * np.max(heat)), gait.momentum
     averages = np.zeros((2, root.size), np.float32)
-    rough = job if smooth is None else glance(job)
     for step in range(steps):
-        seen = rough if step < _ROUGH_STEPS else job
+        seen = rough if rough is not None and step < _ROUGH_STEPS else job
         sample = sample_of(seen, taken + step, gait.upright, _FEWEST_LINES)
         loss = loss_of(seen, root * root, sample, prices.terms_for(sample))
         prices = prices.after(loss, sample, taken + step)

@@ -87,7 +87,7 @@ def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: S
         (tables.taps, tables.scales, tables.inverse, tables.decay, tables.undoing),
         (
             tables.linear,
-            spread.flat and bool((drive.led == drive.led[:, :, :1]).all()),
+            spread.is_even(drive.led),
             1 + (height >= _MANY_ROWS),
             np.float32(floor),
             np.float32(drive.exposure),
