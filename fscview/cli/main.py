@@ -13,9 +13,10 @@ import typer
 
 from fscview.cli import commands
 from fscview.errors import FscviewError, InputError
+from fscview.system.interrupts import INTERRUPTED, was_interrupted
+from fscview.version import VERSION
 
 _DEFAULT_COMMAND = "workbench"
-_INTERRUPTED = 130
 
 
 class _ToStderr(logging.Handler):
@@ -47,16 +48,21 @@ def run(arguments: list[str]) -> int:
         return _fail(str(error), error.exit_status)
     except MemoryError:
         return _fail("There is not enough memory for this. Try a smaller --size.", 2)
-    except (KeyboardInterrupt, typer.Abort):
-        return _INTERRUPTED
+    except KeyboardInterrupt:
+        return INTERRUPTED
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         return _fail(f"{where}{error.strerror or error}.", 2)
     except Exception as error:
+        if isinstance(error, typer.Abort):
+            # typer takes any EOFError for a user who has given up.
+            if not isinstance(error.__context__, EOFError):
+                return INTERRUPTED
+            error = error.__context__
         # typer has its own copy of click in some versions, so usage errors are known by shape.
         if hasattr(error, "format_message"):
             return _fail(error.format_message() or "A command is missing.", 2)
-        if os.environ.get("FSCVIEW_TRACEBACK"):
+        if os.environ.get("FSCVIEW_TRACEBACK") and not was_interrupted():
             raise
         return _fail(f"Internal error: {error!r}. Set FSCVIEW_TRACEBACK=1 to see where.", 1)
     finally:
@@ -92,9 +98,7 @@ def _app(names: list[str]) -> typer.Typer:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"fscview {version('fscview')}")
+        print(f"fscview {VERSION}")
         raise typer.Exit
 
 
@@ -111,5 +115,7 @@ def _root(
 
 
 def _fail(message: str, status: int) -> int:
+    if was_interrupted():
+        return INTERRUPTED
     print("fscview:", *message.split(), file=sys.stderr)
     return status

@@ -1,1 +1,1 @@
-"""Array types, numba kernels and reused memory."""
+"""Array types, numba kernels with their cache and cores, and reused memory."""

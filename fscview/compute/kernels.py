@@ -5,37 +5,69 @@ used: its threads spin while idle, which starves the presenter, and its fallback
 aborts when two Python threads enter it at once.
 """
 
+import math
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.core.registry import cpu_target
+
+from fscview.compute.kernel_cache import KernelCache
+from fscview.system.priority import make_thread_idle
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Everything in fastmath but the promise that no value is NaN or infinite.
 _FAST = {"nsz", "arcp", "contract", "afn", "reassoc"}
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-FEW_CORES = _CORES <= 4
-_POOL = ThreadPoolExecutor(_CORES, thread_name_prefix="fscview-kernel")
 _WORK_WORTH_A_THREAD = 60_000
-_thread = threading.local()
+_LIVE_LINGERS_S = 1.0
+
+
+def _count_cores() -> int:
+    if (given := os.environ.get("FSCVIEW_CORES", "")).isdecimal() and int(given):
+        return int(given)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Pool(ThreadPoolExecutor):
+    def __init__(self, name: str, cores: int, start: Callable[[], None] | None = None) -> None:
+        super().__init__(cores, f"fscview-{name}", start)
+        self.cores = cores
+
+
+_CORES = _count_cores()
+FEW_CORES = _CORES <= 4
+_USUAL = _Pool("kernel", _CORES)
+_LIVE = _Pool("live", 1 if FEW_CORES else _CORES - 1)
+_SPARE = _Pool("spare", max(1, _CORES // 4), make_thread_idle)
+
+
+class _Thread(threading.local):
+    pool: _Pool | None = None
+
+
+_thread = _Thread()
+_KERNELS: list[Any] = []
+# For each thread that has done live work, until when others must give way to it.
+_live_until_s: dict[int, float] = {}
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first call, and keep the machine code on disk."""
-    options = {"nogil": True, "fastmath": _FAST, "error_model": "numpy"}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the install folder nor the user's cache can be written
-        return cast(_Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, fastmath=_FAST, error_model="numpy")(function)
+    with suppress(RuntimeError):  # neither the install folder nor the user's cache can be written
+        compiled._cache = KernelCache(function, sorted(_FAST))
+    _KERNELS.append(compiled)
+    return cast(_Function, compiled)
 
 
 def inline(function: _Function) -> _Function:
@@ -70,6 +102,37 @@ def prepare_numba() -> None:
             del sys.modules[blas]
 
 
+class _Notices(event.Listener):  # type: ignore[misc]
+    def __init__(self, tell: Callable[[str], object]) -> None:
+        self._tell = tell
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"] in _KERNELS:
+            self._tell("Compiling for this computer, which is done once")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+@contextmanager
+def on_compile(tell: Callable[[str], object]) -> Iterator[None]:
+    """Call `tell` with a sentence for each kernel that is not in the cache, on any thread."""
+    with event.install_listener("numba:compile", _Notices(tell)):
+        yield
+
+
+def warm_up(work: Callable[[], object], tell: Callable[[str], object] | None = None) -> None:
+    """Call `work` until a call neither compiles a kernel nor loads one."""
+
+    def ready() -> int:
+        return sum(len(each.overloads) for each in _KERNELS)
+
+    with on_compile(tell or (lambda _: None)):
+        before = None
+        while before != (before := ready()):
+            work()
+
+
 @formula
 def unit(value: Any) -> Any:
     """Clip a float32 to 0 to 1, with NaN as 0."""
@@ -81,21 +144,43 @@ def in_bands(band: Callable[..., None], count: int, cost: int, *arguments: Any) 
 
     `cost` is about the number of pixels in one item, such as the width of a row.
     """
-    cores = 1 if getattr(_thread, "alone", False) else _CORES
-    bands = max(1, min(cores, count, count * cost // _WORK_WORTH_A_THREAD))
+    pool = _thread.pool or (_SPARE if _is_live() else _USUAL)
+    bands = max(1, min(pool.cores, count, count * cost // _WORK_WORTH_A_THREAD))
     first, *rest = pairwise(count * i // bands for i in range(bands + 1))
-    others = [_POOL.submit(band, *span, *arguments) for span in rest]
+    others = [pool.submit(band, *span, *arguments) for span in rest]
     band(*first, *arguments)
     for other in others:
         other.result()
 
 
+def _is_live() -> bool:
+    return time.monotonic() < max(_live_until_s.copy().values(), default=0.0)
+
+
 @contextmanager
-def leaving_cores_free() -> Iterator[None]:
-    """On a small machine, keep this thread's kernels to one core, for the presenter's sake."""
-    before = getattr(_thread, "alone", False)
-    _thread.alone = FEW_CORES
+def live_first() -> Iterator[None]:
+    """This thread solves live frames, on cores of its own that leave the presenter one.
+
+    Meanwhile, and between frames, other threads' kernels run as in `leaving_cores_free`.
+    """
+    own = threading.get_ident()
+    outer_s, _live_until_s[own] = _live_until_s.get(own, 0.0), math.inf
+    try:
+        with _using(_LIVE):
+            yield
+    finally:
+        _live_until_s[own] = max(outer_s, time.monotonic() + _LIVE_LINGERS_S)
+
+
+def leaving_cores_free() -> AbstractContextManager[None]:
+    """Keep this thread's kernels to a quarter of the cores, which give way to any other work."""
+    return _using(_SPARE)
+
+
+@contextmanager
+def _using(pool: _Pool) -> Iterator[None]:
+    before, _thread.pool = _thread.pool, pool
     try:
         yield
     finally:
-        _thread.alone = before
+        _thread.pool = before

@@ -28,6 +28,8 @@ _IN_DECODING_ORDER = ("avi", "asf")
 # FFmpeg's own decoders for these pass over the alpha that WebM keeps beside each frame.
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 _USUAL_RATE_HZ = 25.0
+# Before version 19, PyAV must be told to bear with tags that are not UTF-8.
+_ANY_METADATA: Any = {"metadata_errors": "replace"} if int(av.__version__[:2]) < 19 else {}
 _LOG_LEVEL = threading.Lock()
 
 
@@ -42,7 +44,7 @@ class Decoder:
                 f"file:{path.absolute()}",
                 container_options={"format_whitelist": ",".join(_CONTAINERS)},
                 options={"max_pixels": str(limits.MAX_PIXELS)},
-                metadata_errors="replace",
+                **_ANY_METADATA,
             )
         try:
             self._stream = stream = self._video_stream()
@@ -123,7 +125,8 @@ class Decoder:
             level = av.logging.get_level()
             av.logging.set_level(av.logging.INFO)
             try:
-                listing = self._container.dumps_format()  # type: ignore[attr-defined]
+                container: Any = self._container
+                listing = container.dumps_format()
             finally:
                 av.logging.set_level(level)
         own = re.split(rf"Stream #0:{self._stream.index}\b", listing)[-1].partition("Stream #")[0]

@@ -11,6 +11,8 @@ from multiprocessing import Pipe, connection
 from multiprocessing.connection import Connection
 from typing import Any
 
+from fscview.system.environment import DEFAULTS
+
 # -P keeps the working folder's files from standing in for modules before the path is set.
 _START = ["-P", "-c", f"import sys; sys.path[:] = sys.argv[3:]; import {__name__} as c; c._enter()"]
 
@@ -34,8 +36,7 @@ def start_child(module: str, quiet: bool) -> tuple["subprocess.Popen[bytes]", Co
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL if quiet else None,
-            # OpenBLAS's idle threads spin.
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | DEFAULTS,
             **options,
         )
     return process, ours

@@ -1,0 +1,3 @@
+"""The release's number. Packaging reads it from here."""
+
+VERSION = "0.2.0"
