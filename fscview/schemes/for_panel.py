@@ -13,16 +13,20 @@ from fscview.optics.model import TONE_STEPS, Colours, colours_of
 from fscview.optics.tone import look_up
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.model import Panel, spread_of
+from fscview.schemes.regions import Region
 from fscview.schemes.scheme import Scheme
 
 _TABLE_STEPS = 4096
 _ZERO, _ONE = np.float32(0), np.float32(1)
 
 
-def in_panel_primaries(planes: Planes, panel: Panel, scheme: Scheme) -> Planes:
+def in_panel_primaries(
+    planes: Planes, panel: Panel, scheme: Scheme, region: Region = (slice(None), slice(None))
+) -> Planes:
     """Linear sRGB as amounts of the panel's primaries, clipped to its gamut.
 
     A scheme that lights every LED takes its backlight to be 1, so unevenness is divided out here.
+    `region` is the part of the panel that `planes` covers.
     """
     if panel.colour is not IDEAL_COLOUR:
         colours = colours_of(panel.colour, np.eye(3) if scheme.colour_filter else None)
@@ -32,7 +36,7 @@ def in_panel_primaries(planes: Planes, panel: Panel, scheme: Scheme) -> Planes:
         in_bands(_convert, planes.shape[1], planes.shape[2], planes, inverse, out)
         planes = out
     if not scheme.zoned and not spread_of(panel).flat:
-        planes = np.minimum(planes * _inverse_of_all_on(panel), _ONE)
+        planes = np.minimum(planes * _inverse_of_all_on(panel)[:, region[0], region[1]], _ONE)
     return planes
 
 

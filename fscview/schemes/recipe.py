@@ -1,14 +1,18 @@
 """What the user chooses about a solve, and what a scheme's function is handed."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from fscview import limits
 from fscview.compute.arrays import Floats, Planes
+from fscview.optics.spreading import Lattice
 from fscview.panel.model import Panel
 from fscview.panel.spread import Spread
 from fscview.panel.timing import Shares
+from fscview.schemes.regions import Region
 from fscview.schemes.settings import Settings
 
 Toward = tuple[Floats, float] | None
@@ -41,7 +45,8 @@ class Job:
     shares: the distinct fields' relative durations, in the scheme's own order. None where equal.
     order, field_rate_hz: how the distinct fields will be shown. Not known for a user's scheme.
     toward: LEDs that a scheme with a history is to blend its own into, and by what share.
-    leds_only: the caller finds the LC itself, so the scheme may leave it unwritten.
+    changed: where it is known, the region outside which the picture is that of the frame before.
+    led: what the scheme's `leds` chose. `planes` and `spread` may then be those of a crop.
     """
 
     planes: Planes
@@ -54,8 +59,19 @@ class Job:
     order: tuple[int, ...] = ()
     field_rate_hz: float = 0.0
     toward: Toward = None
-    leds_only: bool = False
+    changed: Region | None = None
+    led: Floats | None = None
 
     @property
     def shown_shares(self) -> Shares:
         return self.shares and tuple(self.shares[field] for field in self.order)
+
+    @property
+    def chosen_led(self) -> Floats:
+        assert self.led is not None
+        return self.led
+
+    def within(self, region: Region) -> "Job":
+        ys, xs = (np.arange(side.start, side.stop) for side in region)
+        planes = np.ascontiguousarray(self.planes[:, region[0], region[1]])
+        return replace(self, planes=planes, spread=Lattice.at(self.spread, xs, ys).spread)

@@ -1,25 +1,28 @@
 """Running a scheme: what is done the same way for all of them."""
 
-import re
 from collections.abc import Callable, Iterator
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fscview.compute.arrays import Floats, Ints, Picture, Planes, as_planes
 from fscview.compute.kernels import in_bands, kernel
-from fscview.drive import FRAME_RATE_HZ, Drive, checked_shares
-from fscview.errors import InputError, warn
+from fscview.drive import Drive
+from fscview.errors import warn
 from fscview.panel.cycle import leads_px, times_in_frame
 from fscview.panel.model import Panel, checked_target, spread_of
-from fscview.panel.timing import Shares
-from fscview.schemes.for_panel import in_panel_primaries, to_panel_levels
+from fscview.schemes import shortcuts
+from fscview.schemes.for_panel import in_panel_primaries, round_led, to_panel_levels
+from fscview.schemes.lc_rule import LcRule
+from fscview.schemes.maths.blocks import ROWS
 from fscview.schemes.maths.blur_mask import blur_mask_spread
 from fscview.schemes.maths.slow_lc import allowing_for_lc
 from fscview.schemes.notes import idle_notes
+from fscview.schemes.outline import Cycle, Outline, cycle_of, order_of, outline_of, own_shares
 from fscview.schemes.recipe import Job, Recipe, Toward
+from fscview.schemes.regions import Region, everywhere, is_empty, relit, snapped, union
 from fscview.schemes.settings import takes_settings
 from fscview.schemes.table import find_scheme
 
@@ -47,57 +50,71 @@ def solve(
     return drive
 
 
-@dataclass(frozen=True)
-class Cycle:
-    """How a scheme's `period` distinct fields are run.
-
-    field_shares: one for each field of the whole cycle, in the order shown. None where equal.
-    """
-
-    period: int
-    repeats: int
-    fields_per_frame: int
-    field_rate_hz: float
-    field_shares: Shares = None
-
-    @property
-    def distinct_shares(self) -> Shares:
-        """Those of the first `period` fields, unless the repeats differ."""
-        shares = tuple(self.field_shares or ())
-        first = shares[: self.period]
-        return (first if shares == first * self.repeats else shares) or None
-
-
 class Solver:
     """Solves one picture after another, each starting from the last, as video needs.
 
-    Set `leds_only` where something else finds the LC: a Drive's `lc` may then be unwritten.
+    Where a method takes `changed`, the target equals that of the last call outside that region.
+    `toward` is the `led` of an earlier Drive and a share of the way to it, with which a scheme
+    that `closes_loop` ends a loop of frames smoothly.
     """
 
     def __init__(self, panel: Panel, recipe: Recipe) -> None:
         self.panel, self.recipe = panel, recipe
-        self.scheme = find_scheme(recipe.scheme)
-        estimated = recipe.blur_mask and "blur_mask" in self.scheme.settings
+        self.scheme = scheme = find_scheme(recipe.scheme)
+        estimated = recipe.blur_mask and "blur_mask" in scheme.settings
         self._spread = blur_mask_spread(panel.size, panel.zones) if estimated else spread_of(panel)
         self.leds_only = False
         self._previous_led: Floats | None = None
         self._memory: dict[str, Any] = {}
         self._showing: dict[str, Any] = {}
-        if count := len(self.scheme.letters):
-            order, cycle = self._order(count), self._cycle(count, None)
-            self._showing = {"order": tuple(order), "field_rate_hz": cycle.field_rate_hz}
-            if (shares := cycle.distinct_shares) and len(shares) == count:
-                self._showing["shares"] = tuple(shares[place] for place in np.argsort(order))
+        self._kept_planes: Planes | None = None
+        self._kept_drive: Drive | None = None
+        if count := len(scheme.letters):
+            order, cycle = order_of(scheme, recipe, count), cycle_of(scheme, recipe, panel, None)
+            shares, rate_hz = own_shares(cycle, order), cycle.field_rate_hz
+            self._showing = {"order": tuple(order), "field_rate_hz": rate_hz, "shares": shares}
 
     def fork(self) -> "Solver":
         """One that carries on from the same frame, and leaves this one where it is."""
         other = copy(self)
-        other._memory = dict(self._memory)
+        other._memory, other._kept_planes, other._kept_drive = dict(self._memory), None, None
         return other
+
+    def outline(self, target: Picture | None = None, compensated: bool = False) -> Outline:
+        """What `solve_distinct` will give. Only a user's scheme has to be run on `target`."""
+        own = None
+        if not self.scheme.built_in:
+            assert target is not None
+            own = self._run(replace(self._job(self.planes(target)), memory={}))
+        compensated = compensated or self._compensates(None)
+        return outline_of(self.scheme, self.recipe, self.panel, own, compensated)
+
+    def cycle(self, target: Picture) -> Cycle:
+        return self.outline(target).cycle
+
+    @property
+    def even_backlight(self) -> bool:
+        """Whether each field's LEDs are alike in every zone, whatever the picture."""
+        return not self.scheme.zoned or self.panel.zones == (1, 1)
+
+    @property
+    def lc_rule(self) -> LcRule | None:
+        """How a shader can find the LC from `planes` and `solve_leds`, if it can."""
+        return shortcuts.lc_rule_of(self.scheme, self.recipe, self.panel)
+
+    def slides(self, vertically: bool) -> bool:
+        """Whether the fields of the moved picture are the fields of the picture, moved."""
+        return shortcuts.slides(self.scheme, self.recipe, self.panel, vertically)
+
+    def planes(self, target: Picture, region: Region | None = None) -> Planes:
+        """The target, or a region of it, as the scheme is handed it."""
+        region = region or everywhere(self.panel.size)
+        planes = _planar(checked_target(target, self.panel)[region])
+        return in_panel_primaries(planes, self.panel, self.scheme, region)
 
     def solve(self, target: Picture, onward: Onward | None = None) -> Drive:
         """The whole cycle."""
-        drive, cycle = self._solve(target, onward)
+        drive, cycle = self._solve(self._next_job(target, onward), target, onward)
         if (again := cycle.period * cycle.repeats // drive.fields) > 1:
             led, lc = (np.concatenate([part] * again) for part in (drive.led, drive.lc))
             exposure = drive.exposure / again
@@ -110,40 +127,99 @@ class Solver:
     ) -> Drive:
         """A Drive whose fields, repeated, give the cycle: 3 fields for `cfa4`, in place of 12.
 
-        Its `fields_per_frame` is not the scheme's. `cycle` has that. `toward` is the `led` of an
-        earlier Drive and a share of the way to it, with which a loop of frames closes smoothly.
+        Its `fields_per_frame` is not the scheme's. `cycle` has that.
         """
-        if toward and self.scheme.family == "fitted" and not self._compensates(onward):
-            led, share = toward
-            return self._solve(target, onward, (led[np.argsort(self._showing["order"])], share))[0]
-        return self._solve(target, onward)[0]
+        return self._solve(self._next_job(target, onward, toward), target, onward)[0]
 
-    def cycle(self, target: Picture) -> Cycle:
-        """The scheme's timing. Only a user's scheme has to be run on `target` to learn it."""
-        if self.scheme.letters:
-            return self._cycle(len(self.scheme.letters), None)
-        drive = self._run(self._planes(target), {})
-        return self._cycle(drive.fields, drive)
+    def solve_leds(
+        self, target: Picture, toward: Toward = None, changed: Region | None = None
+    ) -> Floats:
+        """The LEDs of `solve_distinct`, for a caller that finds the LC itself."""
+        job = self._next_job(target, None, toward, changed)
+        if job.led is None or self._compensates(None) or self.scheme.repeats > 1:
+            return self._solve(job, target, None)[0].led
+        self._previous_led = job.led
+        return round_led(job.led[list(job.order)], self.panel)
+
+    def solve_changed(
+        self,
+        target: Picture,
+        changed: Region | None,
+        onward: Onward | None = None,
+        toward: Toward = None,
+    ) -> tuple[Drive, Region]:
+        """`solve_distinct` at the cost of what changed, and where the light differs from the last.
+
+        The next call overwrites the Drive's `lc`. `changed` must cover `onward`'s pictures too.
+        """
+        kept, size = self._kept_drive, self.panel.size
+        job = self._next_job(target, onward, toward, changed)
+        crops = shortcuts.solves_crops(self.scheme, self.recipe, self.panel, onward is not None)
+        if kept is None or changed is None or not crops:
+            drive = self._solve(job, target, onward)[0]
+            # A first frame is solved as a still, which a scheme may do with more care.
+            self._kept_drive = None if job.previous_led is None and job.led is not None else drive
+            return drive, everywhere(size)
+        if job.led is not None and job.previous_led is not None:
+            for spread in {self._spread, spread_of(self.panel)}:
+                changed = union(changed, relit(job.previous_led, job.led, spread))
+        region = snapped(changed, size, ROWS)
+        if not is_empty(region):
+            part = self._solve(job.within(region), target, onward, region)[0]
+            kept.lc[:, region[0], region[1]] = part.lc
+            kept = replace(kept, led=part.led)
+        self._kept_drive = kept
+        return kept, region
+
+    def _next_job(
+        self,
+        target: Picture,
+        onward: Onward | None,
+        toward: Toward = None,
+        changed: Region | None = None,
+    ) -> Job:
+        """The next frame's, with its LEDs chosen where the scheme does that first."""
+        self._kept_drive = None
+        if changed is None:
+            planes, self._kept_planes = self.planes(target), None
+        elif self._kept_planes is None:
+            planes = self._kept_planes = self.planes(target).copy()
+        else:
+            planes = self._kept_planes
+        if changed is not None and not is_empty(changed := snapped(changed, self.panel.size)):
+            planes[:, changed[0], changed[1]] = self.planes(target, changed)
+        job = replace(self._job(planes), changed=changed if self.scheme.leds else None)
+        if toward and self.scheme.closes_loop and not self._compensates(onward):
+            job = replace(job, toward=(toward[0][np.argsort(job.order)], toward[1]))
+        return self._lit(job)
+
+    def _job(self, planes: Planes) -> Job:
+        history = self._previous_led, self._memory
+        return Job(planes, self.panel, self._spread, self.recipe, *history, **self._showing)
+
+    def _lit(self, job: Job) -> Job:
+        return job if self.scheme.leds is None else replace(job, led=self.scheme.leds(job))
+
+    def _run(self, job: Job) -> Drive:
+        return self.scheme.function(self._lit(job))
 
     def _solve(
-        self, target: Picture, onward: Onward | None, toward: Toward = None
+        self, job: Job, target: Picture, onward: Onward | None, region: Region | None = None
     ) -> tuple[Drive, Cycle]:
         """Only as many fields as differ."""
-        planes = self._planes(target)
-        drive = self._run(planes, self._memory, toward)
+        drive, planes = self.scheme.function(job), job.planes
         self._previous_led = drive.led
-        cycle = self._cycle(drive.fields, drive)
-        shares = cycle.distinct_shares
+        cycle = cycle_of(self.scheme, self.recipe, self.panel, drive)
         compensated = self._compensates(onward)
-        whole = compensated or len(shares or ()) > cycle.period
-        repeats = cycle.repeats if whole else 1
-        order = self._order(drive.fields) * repeats
+        repeats = cycle.differing_repeats(compensated)
+        whole = compensated or repeats > 1
+        order = order_of(self.scheme, self.recipe, drive.fields) * repeats
         led, lc = drive.led, drive.lc
         if order != list(range(drive.fields)):
             led, lc = led[order], lc[order]
         if compensated:
             led, lc = led.copy(), lc.copy(order="K")
-            for fields, moved in self._moved(planes, onward, cycle):
+            for fields, moved in self._moved(planes, onward, cycle, region):
                 for field in fields:
                     led[field], lc[field] = moved.led[order[field]], moved.lc[order[field]]
         arranged = replace(
@@ -153,7 +229,7 @@ class Solver:
             fields_per_frame=cycle.fields_per_frame if whole else len(order),
             exposure=drive.exposure / repeats,
             field_rate_hz=cycle.field_rate_hz,
-            field_shares=cycle.field_shares if whole else shares,
+            field_shares=cycle.field_shares if whole else cycle.distinct_shares,
             scheme=self.scheme.name,
             panel_name=self.panel.name,
         )
@@ -162,7 +238,7 @@ class Solver:
                 planes = in_panel_primaries(
                     as_planes(target), self.panel, replace(self.scheme, zoned=True)
                 )
-            if self.scheme.family == "user":
+            if not self.scheme.built_in:
                 arranged = replace(arranged, lc=lc.copy())
             # Compensated fields are of different pictures, so no one picture is their sum.
             arranged = allowing_for_lc(
@@ -174,7 +250,7 @@ class Solver:
         return onward is not None or any(self.recipe.compensate_px_per_s)
 
     def _moved(
-        self, planes: Planes, onward: Onward | None, cycle: Cycle
+        self, planes: Planes, onward: Onward | None, cycle: Cycle, region: Region | None
     ) -> Iterator[tuple[Ints, Drive]]:
         """Fields that come later in their frame, with a solve of the picture where it then is."""
         rate_hz, count = cycle.field_rate_hz, cycle.period * cycle.repeats
@@ -183,54 +259,12 @@ class Solver:
         steps = times_in_frame(*timing).round(9)[:, None] if onward else leads
         for step in np.unique(steps[steps.any(axis=1)], axis=0):
             if onward:
-                then = self._planes(onward(step[0] / rate_hz))
+                then = self.planes(onward(step[0] / rate_hz), region)
             else:
                 then = np.roll(planes, step, (2, 1))
             # The next frame follows this one's first field, so these solves must leave no trace.
-            yield np.flatnonzero((steps == step).all(axis=1)), self._run(then, dict(self._memory))
-
-    def _planes(self, target: Picture) -> Planes:
-        planes = _planar(checked_target(target, self.panel))
-        return in_panel_primaries(planes, self.panel, self.scheme)
-
-    def _run(self, planes: Planes, memory: dict[str, Any], toward: Toward = None) -> Drive:
-        job = Job(planes, self.panel, self._spread, self.recipe, self._previous_led, memory)
-        return self.scheme.function(
-            replace(job, toward=toward, leds_only=self.leds_only, **self._showing)
-        )
-
-    def _cycle(self, period: int, drive: Drive | None) -> Cycle:
-        repeats = self.scheme.repeats
-        own = drive.fields_per_frame if drive is not None else period
-        per_frame = self.scheme.fields_per_frame or own * repeats
-        usual_hz = FRAME_RATE_HZ * per_frame
-        if drive is not None and not self.scheme.letters:
-            usual_hz = drive.field_rate_hz
-        rate_hz = self.recipe.field_rate_hz or self.panel.field_rate_hz or usual_hz
-        shares = self.recipe.field_shares
-        own_shares = self.scheme.shares or (drive.field_shares if drive else None)
-        if own_shares and not shares:
-            shares = tuple(own_shares[field] for field in self._order(period))
-        if shares and len(shares) != period * repeats:
-            shares = (checked_shares(shares, period) or (1.0,) * period) * repeats
-        return Cycle(period, repeats, per_frame, rate_hz, checked_shares(shares, period * repeats))
-
-    def _order(self, count: int) -> list[int]:
-        text, letters = self.recipe.order, self.scheme.letters
-        if not text:
-            return list(range(count))
-        names = re.findall(r"[^\s,]", text.upper())
-        if letters and sorted(names) == sorted(letters):
-            unused = list(range(count))
-            return [unused.pop([letters[i] for i in unused].index(name)) for name in names]
-        numbers = re.split(r"[\s,]+", text.strip()) if count > 9 else names
-        if sorted(numbers) == sorted(str(field + 1) for field in range(count)):
-            return [int(number) - 1 for number in numbers]
-        by_letter = f"the letters {letters} or " if letters else ""
-        raise InputError(
-            f"The order {text!r} does not fit {self.scheme.name}: "
-            f"give {by_letter}the numbers 1 to {count}, each once."
-        )
+            job = replace(self._job(then), memory=dict(self._memory))
+            yield np.flatnonzero((steps == step).all(axis=1)), self._run(job)
 
 
 def _planar(picture: Picture) -> Planes:

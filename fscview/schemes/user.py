@@ -141,7 +141,8 @@ def _summary(function: SchemeFunction) -> str:
 
 
 def _row(name: str, function: SchemeFunction, summary: str) -> Scheme:
-    return Scheme(name, partial(_call, name, function), "", summary, family="user", zoned=True)
+    call = partial(_call, name, function)
+    return Scheme(name, call, "", summary, title=name, family="user", zoned=True)
 
 
 def _call(name: str, function: SchemeFunction, job: Job) -> Drive:

@@ -100,11 +100,10 @@ def test_a_held_picture_keeps_its_backlight(name):
         assert np.array_equal(solver.solve(target).led, first.led)
 
 
-@pytest.mark.parametrize("name", ["colour-filter", "stencil-240"])
+@pytest.mark.parametrize("name", ZONED)
 def test_leaving_the_lc_to_the_caller_keeps_the_leds(name):
     target, solver = load_picture("sample:chelsea", PANEL), Solver(PANEL, Recipe(name))
-    solver.leds_only = True
-    assert np.array_equal(solver.solve(target).led, solve(target, PANEL, name).led)
+    assert np.array_equal(solver.solve_leds(target), solve(target, PANEL, name).led)
 
 
 @pytest.mark.parametrize("preset", ["ocb-5.6", "ocb-32", "hdr-37", "mva-46", "dual-lcd", "dlp"])

@@ -47,6 +47,7 @@ def _row(scheme: "Scheme") -> dict[str, Any]:
     per_frame = scheme.fields_per_frame or len(scheme.letters) * scheme.repeats
     return {
         "name": scheme.name,
+        "title": scheme.title,
         "summary": scheme.summary,
         "family": scheme.family,
         "letters": scheme.letters,

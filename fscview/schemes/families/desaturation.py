@@ -11,7 +11,7 @@ from fscview.panel.model import Panel
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.maths.least_squares import nearest_in_xyz
 from fscview.schemes.maths.triples import Matrix, Triple, as_matrix, pixel, plus, times
-from fscview.schemes.maths.zones import by_zone, fold_max, fold_mean, neighbourhood, unfold
+from fscview.schemes.maths.zones import by_changed_zone, fold_max, fold_mean, neighbourhood, unfold
 from fscview.schemes.recipe import Job
 
 _UV_FROM_XYZ = np.array([[4.0, 0, 0], [0, 9, 0], [1, 15, 3]])
@@ -22,32 +22,30 @@ _HYSTERESIS = 0.2
 _NEIGHBOURS_SAY = 0.02
 
 
-def lpd(job: Job) -> Drive:
+def nearest_mix(job: Job) -> Drive:
+    """The LC of `lpd` and `stencil-lpd`."""
+    return Drive(job.chosen_led, nearest_in_xyz(job, job.chosen_led))
+
+
+def lpd_leds(job: Job) -> Floats:
     """Move each side of the primaries' triangle inward, until it meets a pixel."""
-    led = round_led(triangle_corners(job), job.panel)
-    return Drive(led, nearest_in_xyz(job, led))
-
-
-def stencil_lpd(job: Job) -> Drive:
-    """Two fields, whose colours end a line through the pixels."""
-    led = round_led(line_ends(job), job.panel)
-    return Drive(led, nearest_in_xyz(job, led))
-
-
-def triangle_corners(job: Job) -> Floats:
-    """The LEDs of `lpd`."""
     # A colour's barycentric u′v′ coordinates are its primaries' shares of X + 15Y + 3Z.
     worth = _to_uv(job.panel)[2]
-    zone = by_zone(_least_shares, job.planes, job.panel.zones, 4, as_matrix(np.diag(worth)))
+    zone = by_changed_zone(_least_shares, job, job.panel.zones, 4, as_matrix(np.diag(worth)))
     least = -zone[..., :3]
     corners = least + (1 - least.sum(axis=2, keepdims=True)) * np.eye(3)[:, None, None]
-    return _lit(corners / worth, zone[..., 3:])
+    return round_led(_lit(corners / worth, zone[..., 3:]), job.panel)
+
+
+def stencil_lpd_leds(job: Job) -> Floats:
+    """Two fields, whose colours end a line through the pixels."""
+    return round_led(line_ends(job), job.panel)
 
 
 def line_ends(job: Job) -> Floats:
     """The LEDs of `stencil-lpd`, with the warmer end first where the neighbours allow."""
     to_uv = _to_uv(job.panel)
-    zone = by_zone(_fit_lines, job.planes, job.panel.zones, 5, as_matrix(to_uv))
+    zone = by_changed_zone(_fit_lines, job, job.panel.zones, 5, as_matrix(to_uv))
     ends = np.stack([zone[..., :2], zone[..., 2:4]])
     before = job.memory.get("lines")
     swap = _against_neighbours(ends[0] - ends[1], before)

@@ -11,12 +11,15 @@ from fscview.schemes.maths.forward import blank_lc, forward
 from fscview.schemes.recipe import Job
 
 
+def colour_filter_leds(job: Job) -> Floats:
+    return dim(job, white=True)[None]
+
+
 def colour_filter(job: Job) -> Drive:
     """The ordinary LCD, with a dimmed backlight."""
-    led, lc = dim(job, white=True), blank_lc(job, 3)
-    if not job.leds_only:
-        forward(job, led, [0, 1, 2], job.planes, lc)
-    return Drive(led[None], as_picture(lc[None]))
+    lc = blank_lc(job, 3)
+    forward(job, job.chosen_led[0], [0, 1, 2], job.planes, lc)
+    return Drive(job.chosen_led, as_picture(lc[None]))
 
 
 def two_filters(light_letters: str, filter_letters: str, job: Job) -> Drive:

@@ -13,6 +13,7 @@ from fscview.drive import Drive
 from fscview.panel.model import Panel
 from fscview.schemes.families.desaturation import line_ends
 from fscview.schemes.for_panel import round_led
+from fscview.schemes.lc_rule import LcRule, Method
 from fscview.schemes.maths.blocks import ROWS
 from fscview.schemes.maths.fit_descent import (
     DIMMEST_ROOT,
@@ -23,12 +24,13 @@ from fscview.schemes.maths.fit_descent import (
     glance_size,
 )
 from fscview.schemes.maths.fit_limit import flicker_of, within_limit
+from fscview.schemes.maths.fit_loss import ridge_of
 from fscview.schemes.maths.fit_prices import Prices
 from fscview.schemes.maths.fit_seams import seamless
-from fscview.schemes.maths.forward import blank_lc
 from fscview.schemes.maths.least_squares import nearest_in_de00
+from fscview.schemes.maths.perceptual import to_white_ratios
 from fscview.schemes.maths.zones import neighbourhood, zone_mean_and_peak
-from fscview.schemes.recipe import Job
+from fscview.schemes.recipe import Job, Recipe
 
 _STILL_STEPS = 200
 # A limit above this is first tried on the plain fit, which stands if it is within it.
@@ -41,6 +43,8 @@ _UNCHANGED, _HOT, _NEW = 0.004, 0.06, 0.16
 # A change over the whole picture is a cut, and counts this much more towards starting afresh.
 _CUT = 2.0
 _COOLING, _COLD = 0.8, 0.1
+# With less, rounding decides between fields of one colour, and a shader may decide otherwise.
+_LEAST_SHADER_RIDGE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +61,8 @@ class _Fit:
     heat: Floats
 
 
-def fitted(fields: int, job: Job) -> Drive:
-    brief = glance(job)
+def fitted_leds(fields: int, job: Job) -> Floats:
+    brief = glance(replace(job, changed=None))
     mean, peak = zone_mean_and_peak(brief.planes, job.panel.zones)
     # The peak counts for less, since one noisy pixel sets it.
     look, level = np.sqrt(np.dstack([mean, peak / 16])), _level(peak)
@@ -74,11 +78,21 @@ def fitted(fields: int, job: Job) -> Drive:
         root = descent.root + np.float32(share) * (np.sqrt(led) - descent.root)
         descent = replace(descent, root=root)
     job.memory["fit"] = replace(fit, descent=descent)
-    led = round_led(descent.root**2, job.panel)
-    if job.leds_only:
-        return Drive(led, blank_lc(job, fields))
-    sharing = 1 if last is None else frame_sharing(job.panel)
-    return Drive(led, nearest_in_de00(job, led, descent.prices.terms.ridge[:fields], sharing))
+    return round_led(descent.root**2, job.panel)
+
+
+def fitted(job: Job) -> Drive:
+    led, ridge = job.chosen_led, job.memory["fit"].descent.prices.terms.ridge
+    sharing = 1 if job.previous_led is None else frame_sharing(job.panel)
+    return Drive(led, nearest_in_de00(job, led, ridge[: len(led)], sharing))
+
+
+def fitted_rule(fields: int, panel: Panel, recipe: Recipe) -> LcRule | None:
+    ridge = tuple(map(float, ridge_of(fields, recipe.in_force("breakup_weight"))))
+    if max(ridge) < _LEAST_SHADER_RIDGE:
+        return None
+    matrix: Floats = np.array(to_white_ratios(panel))
+    return LcRule(Method.NEAREST_IN_DE00, matrix, ridge, frame_sharing(panel))
 
 
 def frame_sharing(panel: Panel) -> int:

@@ -9,6 +9,7 @@ from fscview import limits
 from fscview.compute.arrays import Floats
 from fscview.drive import Drive, checked_shares
 from fscview.errors import InputError, warn
+from fscview.panel.timing import Shares
 from fscview.schemes.families.uniform import COLOURS, fixed_colours, split, uniform_led
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.recipe import Job
@@ -48,7 +49,10 @@ def sequence_scheme(text: str) -> Scheme | None:
         partial(sequence, letters),
         letters,
         "A sequence of colours.",
+        title=" ".join(letters),
         family="uniform",
+        fixed_leds=True,
+        exposure=lambda shares: float(_levels(letters, shares).max()),
         exact=exact,
         shares=shares if shares and checked_shares(shares, len(letters)) else None,
     )
@@ -59,14 +63,19 @@ def sequence(letters: str, job: Job) -> Drive:
     distinct = "".join(dict.fromkeys(letters))
     lc = fixed_colours(distinct, job).lc if set("RGB") <= set(letters) else _nearest(distinct, job)
     colour = np.array([distinct.index(letter) for letter in letters])
-    time = np.array(job.shares or [1.0] * len(letters)) * _colours(letters).any(axis=1)
-    level = time / np.maximum(np.bincount(colour, time)[colour], 1e-30)
+    level = _levels(letters, job.shares)
     exposure = float(level.max())
     level = round_led(level / exposure, job.panel)
     # LEDs round up, so the LC takes the excess away.
     lc /= np.maximum(np.bincount(colour, level) * exposure, 1).astype(np.float32)[:, None, None]
     led = uniform_led(letters, job) * level[:, None, None, None]
     return Drive(led, lc if distinct == letters else lc[colour], exposure=exposure)
+
+
+def _levels(letters: str, shares: Shares) -> Floats:
+    colour = np.array([letters.index(letter) for letter in letters])
+    time = np.array(shares or [1.0] * len(letters)) * _colours(letters).any(axis=1)
+    return time / np.maximum(np.bincount(colour, time)[colour], 1e-30)
 
 
 def _is_sequence(text: str) -> bool:

@@ -21,12 +21,16 @@ _SAMPLES_A_SIDE = 16
 _SHUT = np.float32(1e-3)
 
 
+def stencil_240_leds(job: Job) -> Floats:
+    led = dim(job)[None]
+    return np.concatenate([led, each_primary(led)])
+
+
 def stencil_240(job: Job) -> Drive:
     """Put most of the light in one locally coloured field; R, G and B carry the rest."""
-    led, lc = dim(job)[None], blank_lc(job, 4)
-    if not job.leds_only:
-        under_backlight(_split_shared_transmittance, job, led, lc)
-    return Drive(np.concatenate([led, each_primary(led)]), lc)
+    lc = blank_lc(job, 4)
+    under_backlight(_split_shared_transmittance, job, job.chosen_led[:1], lc)
+    return Drive(job.chosen_led, lc)
 
 
 def stencil_180(job: Job) -> Drive:

@@ -7,7 +7,7 @@ from fscview.compute.kernels import in_bands, kernel
 from fscview.drive import Drive
 from fscview.schemes.maths.forward import blank_lc
 from fscview.schemes.maths.triples import pixel
-from fscview.schemes.maths.zones import by_zone, fold_mean
+from fscview.schemes.maths.zones import by_changed_zone, fold_mean
 from fscview.schemes.recipe import Job
 
 COLOURS = {
@@ -35,22 +35,20 @@ def fixed_colours(letters: str, job: Job) -> Drive:
 
 
 def rgb_adaptive(job: Job) -> Drive:
+    fourth = tuple(job.chosen_led[3, 0, 0])
+    return split(job, "RGB" + next(each for each in "WYCM" if COLOURS[each] == fourth), 1.0)
+
+
+def rgb_adaptive_leds(job: Job) -> Floats:
     """The fourth field is the white or secondary that takes most light out of the other three."""
-    taken = dict(
-        zip(
-            "WYCM",
-            by_zone(_light_taken, job.planes, (1, min(_BANDS, job.panel.size[1])), 4).sum(
-                axis=(0, 1)
-            ),
-            strict=True,
-        )
-    )
+    bands = by_changed_zone(_light_taken, job, (1, min(_BANDS, job.panel.size[1])), 4)
+    taken = dict(zip("WYCM", bands.sum(axis=(0, 1)) / job.panel.size[1], strict=True))
     if job.previous_led is not None:
         # The last frame's choice stands until another is clearly better, or video would flutter.
         for letter in taken:
             if COLOURS[letter] == tuple(job.previous_led[3, 0, 0]):
                 taken[letter] = taken[letter] * _ADAPTIVE_MARGIN + 1e-6
-    return split(job, "RGB" + max(taken, key=lambda letter: taken[letter]), 1.0)
+    return uniform_led("RGB" + max(taken, key=lambda letter: taken[letter]), job)
 
 
 def uniform_led(letters: str, job: Job) -> Floats:
@@ -109,4 +107,4 @@ def _light_taken(
                 sums[2, x] += np.float32(2) * min(g, b)
                 sums[3, x] += np.float32(2) * min(r, b)
         for colour in range(4):
-            fold_mean(sums[colour], across, planes.shape[1], out[band, :, colour])
+            fold_mean(sums[colour], across, 1, out[band, :, colour])

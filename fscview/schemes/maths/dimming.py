@@ -15,7 +15,7 @@ from fscview.compute.kernels import kernel, unit
 from fscview.errors import InputError, warn
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.maths.dimming_fit import fitted_leds
-from fscview.schemes.maths.zones import by_zone, fold_mean, zone_max
+from fscview.schemes.maths.zones import by_zone, fold_mean, job_zone_max
 from fscview.schemes.recipe import Job
 from fscview.schemes.settings import Settings
 
@@ -48,7 +48,7 @@ def dim(job: Job, white: bool = False) -> Floats:
     """
     rule, direct = job.recipe.in_force("dimming"), job.recipe.in_force("zone_code") == "direct"
     channels = [_WHITE] * 3 if white and rule not in ("dca", "scc") else [0, 1, 2]
-    peak = zone_max(job.planes, job.panel.zones)
+    peak = job_zone_max(job)
     peak = np.dstack([peak, peak.max(axis=2)])
     if rule in ("max", "fit"):
         # These need no codes, and so keep the precision of a deeper picture.

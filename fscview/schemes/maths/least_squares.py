@@ -48,7 +48,7 @@ def _solve(
     job: Job, led: Floats, matrix: Matrix, sharing: int | None, ridge: Sequence[float]
 ) -> Floats:
     lc = blank_lc(job, len(led))
-    width, height = job.panel.size
+    _, height, width = job.planes.shape
     lines, first, weights, *_ = backlight_of(led, job.spread)
     settings = lines, *block_taps(first, weights), matrix, sharing, tuple(map(np.float32, ridge))
     in_bands(_blocks, -(-height // ROWS), width * ROWS, job.planes, *settings, lc)

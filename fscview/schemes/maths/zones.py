@@ -12,6 +12,8 @@ import numpy as np
 from fscview.compute.arrays import Floats, Ints, Planes, Size
 from fscview.compute.kernels import in_bands, kernel
 from fscview.schemes.maths.triples import column, pixel, plus
+from fscview.schemes.recipe import Job
+from fscview.schemes.regions import is_empty
 
 
 @lru_cache(maxsize=16)
@@ -39,8 +41,39 @@ def by_zone(
     return out
 
 
+def by_changed_zone(
+    band: Callable[..., None], job: Job, zones: Size, values: int, *arguments: object
+) -> Floats:
+    """`by_zone`, for a scheme that asks once a frame. It reads only the zones that have changed."""
+    last = job.memory.get(band.__name__)
+    if last is None or job.changed is None:
+        out = by_zone(band, job.planes, zones, values, *arguments)
+    elif is_empty(job.changed):
+        out = last
+    else:
+        rows, down = _touched(job.planes.shape[1], zones[1], job.changed[0])
+        columns, across = _touched(job.planes.shape[2], zones[0], job.changed[1])
+        top, left = down[0, 0], across[0, 0]
+        crop = np.ascontiguousarray(job.planes[:, top : down[-1, 1], left : across[-1, 1]])
+        out, part = last.copy(), np.empty((len(down), len(across), values), np.float32)
+        band(0, len(down), crop, across - left, down - top, *arguments, part)
+        out[rows, columns] = part
+    job.memory[band.__name__] = out
+    return out
+
+
+def _touched(pixels: int, zones: int, changed: slice) -> tuple[slice, Ints]:
+    every = spans(pixels, zones)
+    touched = np.flatnonzero((every[:, 1] > changed.start) & (every[:, 0] < changed.stop))
+    return slice(touched[0], touched[-1] + 1), every[touched]
+
+
 def zone_max(planes: Planes, zones: Size) -> Floats:
     return by_zone(_max_rows, planes, zones, 3)
+
+
+def job_zone_max(job: Job) -> Floats:
+    return by_changed_zone(_max_rows, job, job.panel.zones, 3)
 
 
 def zone_mean_and_peak(planes: Planes, zones: Size) -> tuple[Floats, Floats]:
