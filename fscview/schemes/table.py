@@ -6,6 +6,14 @@ from fscview.schemes.families.sequence import sequence_scheme
 from fscview.schemes.scheme import Scheme
 from fscview.schemes.user import user_schemes
 
+BASELINE = "rgb"
+"""What breakup and power are measured against."""
+ORDINARY_LCD = "colour-filter"
+REMEDIES = ("fitted-2", "fitted-3", "stencil-180", "rgbw-min", "stencil-240")
+"""Those worth trying against breakup."""
+RATED = ("rgb", "rygb", "rgbcy", "rgbw-min")
+"""Those that observers have rated."""
+
 
 def all_schemes() -> dict[str, Scheme]:
     """The built-in schemes, then the user's own."""
