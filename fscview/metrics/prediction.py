@@ -12,6 +12,7 @@ from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.degrees import distance_of
 from fscview.eye.retina import distinct_light
+from fscview.metrics import phantom_array
 from fscview.metrics.flicker import (
     block_luminances,
     flicker,
@@ -26,6 +27,7 @@ from fscview.panel.model import Panel, budget_of, highest_field_rate_hz
 from fscview.panel.timing import LiquidCrystal, Timing
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
+from fscview.schemes.table import BASELINE, RATED
 
 USUAL_SPEED_DEG_PER_S = 18.0
 USUAL_GOAL = 1.5
@@ -33,7 +35,6 @@ MAX_SPEED_DEG_PER_S = 1000.0
 
 # Where the light depends on the field rate, it is simulated at these, and interpolated between.
 _SIMULATED_HZ = [30.0 * step * 2**octave for octave in range(7) for step in (2, 3)]
-_RATED_SCHEMES = ("rgb", "rygb", "rgbcy", "rgbw-min")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,9 @@ class Prediction:
     field_rate_needed_hz: the lowest rate that keeps to the goal's rating. 0 where every rate
         does, and None where none does.
     flicker_visibility: the target's flicker, over the least that is seen.
+    phantom_array_visibility: likewise for the row of images that it leaves during a saccade.
+    phantom_array_free_hz: the field rate that brings that under 1, with 0 and None as above.
+    phantom_array_note: what those two do not cover.
     notes: a sentence for each way in which the question lies outside the data or the panel.
     """
 
@@ -57,6 +61,9 @@ class Prediction:
     field_rate_needed_hz: float | None
     flicker_visibility: float
     notes: tuple[str, ...]
+    phantom_array_visibility: float = 0.0
+    phantom_array_free_hz: float | None = None
+    phantom_array_note: str = phantom_array.LIMITS
 
 
 class Predictor:
@@ -83,7 +90,7 @@ class Predictor:
         rating, needed_hz = curve.at(rate_hz), curve.rate_for(goal)
         unrated = list(self._unrated(drive))
         beyond = list(self._beyond(speed_deg_per_s, rate_hz))
-        white_rgb = self.recipe.scheme == "rgb" and min(self.target.colour) == 1
+        white_rgb = self.recipe.scheme == BASELINE and min(self.target.colour) == 1
         kind = "scheme" if unrated else "speed" if white_rgb and not beyond else "colour"
         return Prediction(
             scheme=self.recipe.scheme,
@@ -95,6 +102,8 @@ class Predictor:
             field_rate_needed_hz=needed_hz,
             flicker_visibility=self._flicker_visibility(drive),
             notes=(*unrated, *beyond, *self._of_panel(drive, curve, needed_hz)),
+            phantom_array_visibility=self._phantom_array(drive),
+            phantom_array_free_hz=self._phantom_array_free_hz,
         )
 
     def curve(self, speed_deg_per_s: float) -> Curve:
@@ -143,6 +152,21 @@ class Predictor:
         cd_per_m2 = white * float(seen.mean(axis=(0, 1)) @ LUMINANCE)
         return modulation * sensitivity(rate_hz, cd_per_m2, target.size_deg, target.size_deg)
 
+    def _phantom_array(self, drive: Drive) -> float:
+        luminances = block_luminances(self._light(drive)) if self._is_timed else self._untimed
+        return phantom_array.visibility(luminances, drive, self._stage.panel)
+
+    @cached_property
+    def _phantom_array_free_hz(self) -> float | None:
+        # Solving again at each rate that is tried would take longer than all the rest.
+        return phantom_array.rate_to_hide(
+            lambda rate_hz: self._phantom_array(replace(self._drive, field_rate_hz=rate_hz))
+        )
+
+    @cached_property
+    def _untimed(self) -> Floats:
+        return block_luminances(self._untimed_light)
+
     def _light(self, drive: Drive) -> Floats:
         return distinct_light(drive, self._stage.panel)[:, *self._stage.lit]
 
@@ -160,8 +184,8 @@ class Predictor:
             return
         if self._zoned:
             yield "No ratings of zoned schemes are known."
-        elif recipe.scheme not in _RATED_SCHEMES:
-            yield f"Only {', '.join(_RATED_SCHEMES)} were rated."
+        elif recipe.scheme not in RATED:
+            yield f"Only {', '.join(RATED)} were rated."
         if recipe.order or drive.field_shares:
             yield "Only equal fields in their usual order were rated."
         if panel.liquid_crystal != LiquidCrystal() or panel.colour is not IDEAL_COLOUR:

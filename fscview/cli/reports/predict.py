@@ -6,6 +6,7 @@ from dataclasses import asdict
 from fscview.cli.output import print_json
 from fscview.cli.reports.figures import print_figures
 from fscview.metrics.prediction import Prediction
+from fscview.version import VERSION
 
 _COLUMNS = (
     ("field_rate_hz", "Rate (Hz)", "g"),
@@ -13,17 +14,26 @@ _COLUMNS = (
     ("rating_error", "±", ".2f"),
     ("noticed_share", "Notice", ".0%"),
     ("needed", "Needs (Hz)", ""),
-    ("flicker_visibility", "Flicker", ".2f"),
+    ("flicker_visibility", "Flicker seen", ".2f"),
+    ("phantom_array_visibility", "Phantom array", ".2f"),
+    ("hidden", "Gone at (Hz)", ""),
 )
 
 
 def print_predictions(rows: list[Prediction], goal: float, as_json: bool) -> None:
     if as_json:
-        print_json([asdict(row) for row in rows])
+        print_json([asdict(row) | {"fscview_version": VERSION} for row in rows])
         return
-    print_figures([asdict(row) | {"needed": _needed(row)} for row in rows], ["scheme"], _COLUMNS)
+    records = [
+        asdict(row)
+        | {"needed": _rate(row.field_rate_needed_hz), "hidden": _rate(row.phantom_array_free_hz)}
+        for row in rows
+    ]
+    print_figures(records, ["scheme"], _COLUMNS)
     print(f"\nAt {rows[0].speed_deg_per_s:.3g}°/s. Ratings run from 1, none seen, to 5.")
     print(f"Needs is the lowest rate that keeps to {goal:g}. Flicker is seen above 1.")
+    print("So is the phantom array, in a saccade, until the rate beside it.")
+    print(rows[0].phantom_array_note)
     schemes_by_note: dict[str, dict[str, None]] = defaultdict(dict)
     for row in rows:
         for note in row.notes:
@@ -31,8 +41,8 @@ def print_predictions(rows: list[Prediction], goal: float, as_json: bool) -> Non
     for note, schemes in schemes_by_note.items():
         every = len(schemes) == len({row.scheme for row in rows})
         print("Note:" if every else f"Note on {', '.join(schemes)}:", note)
+    print(f"fscview {VERSION}")
 
 
-def _needed(row: Prediction) -> str:
-    rate_hz = row.field_rate_needed_hz
+def _rate(rate_hz: float | None) -> str:
     return "none will do" if rate_hz is None else f"{rate_hz:.0f}" if rate_hz else "any"
