@@ -114,6 +114,11 @@ class Drive:
         return _load(Path(path))
 
 
+def is_drive(path: str | os.PathLike[str]) -> bool:
+    """Whether the name is that of a saved Drive."""
+    return Path(path).suffix.lower() == ".npz"
+
+
 def checked_shares(shares: Any, fields: int) -> tuple[float, ...] | None:
     """Relative durations, scaled to add up to 1. None where they are equal."""
     if shares is None:

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fscview.colour.gamut import beyond_gamut
-from fscview.compute.arrays import Bytes, Picture
+from fscview.compute.arrays import Bytes
 from fscview.drive import Drive, colour_period
 from fscview.export.images import ERROR_RANGE_DE00, to_srgb8
 from fscview.export.tiles import Tile, lay_out, shrunk
-from fscview.export.views import Look, view_codes
+from fscview.export.views import Look, shot_codes
+from fscview.eye.following import Shot
 from fscview.eye.movement import Camera, HeadTurn, Pursuit, Saccade
 from fscview.metrics.summary import measure_against, reference_of
 from fscview.panel.model import Panel
@@ -18,12 +19,11 @@ _WIDEST_TILE_PX = 960
 
 
 class Entry(NamedTuple):
-    """`target` has the panel's size. `measured` adds the figures, which compensation upsets."""
+    """`measured` adds the figures, which compensation upsets."""
 
     label: str
-    drive: Drive
+    shot: Shot
     panel: Panel
-    target: Picture
     measured: bool = True
 
 
@@ -42,10 +42,10 @@ def fields_sheet(drive: Drive, panel: Panel, look: Look) -> Bytes:
 def comparison_sheet(entries: Iterable[Entry], look: Look) -> Bytes:
     """Each entry as `look` sees it, over its figures. A generator keeps one Drive in memory."""
     tiles = []
-    for label, drive, panel, target, measured in entries:
-        codes = shrunk(view_codes(drive, panel, target, look), _WIDEST_TILE_PX)
-        note = _figures(drive, panel, target, look) if measured else ""
-        tiles.append(Tile(codes, f"{label}, {drive.field_rate_hz:g} Hz", note))
+    for label, shot, panel, measured in entries:
+        codes = shrunk(shot_codes(shot, panel, look), _WIDEST_TILE_PX)
+        note = _figures(shot, panel) if measured else ""
+        tiles.append(Tile(codes, f"{label}, {shot.drive.field_rate_hz:g} Hz", note))
     return lay_out(tiles, describe(look))
 
 
@@ -69,9 +69,9 @@ def describe(look: Look) -> str:
     return f"An eye following the picture at {speed}{gain}"
 
 
-def _figures(drive: Drive, panel: Panel, target: Picture, look: Look) -> str:
-    pursued = look.movement.velocity_px_per_s if isinstance(look.movement, Pursuit) else None
-    found = measure_against(reference_of(target, pursued), drive, panel)
+def _figures(shot: Shot, panel: Panel) -> str:
+    pursued = shot.movement.velocity_px_per_s if isinstance(shot.movement, Pursuit) else None
+    found = measure_against(reference_of(shot.picture, pursued), shot.drive, panel)
     cbu = "" if found.relative_cbu is None else f"CBU {found.relative_cbu:.0%}, "
     return (
         f"{cbu}ΔE00 {found.mean_de00:.2f}, power {found.relative_power:.0%}\n"

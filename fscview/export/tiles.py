@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from fscview.compute.arrays import Bytes
-from fscview.export.fonts import width_px, write
+from fscview.files.fonts import width_px, write
 
 _PAPER, _INK, _FAINT_INK = (38, 38, 38), (240, 240, 240), (175, 175, 175)
 _NARROWEST_CELL_PX = 320

@@ -9,20 +9,24 @@ from pathlib import Path
 
 import numpy as np
 
-from fscview.compute.arrays import Bytes
-from fscview.drive import Drive
-from fscview.errors import InputError
-from fscview.export.views import Look, view_codes
+from fscview.compute.arrays import Bytes, Picture
+from fscview.drive import FRAME_RATE_HZ, Drive
+from fscview.errors import FlickerRefused, InputError, warn
+from fscview.export.views import Look, shot_codes, view_codes
+from fscview.eye.following import follows_target, moments, shoot
 from fscview.eye.movement import Pursuit, Velocity, picture_velocity
 from fscview.files.atomic import replacing
+from fscview.flashing.judge import Flashing
+from fscview.flashing.small import small_picture
+from fscview.flashing.watch import Watch
 from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
-from fscview.stimuli.source import Source
+from fscview.stimuli.scene import Scene
+from fscview.version import VERSION
 
 STILL_SECONDS = 2.0
 
-_STILL_RATE_HZ = 60.0
 _TICKS_PER_S = 60_000
 _BT709, _SRGB_CURVE, _LIMITED_RANGE = 1, 13, 1
 
@@ -35,71 +39,95 @@ class Cancelled(Exception):
 class Clip:
     """seconds: by default all of a video, or `STILL_SECONDS` of a picture.
     saved: a Drive to show as it is, in place of solving.
+    accept_flicker: write it even if the scheme or the view makes it flash.
     """
 
-    source: Source
+    scene: Scene
     panel: Panel
     recipe: Recipe
     look: Look
     seconds: float | None = None
     saved: Drive | None = None
+    accept_flicker: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.scene, Scene):
+            object.__setattr__(self, "scene", Scene(self.scene, self.panel.size))
 
     @property
     def duration_s(self) -> float:
-        if self.source.is_video:
-            return min(self.source.duration_s, self.seconds or math.inf)
+        if video := self.scene.video:
+            return min(video.duration_s, self.seconds or math.inf)
         return self.seconds or STILL_SECONDS
 
     @property
     def frame_rate_hz(self) -> float:
-        return self.source.frame_rate_hz or _STILL_RATE_HZ
+        return video.frame_rate_hz if (video := self.scene.video) else FRAME_RATE_HZ
 
 
 def save_retinal_video(
     path: str | os.PathLike[str], clip: Clip, progress: Callable[[float], None] | None = None
-) -> None:
-    """Write an MP4 file. `progress` is told the share that is done, after each frame."""
+) -> Flashing | None:
+    """Write an MP4 file, and warn of any flashing in it, which is also returned.
 
-    def reported() -> Iterator[tuple[float, Bytes]]:
-        for time_s, codes in _video_frames(clip) if clip.source.is_video else _still_frames(clip):
+    `progress` is told the share that is done, after each frame. Flashing that the picture does
+    not have of itself raises `FlickerRefused`.
+    """
+    watch, scene = Watch(clip.panel.field_of_view_deg), clip.scene
+
+    def judged() -> Iterator[tuple[float, Bytes]]:
+        frames = _scene_frames if scene.is_video or follows_target(scene) else _still_frames
+        for time_s, picture, codes in frames(clip):
+            watch.see(time_s, small_picture(picture), small_picture(codes))
+            if watch.added and not clip.accept_flicker:
+                said = watch.added.sentence(f"Under {clip.recipe.scheme}, this view")
+                raise FlickerRefused(f"{said} Nothing was written. Try a lower speed.")
             yield time_s, codes
             if progress is not None:
                 progress(min(1, (time_s + 1 / clip.frame_rate_hz) / clip.duration_s))
 
     with replacing(path) as temporary:
-        _encode(temporary, reported(), clip)
+        _encode(temporary, judged(), clip)
+    if flashing := watch.content or watch.added:
+        warn(flashing.sentence(Path(path).name))
+    return flashing
 
 
-def _video_frames(clip: Clip) -> Iterator[tuple[float, Bytes]]:
-    """A video is not scrolled: the eye's movement only displaces the fields of each frame."""
+def _scene_frames(clip: Clip) -> Iterator[tuple[float, Picture, Bytes]]:
+    """The video stays with the panel: the eye's movement only displaces each frame's fields."""
     solver, look = Solver(clip.panel, clip.recipe), replace(clip.look, by_flow=True)
-    for index, (time_s, target) in enumerate(clip.source.frames(clip.panel.size)):
-        if index and clip.seconds is not None and time_s >= clip.seconds - 1e-6:
-            break
-        onward = clip.source.onward(clip.panel.size, time_s) if look.compensated else None
-        yield time_s, view_codes(solver.solve(target, onward), clip.panel, target, look)
+    for time_s in moments(clip.scene, clip.seconds if clip.scene.is_video else clip.duration_s):
+        shot = shoot(solver, clip.scene, time_s, look.movement, look.compensated)
+        yield time_s, shot.picture, shot_codes(shot, clip.panel, look)
 
 
-def _still_frames(clip: Clip) -> Iterator[tuple[float, Bytes]]:
+def _still_frames(clip: Clip) -> Iterator[tuple[float, Picture, Bytes]]:
     """The picture scrolls over the zones, and the video moves with the eye."""
-    solver, picture = Solver(clip.panel, clip.recipe), clip.source.picture(clip.panel.size)
+    solver, picture = Solver(clip.panel, clip.recipe), clip.scene.picture(0.0)
     scroll, drift = _velocities(clip)
     codes = None
-    for index in range(max(1, round(clip.duration_s * _STILL_RATE_HZ))):
-        time_s = index / _STILL_RATE_HZ
+    for index in range(max(1, round(clip.duration_s * FRAME_RATE_HZ))):
+        time_s = index / FRAME_RATE_HZ
         if codes is None or any(scroll):
             shift = _shift(scroll, time_s)
             drive = clip.saved or solver.solve(np.roll(picture, shift, (1, 0)))
             codes = view_codes(drive, clip.panel, picture, clip.look, shift)
-        yield time_s, np.roll(codes, _shift(drift, time_s), (1, 0))
+        slid = _shift(drift, time_s)
+        moved = np.roll(picture, slid, (1, 0)) if any(slid) else picture
+        yield time_s, moved, np.roll(codes, slid, (1, 0))
+
+
+def slip_of(look: Look) -> float:
+    """The share of a scroll's speed at which it crosses the video."""
+    gain = look.movement.gain if isinstance(look.movement, Pursuit) else 1
+    return 1 - gain if look.view == "retina" else 1
 
 
 def _velocities(clip: Clip) -> tuple[Velocity, Velocity]:
     """The picture's over the panel, and over the retina."""
     movement = clip.look.movement
     right, down = picture_velocity(movement) if clip.saved is None else (0.0, 0.0)
-    gain = movement.gain if isinstance(movement, Pursuit) else 1
-    slip = 1 - gain if clip.look.view == "retina" else 1
+    slip = slip_of(clip.look)
     return (right, down), (right * slip, down * slip)
 
 
@@ -125,9 +153,10 @@ def _encode(path: Path, frames: Iterable[tuple[float, Bytes]], clip: Clip) -> No
             else:
                 stream = container.add_stream("mpeg4", rate, {"qmax": "2"})
             assert isinstance(stream, av.VideoStream)
-            stream.width, stream.height = width + width % 2, height + height % 2
-            stream.pix_fmt = "yuv420p"
+            container.metadata["comment"] = f"fscview {VERSION}"
             codec = stream.codec_context
+            codec.width, codec.height = width + width % 2, height + height % 2
+            codec.pix_fmt = "yuv420p"
             codec.time_base = Fraction(1, _TICKS_PER_S)
             codec.colorspace, codec.color_primaries = _BT709, _BT709
             codec.color_trc, codec.color_range = _SRGB_CURVE, _LIMITED_RANGE

@@ -1,7 +1,7 @@
 """What an eye sees of one Drive, as an 8-bit picture of the panel's size."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from fscview.compute.arrays import Bytes, Floats, Ints, Picture
 from fscview.drive import Drive
 from fscview.export.images import error_to_srgb8, to_srgb8
+from fscview.eye.following import Shot
 from fscview.eye.movement import Movement, Pursuit, picture_velocity
 from fscview.eye.retina import distinct_light, picture_samples, sum_displaced
 from fscview.eye.samples import Sample, aligned
@@ -45,6 +46,11 @@ class Look:
     mark_gamut: bool = False
     backend: Backend = Backend()
     by_flow: bool = False
+
+
+def shot_codes(shot: Shot, panel: Panel, look: Look) -> Bytes:
+    drive = shot.shown if look.view == "retina" else shot.drive
+    return view_codes(drive, panel, shot.picture, replace(look, movement=shot.movement))
 
 
 def view_codes(

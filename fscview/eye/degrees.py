@@ -30,13 +30,15 @@ def speed_px_per_s(speed_deg_per_s: float, panel: Panel, distance_diagonals: flo
     return speed_deg_per_s * pixels_per_degree(panel.size, distance_diagonals)
 
 
-def width_px(size_deg: float, panel: Panel, distance_diagonals: float) -> int:
+def width_px(
+    size_deg: float, panel: Panel, distance_diagonals: float, what: str = "The size"
+) -> int:
     """Of a centred object, which must fit across the panel."""
     distance_px = math.hypot(*panel.size) * distance_diagonals
     across_deg = 2 * math.degrees(math.atan(panel.size[0] / 2 / distance_px))
     if not 0 < size_deg <= across_deg + 1e-6:
         raise InputError(
-            f"The size must be above 0 and within the field of view, {across_deg:.3g}°, "
+            f"{what} must be above 0 and within the field of view, {across_deg:.3g}°, "
             f"not {size_deg:g}."
         )
     return max(1, round(2 * distance_px * math.tan(math.radians(size_deg) / 2)))

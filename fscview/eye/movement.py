@@ -1,6 +1,7 @@
 """How an eye or a camera moves. Velocities are in pixels a second, right and down."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -27,6 +28,16 @@ class Pursuit:
         limits.check_speed(math.hypot(*self.velocity_px_per_s))
         if not -2 <= self.gain <= 2:
             raise InputError(f"The pursuit gain must be -2 to 2, not {self.gain:g}.")
+
+
+@dataclass(frozen=True)
+class Following(Pursuit):
+    """Pursuit of a target over a still background. The fields hold the target's motion themselves.
+
+    travelled: how far the target has gone, some seconds after the first flash.
+    """
+
+    travelled: Callable[[float], Velocity] = lambda _: (0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -116,7 +127,7 @@ Movement: TypeAlias = Pursuit | Saccade | Camera | HeadTurn
 def picture_velocity(movement: Movement) -> Velocity:
     """How the picture moves over the panel, from frame to frame."""
     match movement:
-        case Saccade() | Camera(tracking=False) | HeadTurn(world_locked=False):
+        case Saccade() | Following() | Camera(tracking=False) | HeadTurn(world_locked=False):
             return 0.0, 0.0
     return movement.velocity_px_per_s
 

@@ -12,6 +12,7 @@ from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.movement import (
     Camera,
+    Following,
     HeadTurn,
     Movement,
     Pursuit,
@@ -130,6 +131,8 @@ def _path(
         step = -degree_px * np.array([math.cos(angle), -math.sin(angle)])
         begins_s = (middles_s[-1] - movement.duration_s) / 2
         return lambda _, times_s: movement.turned_deg(times_s - begins_s)[:, None] * step
+    if isinstance(movement, Following):
+        return lambda _, times_s: -movement.gain * np.array([*map(movement.travelled, times_s)])
     velocity = np.array(movement.velocity_px_per_s, np.float64)
     in_frame_s = times_in_frame(*timing, drive.fields_per_frame) / drive.field_rate_hz
     places = np.outer(middles_s - in_frame_s, picture_velocity(movement))

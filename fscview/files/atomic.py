@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fscview.errors import InputError
+from fscview.system.interrupts import undone_if_forced
 
 
 @contextmanager
@@ -17,7 +18,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     final = Path(path).resolve()
     temporary = final.with_name(f".fscview-{secrets.token_hex(6)}{final.suffix}")
     try:
-        yield temporary
+        with undone_if_forced(temporary.unlink):
+            yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
         if final.exists():

@@ -2,18 +2,17 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from fscview.compute.arrays import Picture, Size, as_picture, as_planes
-from fscview.drive import Drive, check_values
+from fscview.compute.arrays import Picture, Size
+from fscview.drive import Drive, check_values, is_drive
 from fscview.errors import InputError, warn
 from fscview.jobs.options import DisplayOptions, parse_pair
+from fscview.jobs.scene import SceneOptions, held_source, open_background, open_scene, own_size
 from fscview.optics.light import fused
 from fscview.optics.model import check_fit
 from fscview.panel.file import load_panel, preset_names
-from fscview.panel.model import Panel, budget_of, checked_target
+from fscview.panel.model import Panel, budget_of
 from fscview.panel.timing import Shares
 from fscview.schemes.notes import idle_notes
 from fscview.schemes.recipe import Recipe
@@ -21,7 +20,7 @@ from fscview.schemes.settings import Settings, flag_of
 from fscview.schemes.solver import Solver
 from fscview.schemes.table import all_schemes, find_scheme
 from fscview.schemes.user import load_plugin, scheme_name
-from fscview.stimuli.fitting import fit_inside
+from fscview.stimuli.scene import Scene
 from fscview.stimuli.source import PATTERN_SIZE, Source, Still, open_source
 
 _RETIMING = {"field_rate_hz", "field_shares"}
@@ -35,6 +34,15 @@ class Subject:
     panel: Panel
     recipe: Recipe
     saved: Drive | None
+    options: SceneOptions = field(default_factory=SceneOptions)
+
+    def scene(self, has_pointer: bool = False) -> Scene:
+        return open_scene(self.source, self.panel, self.options, has_pointer=has_pointer)
+
+    def close(self) -> None:
+        self.source.close()
+        if hasattr(self.options.background, "close"):
+            self.options.background.close()
 
     def target(self) -> Picture:
         return self.source.picture(self.panel.size)
@@ -52,37 +60,40 @@ def open_subject(
     picture: str | os.PathLike[str] | Drive | Picture,
     display: DisplayOptions,
     screen: Size | None = None,
+    scene: SceneOptions | None = None,
 ) -> Subject:
-    """The ideal panel takes `--size`, or else `screen`, or else the picture's size.
+    """The ideal panel takes `--size`, or else `screen`, or else the scene's own size.
 
     A saved Drive is solved again, from its picture, only if `--scheme` is given.
     """
-    recipe = recipe_from(display)
+    recipe, scene = recipe_from(display), scene or SceneOptions()
     if isinstance(picture, Drive):
         if display.scheme is not None:
             raise InputError("A Drive is already solved, so it takes no scheme. Give its picture.")
         check_values(picture)
         ideal = Panel.ideal(picture.size, picture.zones)
         source: Source = Still("The Drive", picture.size, lambda _: fused(picture, ideal))
-        return _as_saved(picture, source, display, recipe)
-    source = open_source(picture) if isinstance(picture, str | os.PathLike) else _held(picture)
-    if source.name.lower().endswith(".npz") and display.scheme is None:
-        return _as_saved(Drive.load(str(picture)), source, display, recipe)
-    panel = panel_from(display, screen or source.size or PATTERN_SIZE)
+        return _as_saved(picture, source, display, recipe, scene)
+    source = (
+        open_source(picture) if isinstance(picture, str | os.PathLike) else held_source(picture)
+    )
+    if isinstance(picture, str | os.PathLike) and is_drive(picture) and display.scheme is None:
+        return _as_saved(Drive.load(picture), source, display, recipe, scene)
+    if scene.background is not None:
+        scene = replace(scene, background=open_background(scene.background))
+    panel = panel_from(display, screen or own_size(source, scene) or PATTERN_SIZE)
     recipe = recipe_from(replace(display, scheme=display.scheme or panel.scheme))
-    return Subject(source, panel, recipe, None)
+    return Subject(source, panel, recipe, None, scene)
 
 
-def _held(array: Picture) -> Source:
-    shape = np.shape(array)
-    if len(shape) != 3 or shape[2] != 3:
-        raise InputError(f"A picture's shape must be (height, width, 3), not {shape}.")
-    size = shape[1], shape[0]
-    planes = as_planes(checked_target(array, Panel.ideal(size, (1, 1)))).copy()
-    return Still("The picture", size, lambda room: as_picture(fit_inside(planes, room)))
-
-
-def _as_saved(saved: Drive, source: Source, display: DisplayOptions, recipe: Recipe) -> Subject:
+def _as_saved(
+    saved: Drive, source: Source, display: DisplayOptions, recipe: Recipe, scene: SceneOptions
+) -> Subject:
+    if scene.changes_picture:
+        raise InputError(
+            "A saved Drive cannot be moved or marked, nor change its size. "
+            "Add --scheme to solve its picture anew."
+        )
     own = display.panel or saved.panel_name or "ideal"
     if display.panel is None and own not in preset_names():
         warn(f"{source.name} was solved for the panel {own!r}; with no --panel it is ideal.")
@@ -92,7 +103,7 @@ def _as_saved(saved: Drive, source: Source, display: DisplayOptions, recipe: Rec
     check_fit(saved, panel)
     for name in display.settings().keys() - _RETIMING:
         warn(f"{flag_of(name)} has no effect on a saved Drive. Add --scheme to solve it again.")
-    return Subject(source, panel, recipe, retimed(saved, display))
+    return Subject(source, panel, recipe, retimed(saved, display), scene)
 
 
 def retimed(saved: Drive, settings: Settings) -> Drive:

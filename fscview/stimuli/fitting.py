@@ -20,7 +20,7 @@ def fit_inside(planes: Planes, size: Size, shape: Size | None = None) -> Planes:
     width, height = (max(1, round(side * scale)) for side in shape)
     if own == size == (width, height):
         return planes
-    out = np.zeros((3, size[1], size[0]), np.float32)
+    out = np.zeros((len(planes), size[1], size[0]), np.float32)
     left, top = (size[0] - width) // 2, (size[1] - height) // 2
     inside = out[:, top : top + height, left : left + width]
     if own == (width, height):

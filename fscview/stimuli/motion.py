@@ -1,61 +1,160 @@
-"""Moving a picture, and the marks that tell an observer where to look."""
+"""Where a moving thing is at each moment, and steering it with no jump."""
 
 import math
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Literal, Protocol
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from fscview import limits
-from fscview.compute.arrays import Picture, Planes, Size, as_picture, as_planes
-from fscview.errors import InputError
+from fscview.compute.arrays import Floats
+from fscview.errors import InputError, unknown_name
+from fscview.stimuli.paths import PATHS, POINTER, SCROLL, Point
+
+if TYPE_CHECKING:
+    from fscview.stimuli.scene import Held as Held
+    from fscview.stimuli.scene import Scene as Scene
 
 Mark = Literal["none", "follow", "saccade"]
-_MOST_LAPS = 32
+
+_GLIDE_S = 0.3
+_OUTLINE_POINTS = 1440
 
 
-class Pictures(Protocol):
-    """A source that gives the same array object for as long as its picture is unchanged."""
+def __getattr__(name: str) -> Any:
+    if name not in ("Scene", "Held"):
+        raise AttributeError(name)
+    from importlib import import_module
 
-    @property
-    def is_video(self) -> bool: ...
-
-    def picture(self, size: Size, time_s: float = 0.0) -> Picture: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Held:
-    """A picture in memory, already of the size that will be asked for."""
-
-    held: Picture
-    is_video: bool = False
-
-    def picture(self, size: Size, time_s: float = 0.0) -> Picture:
-        return self.held
+    return getattr(import_module("fscview.stimuli.scene"), name)
 
 
 @dataclass(frozen=True)
 class Motion:
-    """A picture that leaves by one edge comes back by the other.
+    """Places are in pixels, right and down from the centre. A `room` is how far they may go.
 
-    velocity_px_per_s: right and down.
-    mark: `follow` rides on the picture. `saccade` is two marks that take turns.
+    velocity_px_per_s: at the start of a lap, where the speed is at its highest.
+    mark: `follow` rides on what moves. `saccade` is two marks that take turns.
     saccade_span: how far apart those are, as a share of the width.
+    heading: the way that the path lies, as a unit vector. By default, the velocity's.
+    laps, origin_px, clock_s: at `since_s`, how far round the path it is, where a scroll or the
+        pointer is, and the scene's own time, which stops while it is `held`.
+    left_px: where it left another path. It glides from there until `settled_s`.
     """
 
-    velocity_px_per_s: tuple[float, float] = (0.0, 0.0)
+    velocity_px_per_s: Point = (0.0, 0.0)
     mark: Mark = "none"
     saccade_span: float = 0.7
     saccade_every_s: float = 0.8
+    path: str = SCROLL
+    laps: float = 0.0
+    heading: Point = (0.0, 0.0)
+    held: bool = False
+    since_s: float = 0.0
+    clock_s: float = 0.0
+    origin_px: Point = (0.0, 0.0)
+    left_px: Point | None = None
+    settled_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.path not in PATHS:
+            raise unknown_name("path", str(self.path), PATHS)
+        if not any(self.heading):
+            (right, down), speed = self.velocity_px_per_s, math.hypot(*self.velocity_px_per_s)
+            heading = (right / speed, down / speed) if speed else (1.0, 0.0)
+            object.__setattr__(self, "heading", heading)
+
+    @property
+    def speed(self) -> float:
+        """Along the heading, so it may be negative."""
+        (right, down), (across, along) = self.velocity_px_per_s, self.heading
+        return right * across + down * along
+
+    @property
+    def moves(self) -> bool:
+        return not self.held and (any(self.velocity_px_per_s) or self.path == POINTER)
+
+    def clock(self, time_s: float) -> float:
+        return self.clock_s + self._elapsed_s(time_s)
+
+    def cue(self, time_s: float) -> int:
+        """How many times the saccade mark has jumped."""
+        return int(self.clock(time_s) / self.saccade_every_s) if self.mark == "saccade" else 0
 
     def shift(self, time_s: float) -> tuple[int, int]:
-        """How many whole pixels the picture has moved, right and down."""
-        right, down = self.velocity_px_per_s
-        return round(right * time_s), round(down * time_s)
+        """How many whole pixels a scroll has moved."""
+        right, down = self._scrolled(self._elapsed_s(time_s))
+        return round(right), round(down)
+
+    def lap_px(self, room: Point) -> float:
+        """0 for a path that has no laps, or no room."""
+        return PATHS[self.path].lap and PATHS[self.path].lap * self._reach_px(room)
+
+    def fits(self, room: Point) -> bool:
+        """Whether a target stays whole on this path, and has a pixel to move in."""
+        if self.path == SCROLL:
+            return True
+        return min(room) >= 0 and (max(room) if self.path == POINTER else self._reach_px(room)) >= 1
+
+    def place(self, time_s: float, room: Point) -> Point:
+        elapsed_s, shape = self._elapsed_s(time_s), PATHS[self.path].shape
+        if shape is None:
+            x, y = self._scrolled(elapsed_s) if self.path == SCROLL else self.origin_px
+        else:
+            reach_px = self._reach_px(room)
+            x, y = _turned(shape(self._laps(elapsed_s, room)), self.heading)
+            x, y = _within((x * reach_px, y * reach_px), room)
+        if self.left_px is None or time_s >= self.settled_s:
+            return x, y
+        behind = min(1.0, (self.settled_s - time_s) / _GLIDE_S)
+        return x + behind * (self.left_px[0] - x), y + behind * (self.left_px[1] - y)
+
+    def at(self, time_s: float, room: Point, step_s: float = 0.0) -> "Motion":
+        """The same motion, counted from this moment, and moved on by a step."""
+        elapsed_s = self._elapsed_s(time_s) + step_s
+        return replace(
+            self,
+            since_s=time_s,
+            clock_s=self.clock_s + elapsed_s,
+            laps=self._laps(elapsed_s, room),
+            origin_px=self._scrolled(elapsed_s) if self.path == SCROLL else self.origin_px,
+        )
+
+    def at_speed(self, speed: float) -> "Motion":
+        limits.check_speed(speed)
+        return replace(self, velocity_px_per_s=(speed * self.heading[0], speed * self.heading[1]))
+
+    def pointed(self, place: Point, room: Point) -> "Motion":
+        return replace(self, origin_px=_within(place, room))
+
+    def onto(self, path: str, place: Point, room: Point) -> "Motion":
+        """Join another path from `place`, where it passes nearest."""
+        joined = replace(self, path=path, origin_px=place, left_px=None)
+        if path == SCROLL:
+            return joined
+        joined = replace(joined, left_px=place, settled_s=self.since_s + _GLIDE_S)
+        if path == POINTER:
+            return joined.pointed(place, room)
+        gaps = np.hypot(*(_outline(path, self.heading) * joined._reach_px(room) - place).T)
+        return replace(joined, laps=int(gaps.round(6).argmin()) / _OUTLINE_POINTS)
+
+    def _elapsed_s(self, time_s: float) -> float:
+        return 0.0 if self.held else time_s - self.since_s
+
+    def _scrolled(self, elapsed_s: float) -> Point:
+        (x, y), (right, down) = self.origin_px, self.velocity_px_per_s
+        return x + right * elapsed_s, y + down * elapsed_s
+
+    def _laps(self, elapsed_s: float, room: Point) -> float:
+        return self.laps + self.speed * elapsed_s / (self.lap_px(room) or math.inf)
+
+    def _reach_px(self, room: Point) -> float:
+        extent = _extent(self.path, self.heading)
+        return min(most / far for most, far in zip(room, extent, strict=True) if far > 1e-9)
 
 
-def velocity(speed_px_per_s: float, direction_deg: float = 0.0) -> tuple[float, float]:
+def velocity(speed_px_per_s: float, direction_deg: float = 0.0) -> Point:
     """Right and down, for a direction where 0° is right and 90° is up."""
     limits.check_speed(speed_px_per_s)
     if not math.isfinite(direction_deg):
@@ -65,62 +164,23 @@ def velocity(speed_px_per_s: float, direction_deg: float = 0.0) -> tuple[float, 
     return speed_px_per_s * right + 0.0, speed_px_per_s * down + 0.0
 
 
-class Scene:
-    """The picture at each moment. It is the same array object for as long as nothing changes."""
-
-    def __init__(self, source: Pictures, size: Size, motion: Motion | None = None) -> None:
-        self.source, self.size, self.motion = source, size, motion or Motion()
-        self._last: tuple[Picture, tuple[int, int, int], Picture] | None = None
-
-    @property
-    def is_still(self) -> bool:
-        moves = any(self.motion.velocity_px_per_s) or self.motion.mark == "saccade"
-        return not (moves or self.source.is_video)
-
-    @property
-    def only_scrolls(self) -> bool:
-        """Whether every picture is the first one, moved."""
-        return not (self.is_still or self.source.is_video or self.motion.mark == "saccade")
-
-    @property
-    def period_s(self) -> float:
-        """How long a scroll or a video takes to come round. Infinite for any other scene."""
-        (right, down), (width, height) = self.motion.velocity_px_per_s, self.size
-        slow, fast = sorted([abs(right) / width, abs(down) / height])
-        if not fast and self.motion.mark != "saccade":
-            return getattr(self.source, "duration_s", 0) or math.inf
-        if not (self.only_scrolls and fast):
-            return math.inf
-        ratio = Fraction(slow / fast).limit_denominator(_MOST_LAPS)
-        return ratio.denominator / fast if abs(ratio - slow / fast) < 1e-9 else math.inf
-
-    def picture(self, time_s: float) -> Picture:
-        base = self.source.picture(self.size, time_s)
-        right, down = self.motion.shift(time_s)
-        turn = int(time_s / self.motion.saccade_every_s) % 2 if self.motion.mark == "saccade" else 0
-        state = right % self.size[0], down % self.size[1], turn
-        if self._last is None or self._last[0] is not base or self._last[1] != state:
-            self._last = base, state, self._compose(base, *state)
-        return self._last[2]
-
-    def _compose(self, base: Picture, right: int, down: int, turn: int) -> Picture:
-        mark, (width, height) = self.motion.mark, self.size
-        if mark == "none" and not (right or down):
-            return base
-        planes = np.roll(as_planes(base), (down, right), axis=(1, 2))
-        if mark == "follow":
-            _draw_mark(planes, width // 2 + right, height // 2 + down)
-        elif mark == "saccade":
-            place = 0.5 + (turn - 0.5) * self.motion.saccade_span
-            _draw_mark(planes, round(width * place), height // 2)
-        return as_picture(planes)
+def _turned(place: Point, heading: Point) -> Point:
+    (ahead, left), (right, down) = place, heading
+    return ahead * right + left * down, ahead * down - left * right
 
 
-def _draw_mark(planes: Planes, x: int, y: int) -> None:
-    """A white cross on a black disc, which shows on any picture."""
-    _, height, width = planes.shape
-    radius = max(4, height // 60)
-    dy, dx = np.mgrid[-radius : radius + 1, -radius : radius + 1]
-    disc = np.hypot(dx, dy) <= radius
-    cross = (np.minimum(abs(dx), abs(dy)) <= radius // 7) & (np.hypot(dx, dy) <= 0.75 * radius)
-    planes[:, (y + dy[disc]) % height, (x + dx[disc]) % width] = cross[disc]
+def _within(place: Point, room: Point) -> Point:
+    return min(max(place[0], -room[0]), room[0]), min(max(place[1], -room[1]), room[1])
+
+
+@lru_cache(maxsize=16)
+def _outline(path: str, heading: Point) -> Floats:
+    shape = PATHS[path].shape
+    assert shape
+    return np.array([_turned(shape(i / _OUTLINE_POINTS), heading) for i in range(_OUTLINE_POINTS)])
+
+
+@lru_cache(maxsize=16)
+def _extent(path: str, heading: Point) -> Point:
+    across, down = np.abs(_outline(path, heading)).max(axis=0).tolist()
+    return across, down

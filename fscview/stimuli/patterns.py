@@ -1,6 +1,7 @@
 """Test patterns, drawn at the size asked for."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 from fscview.colour.spaces import decode_srgb
 from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes
 from fscview.stimuli.linear import srgb_table
+from fscview.stimuli.shapes import SHAPES, Rgba, line, shape
 
 WHITE = (1.0, 1.0, 1.0)
 
@@ -30,6 +32,19 @@ def block_on_black(size: Size, block_px: Size, colour: ArrayLike = WHITE) -> Pic
     left, top = (size[0] - width) // 2, (size[1] - height) // 2
     picture[top : top + height, left : left + width] = colour
     return picture
+
+
+def line_of_text(words: str, size: Size) -> Picture:
+    return _on_black(line(words, None, size), size)
+
+
+def _shape(name: str, size: Size) -> Picture:
+    return _on_black(shape(name, None, size), size)
+
+
+def _on_black(rgba: Rgba, size: Size) -> Picture:
+    inside = as_picture(rgba[:3, : size[1], : size[0]])
+    return block_on_black(size, (inside.shape[1], len(inside)), inside)
 
 
 def _block(size: Size) -> Picture:
@@ -119,8 +134,8 @@ def _fine_text(size: Size) -> Picture:
     draw = ImageDraw.Draw(mask)
     fonts = [ImageFont.load_default(height) for height in (9, 11, 13, 16)]
     words = "Coloured fields land apart on a moving retina. 0123456789 " * (size[0] // 220 + 1)
-    for line, top in enumerate(range(2, size[1], 20)):
-        draw.text((4, top), words, 255, fonts[line % len(fonts)])
+    for row, top in enumerate(range(2, size[1], 20)):
+        draw.text((4, top), words, 255, fonts[row % len(fonts)])
     lower = (0, size[1] // 40 * 20, *size)
     mask.paste(ImageOps.invert(mask.crop(lower)), lower)
     return _white_through(mask)
@@ -158,6 +173,7 @@ PATTERNS: dict[str, Callable[[Size], Picture]] = {
     "slit": _slit,
     "levels": _levels,
     "shuffle": _shuffle,
+    **{name: partial(_shape, name) for name in SHAPES},
 }
 MOVING_PATTERNS: dict[str, tuple[Callable[[Size, int], Picture], int]] = {
     "crossing": (_crossing, _CROSSING_FRAMES),

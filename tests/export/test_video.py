@@ -10,13 +10,15 @@ from fscview.export.video import Cancelled, Clip, save_retinal_video
 from fscview.export.views import Look
 from fscview.eye.movement import Pursuit
 from fscview.schemes.recipe import Recipe
-from fscview.stimuli.source import Still, open_source
+from fscview.stimuli.scene import Held, Scene
+from fscview.stimuli.source import open_source
 
 
 def clip_of(picture, movement, seconds=0.1):
     size = picture.shape[1::-1]
-    source = Still("made", size, lambda _: picture)
-    return Clip(source, Panel.ideal(size, (2, 2)), Recipe(), Look(movement), seconds)
+    return Clip(
+        Scene(Held(picture), size), Panel.ideal(size, (2, 2)), Recipe(), Look(movement), seconds
+    )
 
 
 def decoded(path):

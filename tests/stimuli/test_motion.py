@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from fscview import InputError
-from fscview.stimuli.motion import Held, Motion, Scene, velocity
+from fscview.stimuli.motion import Motion, velocity
+from fscview.stimuli.scene import Held, Scene
 
 SIZE = (100, 60)
 BLACK = Held(np.zeros((60, 100, 3), np.float32))

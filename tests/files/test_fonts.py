@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fscview.export import fonts
 from fscview.export.figures import plotted
 from fscview.export.tiles import Tile, lay_out
+from fscview.files import fonts
 
 
 def sheet(name, _folder):

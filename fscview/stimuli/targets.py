@@ -1,0 +1,99 @@
+"""What moves over a background: a picture with its alpha, a video, or a built-in shape."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
+from fscview.stimuli.fitting import fit_inside
+from fscview.stimuli.shapes import SHAPES, Rgba, line, shape
+from fscview.stimuli.source import Source
+
+
+class Target(Protocol):
+    @property
+    def size(self) -> Size: ...
+
+    @property
+    def video(self) -> Source | None: ...
+
+    def rgba(self, time_s: float, flowing: bool = False) -> Rgba:
+        """The same array object for as long as it is unchanged."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cutout:
+    held: Rgba
+    video = None
+
+    @property
+    def size(self) -> Size:
+        return self.held.shape[2], self.held.shape[1]
+
+    def rgba(self, time_s: float, flowing: bool = False) -> Rgba:
+        return self.held
+
+
+def cutout(picture: Picture, alpha: Floats | None = None) -> Cutout:
+    """`picture` is as it looks over black."""
+    alpha = np.ones(picture.shape[:2], np.float32) if alpha is None else alpha
+    return Cutout(np.concatenate([as_planes(picture), alpha[None]], dtype=np.float32))
+
+
+def is_shape(source: Source) -> bool:
+    """Whether it is made to be a target, and is one even with no background."""
+    return source.name.startswith("text:") or _pattern(source) in SHAPES
+
+
+def target_of(source: Source, width: int | None, panel: Size) -> Target:
+    """With no width, a picture keeps its own pixels. One taller than the panel is cropped."""
+    name = _pattern(source)
+    if name == "block":
+        name, width = "square", width or max(1, min(panel) // 4)
+    if name in SHAPES:
+        return Cutout(_cropped(shape(name, width, panel), panel))
+    if source.name.startswith("text:") and source.size is None:
+        return Cutout(_cropped(line(source.name[5:], width, panel), panel))
+    own = source.size or panel
+    width = width or (own[0] if source.size else max(1, panel[0] // 4))
+    picture = _Scaled(source, (width, max(1, round(width * own[1] / own[0]))), panel)
+    return picture if source.is_video else Cutout(picture.rgba(0.0))
+
+
+class _Scaled:
+    def __init__(self, source: Source, size: Size, panel: Size) -> None:
+        self.source, self._whole, self._panel = source, size, panel
+        self.video = source if source.is_video else None
+        self.size = min(size[0], panel[0]), min(size[1], panel[1])
+        self._last: tuple[Picture, Rgba] | None = None
+
+    def rgba(self, time_s: float, flowing: bool = False) -> Rgba:
+        source, (width, height) = self.source, self._whole
+        # With a spare row it is the width that a picture is fitted to, however the height rounds.
+        room = width, height + (source.size not in (None, self._whole))
+        onward = source.onward(room, time_s) if flowing else None
+        picture = onward(onward.late_s) if onward else source.picture(room, time_s)
+        if self._last is None or self._last[0] is not picture:
+            rgba = cutout(picture, self._alpha(picture)).held[:, :height]
+            np.minimum(rgba[:3], rgba[3], out=rgba[:3])
+            self._last = picture, _cropped(rgba, self._panel)
+        return self._last[1]
+
+    def _alpha(self, picture: Picture) -> Floats | None:
+        if _pattern(self.source) == "text":
+            return picture[..., 0]
+        alpha = getattr(self.source, "alpha", None)
+        return None if alpha is None else fit_inside(alpha[None], size_of(picture))[0]
+
+
+def _pattern(source: Source) -> str | None:
+    kind, _, name = source.name.partition(":")
+    return name if kind == "pattern" else None
+
+
+def _cropped(rgba: Rgba, panel: Size) -> Rgba:
+    top, left = (
+        max(0, own - most) // 2 for own, most in zip(rgba.shape[1:], panel[::-1], strict=True)
+    )
+    return np.ascontiguousarray(rgba[:, top : top + panel[1], left : left + panel[0]])
