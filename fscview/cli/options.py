@@ -59,12 +59,26 @@ _FLAGS = {
     "panel": _text(_option("--panel", "PRESET|FILE.toml", "See `fscview panels`. Default: ideal.")),
     "size": _text(_option("--size", "WxH", "The panel's size in pixels.")),
     "zones": _text(_option("--zones", "CxR", "Backlight zones. The ideal panel has 32x24.")),
+    "set": Annotated[
+        list[str] | None,
+        _option(
+            "--set",
+            "KEY=VALUE",
+            "A panel file's key, such as liquid_crystal.rise_ms=3, or a setting. Repeat it for "
+            "more. `fscview panels --keys` lists them.",
+        ),
+    ],
+    "keep_timing": Annotated[
+        bool,
+        typer.Option("--keep-timing", help="--size is a preview: the row scan takes as long."),
+    ],
     **{name: _flag(name, setting) for name, setting in DECLARED.items()},
     "plugin": Annotated[
         list[str] | None,
         _option("--plugin", "FILE.py", "Run this file or module, to add its schemes."),
     ],
 }
+_GOES_WITH = {"panel": "set", "size": "keep_timing"}
 
 
 def display_options(
@@ -72,6 +86,7 @@ def display_options(
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command the display options but those named, gathered into its `display`."""
     shared = {name: _FLAGS[name] for name in only if name not in without}
+    shared |= {name: _FLAGS[name] for beside, name in _GOES_WITH.items() if beside in shared}
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)

@@ -33,7 +33,7 @@ def read_grid(
     column: the name or number of the one that holds the values, in a list of points.
     """
     text = read_text(path)
-    delimiter, width = _layout(text, path)
+    delimiter, width = layout_of(text, path)
     if labels is None and (points := named_points(text, path, (delimiter, width), column)):
         return points
     rows = [row for row in split_rows(text, delimiter, path) if not is_comment(row[1], delimiter)]
@@ -85,13 +85,13 @@ def _unlabelled(body: list[_Line], decimal: str) -> _Values | None:
     return None
 
 
-def _layout(text: str, path: object) -> tuple[str, int]:
+def layout_of(text: str, path: object) -> tuple[str, int]:
     """The delimiter that gives most numbers in the later lines, and their usual count of cells."""
     tail = "\n".join(line[:4096] for line in text.strip().rsplit("\n", 60)[-60:]).replace('"', "")
 
     def count(delimiter: str) -> int:
         rows = split_rows(tail, delimiter, path)
-        return sum(_is_number(cell) for _, cells in rows for cell in cells)
+        return sum(is_number(cell) for _, cells in rows for cell in cells)
 
     quoted = re.search(r'"[+-]?\d+,\d+([eE][+-]?\d+)?"([;\t,| ])"?[+-]?\d', text[-(2**16) :])
     delimiter = quoted[2] if quoted else max(DELIMITERS, key=count)
@@ -99,14 +99,14 @@ def _layout(text: str, path: object) -> tuple[str, int]:
     return delimiter, max(widths, key=lambda each: widths[each], default=0)
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return bool(NUMBER.fullmatch(normalize("NFKC", cell).replace("−", "-").lstrip("'")))
 
 
 def _is_numeric(cells: Sequence[str]) -> bool:
     """Whether most of a row is numbers. A cell that is not is reported when it is read."""
     some = cells[1 :: len(cells) // 8 + 1] or cells
-    return 2 * sum(map(_is_number, some)) > len(some) - (len(cells) > 3 and _is_number(cells[0]))
+    return 2 * sum(map(is_number, some)) > len(some) - (len(cells) > 3 and is_number(cells[0]))
 
 
 def _block(rows: list[_Line], path: object) -> tuple[list[str], list[_Line], bool]:
@@ -123,9 +123,9 @@ def _block(rows: list[_Line], path: object) -> tuple[list[str], list[_Line], boo
         raise InputError(f"{path} holds no rows of numbers.")
     width = max(widths, key=lambda each: widths[each])
     inside = [n for n, (_, cells) in enumerate(rows) if len(cells) == width and _is_numeric(cells)]
-    if 2 * sum(_is_number(rows[n][1][0]) for n in inside) > len(inside):
+    if 2 * sum(is_number(rows[n][1][0]) for n in inside) > len(inside):
         # Beside numbered rows, one that is named is a setting or a total, unless it is the top one.
-        first, *_, last = 2 * [n for n in inside if _is_number(rows[n][1][0])]
+        first, *_, last = 2 * [n for n in inside if is_number(rows[n][1][0])]
         inside = [n for n in inside if first - 1 <= n <= last]
     start, stop = inside[0], inside[-1] + 1
     # pandas names the index of a pivoted table on a line of its own.
@@ -135,7 +135,7 @@ def _block(rows: list[_Line], path: object) -> tuple[list[str], list[_Line], boo
         heading = []
     body = []
     for n, (line, cells) in enumerate(rows):
-        is_row = _is_numeric(cells) and _is_number(cells[0]) and cells != heading
+        is_row = _is_numeric(cells) and is_number(cells[0]) and cells != heading
         if start <= n < stop and len(cells) == width and _is_numeric(cells):
             body.append((line, cells))
         elif is_row and (n > start or 2 * len(cells) > width + 2):
@@ -164,7 +164,7 @@ def _labels_to_the_front(heading: list[str], body: list[_Line], decimal: str) ->
     if twice and _is_ruler(_positions([cells[0] for cells in rows[1:]], decimal)):
         for cells in (heading, *rows):  # pandas read its own index as data, and wrote another
             del cells[1:2]
-    if not any(_is_number(cells[-1]) for cells in rows):
+    if not any(is_number(cells[-1]) for cells in rows):
         del heading[len(rows[0]) - 1 :]
         for cells in rows:
             cells.pop()
@@ -190,12 +190,12 @@ def _labelled(
     width = len(body[0][1])
     if width == 1 or len(body) == 1:
         return False, False
-    named_rows = not any(_is_number(cells[0]) for _, cells in body[1:])
+    named_rows = not any(is_number(cells[0]) for _, cells in body[1:])
     if heading:
         is_index = (len(heading) < width or not heading[0]) and _could_be_labels(column(0))
         return named_rows or is_index or _is_label(column(0), column(1), "column", path), True
     corner = body[0][1][0]
-    if not corner or not (named_rows or _is_number(corner)):
+    if not corner or not (named_rows or is_number(corner)):
         if not (_could_be_labels(row(0)) and (named_rows or _could_be_labels(column(0)))):
             top = body[0][1]
             numbers(top[1:] + top[:1], decimal, f"{path}, line {body[0][0]}: a cell")

@@ -41,12 +41,17 @@ def read_toml(
     if "format_version" in model.model_fields:
         table["format_version"] = version
     try:
-        table = _with_known_keys(table, model, "")
-        return model.model_validate(table)
-    except ValidationError as error:
-        raise InputError(f"{path}: {_describe(error, table)}") from error
+        return validated(table, model)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def validated(table: dict[str, Any], model: type[_Model]) -> _Model:
+    table = _with_known_keys(table, model, "")
+    try:
+        return model.model_validate(table)
+    except ValidationError as error:
+        raise InputError(_describe(error, table)) from error
 
 
 def _parse(text: str, path: object) -> dict[str, Any]:

@@ -48,7 +48,8 @@ MAIN_SCHEMES = (
 _FIRST_FIGURES = (
     *("mean_de00", "pdr", "mean_s_de00", "relative_cbu", "relative_power", "watts", "flicker"),
     *("flicker_hz", "contrast_ratio", "native_contrast_ratio", "gamut_ntsc", "breakup_angle_deg"),
-    "rcs",
+    *("rcs", "saccade_cbu", "watts_red", "watts_green", "watts_blue", "local_flicker"),
+    *("flicker_visibility", "fringe_de00"),
 )
 
 
@@ -295,7 +296,7 @@ def _probe(tally: Tally, name: str) -> Recipe:
     """What solves the test colours. Plain fields stand in for a scheme of unknown make."""
     rate_hz, shares = tally.corner.field_rate_hz, tally.corner.field_shares
     with suppress(InputError):
-        if find_scheme(name).family != "user":
+        if find_scheme(name).built_in:
             own = replace(tally.case.recipe, scheme=name, compensate_px_per_s=(0.0, 0.0))
             return replace(
                 own, field_rate_hz=rate_hz, field_shares=tuple(shares) if shares else None

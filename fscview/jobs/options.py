@@ -1,14 +1,15 @@
-"""The options that choose the display, as typed. `subject` makes sense of them."""
+"""The options that choose the display, as typed. This loads no NumPy."""
 
 import math
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fscview.errors import InputError
-from fscview.schemes.settings import DisplaySettings
+from fscview.panel.keys import KEYS, key_named, parse_number, parse_switch, parse_value
+from fscview.schemes.settings import DECLARED, DisplaySettings, flag_of
 
 if TYPE_CHECKING:
     from fscview.panel.model import Panel
@@ -16,14 +17,69 @@ if TYPE_CHECKING:
 Progress = Callable[[float, str], None]
 """Is told the share of a job that is done, and what is being worked on."""
 
+Assignments = Mapping[str, Any] | Iterable[str | tuple[str, Any]] | str | None
+"""Keys and their values, which may be typed as KEY=VALUE."""
+
+SETTABLE = tuple(dict.fromkeys([*DECLARED, "scheme", "panel", *KEYS]))
+
 
 @dataclass(frozen=True)
 class DisplayOptions(DisplaySettings):
+    """set: any keys. A setting goes to its own field, and what stays is pairs of panel keys.
+    keep_timing: `size` leaves the row scan as long as it was.
+    """
+
     scheme: str | None = None
     panel: "str | os.PathLike[str] | Panel | None" = None
     size: str | tuple[int, int] | None = None
     zones: str | tuple[int, int] | None = None
     plugin: Sequence[str] | None = None
+    set: Any = ()
+    keep_timing: bool = False
+
+    def __post_init__(self) -> None:
+        keys = {name: parsed(name, value) for name, value in assigned(self.set, "--set").items()}
+        for name in keys.keys() & {*DECLARED, "scheme", "panel"}:
+            object.__setattr__(self, name, keys.pop(name))
+        object.__setattr__(self, "set", tuple(keys.items()))
+        super().__post_init__()
+
+
+def assigned(given: Assignments, option: str, known: Iterable[str] = SETTABLE) -> dict[str, Any]:
+    """The values as they were given, under their keys' own spellings."""
+    pairs = (
+        given.items()
+        if isinstance(given, Mapping)
+        else [given]
+        if isinstance(given, str)
+        else given
+    )
+    by_flag = {flag_of(name)[2:].replace("-", "_"): name for name in DECLARED}
+    found = {}
+    for pair in pairs or ():
+        if isinstance(pair, str) and "=" not in pair:
+            raise InputError(f"{option} takes KEY=VALUE, such as timing.line_us=4, not {pair!r}.")
+        key, value = pair.split("=", 1) if isinstance(pair, str) else pair
+        found[by_flag.get(key.strip().replace("-", "_")) or key_named(key, known)] = value
+    return found
+
+
+def parsed(name: str, value: Any) -> Any:
+    """The value of a setting or a panel's key, from text."""
+    if name in ("size", "zones") and value is not None:
+        return parse_pair(
+            re.sub(r"[\[\]]", "", value).replace(",", "x") if isinstance(value, str) else value,
+            f"--{name}",
+        )
+    if not isinstance(value, str) or name in ("scheme", "panel"):
+        return value
+    if name not in DECLARED:
+        return parse_value(name, value)
+    if DECLARED[name].kind == "switch":
+        return parse_switch(name, value.strip())
+    if value.strip().lower() in ("", "none"):
+        return None
+    return parse_number(name, value) if DECLARED[name].kind == "number" else value.strip(" []")
 
 
 def parse_pair(text: str | tuple[int, int] | None, option: str) -> tuple[int, int] | None:

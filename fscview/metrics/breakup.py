@@ -12,6 +12,7 @@ from fscview.drive import FRAME_RATE_HZ, Drive, first_fields
 from fscview.eye.movement import Movement, Pursuit, Saccade, Velocity, pixels_per_degree
 from fscview.eye.retina import distinct_light, sum_displaced
 from fscview.eye.samples import Sample, aligned, samples_of
+from fscview.metrics.local import WHOLE, Window
 from fscview.panel.model import Panel
 from fscview.schemes.solver import solve
 from fscview.stimuli import motion
@@ -35,7 +36,7 @@ class Baseline:
 
     target_lab: Picture
     movement: Movement
-    inside: tuple[slice, slice]
+    inside: Window
     rgb_error: float
 
 
@@ -55,9 +56,11 @@ def relative_cbu(
     return cbu_against(baseline, drive, panel, distinct_light(drive, panel), compensated)
 
 
-def baseline_of(target: Picture, velocity_px_per_s: Velocity | None = None) -> Baseline:
+def baseline_of(
+    target: Picture, velocity_px_per_s: Velocity | None = None, window: Window = WHOLE
+) -> Baseline:
     velocity = velocity_px_per_s or standard_velocity(size_of(target))
-    inside = _inside(size_of(target), np.array(velocity) / FRAME_RATE_HZ)
+    inside = _inside(size_of(target), np.array(velocity) / FRAME_RATE_HZ, window)
     planes, lab = as_planes(target), picture_to_lab(target)
     # Under rgb each field is one channel of the target, so no Drive has to be solved.
     step_x, step_y = (-speed / _REFERENCE_RATE_HZ for speed in velocity)
@@ -68,11 +71,12 @@ def baseline_of(target: Picture, velocity_px_per_s: Velocity | None = None) -> B
     return Baseline(lab, Pursuit(velocity), inside, _error(as_picture(retina), lab, inside))
 
 
-def saccade_baseline(target: Picture, saccade: Saccade) -> Baseline:
+def saccade_baseline(target: Picture, saccade: Saccade, window: Window = WHOLE) -> Baseline:
     """The margin is half the jump, which is how far the aligned image reaches each way."""
     panel, lab = Panel.ideal(size_of(target), (1, 1)), picture_to_lab(target)
     reach_px = saccade.amplitude_deg / 2 * pixels_per_degree(panel.size, saccade.distance_diagonals)
-    inside = _inside(panel.size, reach_px * np.array(motion.velocity(1, saccade.direction_deg)))
+    margin_px = reach_px * np.array(motion.velocity(1, saccade.direction_deg))
+    inside = _inside(panel.size, margin_px, window)
     rgb = solve(target, panel)
     retina = aligned_retina(rgb, panel, distinct_light(rgb, panel), saccade)
     return Baseline(lab, saccade, inside, _error(retina, lab, inside))
@@ -121,11 +125,15 @@ def aligned_retina(
     return sum_displaced(fields, samples)
 
 
-def _inside(size: Size, margin_px: Floats) -> tuple[slice, slice]:
-    (width, height), (across, down) = size, (math.ceil(abs(each) - 1e-9) for each in margin_px)
-    return slice(down, max(down, height - down)), slice(across, max(across, width - across))
+def _inside(size: Size, margin_px: Floats, window: Window) -> Window:
+    def span(pixels: int, margin: float, part: slice) -> slice:
+        edge = math.ceil(abs(margin) - 1e-9)
+        start = max(edge, part.start)
+        return slice(start, max(start, min(pixels - edge, part.stop or pixels)))
+
+    return span(size[1], margin_px[1], window[0]), span(size[0], margin_px[0], window[1])
 
 
-def _error(retina: Picture, target_lab: Picture, inside: tuple[slice, slice]) -> float:
+def _error(retina: Picture, target_lab: Picture, inside: Window) -> float:
     error = delta_e76(picture_to_lab(retina), target_lab)[inside]
     return float(error.mean(dtype=np.float64)) if error.size else 0.0

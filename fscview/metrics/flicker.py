@@ -9,6 +9,7 @@ from fscview.colour.spaces import LUMINANCE
 from fscview.compute.arrays import Floats, Picture, Size, as_planes
 from fscview.drive import Drive
 from fscview.errors import InputError
+from fscview.metrics.local import WHOLE, Window
 from fscview.optics.flicker import block_edges, phasors
 from fscview.panel.model import Panel
 
@@ -44,13 +45,18 @@ def flicker(luminances: Floats, drive: Drive, panel: Panel) -> float:
 
 
 def screen_sensitivity(
-    seen: Picture, rate_hz: float, white_cd_per_m2: float, distance_diagonals: float, size: Size
+    seen: Picture,
+    rate_hz: float,
+    white_cd_per_m2: float,
+    distance_diagonals: float,
+    size: Size,
+    window: Window = WHOLE,
 ) -> float:
     """`sensitivity` for the rectangle that holds a picture's light, at its mean luminance.
 
     The picture fills a panel of this size.
     """
-    luminance = np.tensordot(LUMINANCE.astype(np.float32), as_planes(seen), axes=1)
+    luminance = np.tensordot(LUMINANCE.astype(np.float32), as_planes(seen[window]), axes=1)
     columns, rows = (
         np.flatnonzero(peaks > _UNLIT * peaks.max())
         for peaks in (luminance.max(axis=0), luminance.max(axis=1))
@@ -58,7 +64,7 @@ def screen_sensitivity(
     if not len(rows):
         return 0.0
     lit = luminance[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    sides = np.divide(lit.shape, luminance.shape)[::-1] * size / math.hypot(*size)
+    sides = np.divide(lit.shape, seen.shape[:2])[::-1] * size / math.hypot(*size)
     width, height = 2 * np.degrees(np.arctan(sides / 2 / distance_diagonals))
     return sensitivity(rate_hz, white_cd_per_m2 * float(lit.mean()), width, height)
 

@@ -5,17 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fscview.colour.difference import delta_e00, picture_to_lab
-from fscview.compute.arrays import Floats, Picture, as_picture, as_planes
+from fscview.compute.arrays import Floats, Picture, as_picture, as_planes, size_of
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.degrees import distance_of
 from fscview.eye.movement import HeadTurn, Movement, Saccade, Velocity
 from fscview.eye.retina import distinct_light
 from fscview.metrics.breakup import Baseline, baseline_of, cbu_against, saccade_baseline
+from fscview.metrics.declared import METRICS
 from fscview.metrics.fidelity import distorted_share, resolved_lab
 from fscview.metrics.flicker import block_luminances, flicker, screen_sensitivity, white_of
+from fscview.metrics.local import WHOLE, Region, Spot, Window, halo, window_of, worst_square
 from fscview.metrics.panel_figures import contrast_ratio
-from fscview.metrics.power import relative_power, watts, watts_by_colour
+from fscview.metrics.power import relative_power, watts_by_colour
 from fscview.optics.model import check_fit
 from fscview.panel.model import Panel, checked_target
 
@@ -24,19 +26,7 @@ from fscview.panel.model import Panel, checked_target
 class Measurement:
     """Shares run from 0 to 1. A figure that has no meaning for this picture or panel is None.
 
-    mean_de00: mean CIEDE2000 between the target and what a still eye sees.
-    pdr: the share of pixels where that is above 3.
-    mean_s_de00: the mean after the eye's spatial filtering.
-    relative_cbu: colour breakup under pursuit, over that of `rgb` at 180 Hz on the ideal panel.
-        None where `rgb` has none, as in a flat picture.
-    saccade_cbu: the same under a saccade, where the command line asks for one.
-    relative_power: LED drive over that of `rgb`, at equal brightness.
-    watts: the backlight's draw, where the panel gives it. `watts_red` and so on are its parts.
-    flicker, flicker_hz: luminance amplitude over the mean, at the cycle's lowest frequency.
-    local_flicker: the same over 4×4 blocks, so that opposite phases far apart do not cancel.
-    flicker_visibility: that times the eye's sensitivity, so 1 is the threshold. White is the
-        panel's, or else 100 cd/m², and fills its field of view, or else is one diagonal away.
-    contrast_ratio: the brightest pixel over the darkest. None where that gives no light.
+    The `_x` and `_y` of a figure are its worst place, in pixels. Shimmer needs two frames.
     """
 
     mean_de00: float
@@ -54,21 +44,54 @@ class Measurement:
     local_flicker: float
     flicker_visibility: float
     contrast_ratio: float | None
+    worst_de00: float | None = None
+    halo: float | None = None
+    worst_shimmer: float | None = None
+    worst_de00_x: float | None = None
+    worst_de00_y: float | None = None
+    halo_x: float | None = None
+    halo_y: float | None = None
+    worst_shimmer_x: float | None = None
+    worst_shimmer_y: float | None = None
+    live_cbu: float | None = None
+    live_de00: float | None = None
+    stray_light: float | None = None
+
+    def with_spot(self, key: str, spot: Spot | None) -> "Measurement":
+        if spot is None:
+            return self
+        return replace(self, **{key: spot.value, f"{key}_x": spot.x, f"{key}_y": spot.y})
 
 
-def measure(drive: Drive, target: Picture, panel: Panel) -> Measurement:
-    """Compare what `drive` shows on `panel` with `target`, (height, width, 3) in linear sRGB."""
+Measurement.__doc__ = (Measurement.__doc__ or "") + "".join(
+    f"\n    {key}: {each.hint}"
+    for key, each in METRICS.items()
+    if key in Measurement.__annotations__
+)
+
+
+def measure(
+    drive: Drive, target: Picture, panel: Panel, *, region: Region | None = None
+) -> Measurement:
+    """Compare what `drive` shows on `panel` with `target`, (height, width, 3) in linear sRGB.
+
+    region: the left, top, width and height in pixels of the part to measure.
+    """
     check_fit(drive, panel)
     target = checked_target(target, panel)
     if not np.isfinite(target).all():
         raise InputError("The target holds values that are not finite.")
-    return measure_against(reference_of(target, None, distance_of(panel)), drive, panel)
+    return measure_against(
+        reference_of(target, None, distance_of(panel), None, region), drive, panel
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
     """The half of the work that depends on the picture alone, so that many Drives can share it."""
 
+    target: Picture
+    window: Window
     baseline: Baseline
     resolved_lab: Picture
     distance_diagonals: float
@@ -80,6 +103,7 @@ def reference_of(
     velocity_px_per_s: Velocity | None = None,
     distance_diagonals: float = 1.0,
     movement: Movement | None = None,
+    region: Region | None = None,
 ) -> Reference:
     """The velocity is the pursuing eye's, for relative CBU. The distance is for S-ΔE00.
 
@@ -87,19 +111,27 @@ def reference_of(
     """
     target = as_picture(as_planes(target))
     resolved = resolved_lab(target, distance_diagonals)
-    baseline = baseline_of(target, velocity_px_per_s)
+    window = window_of(region, size_of(target))
+    baseline = baseline_of(target, velocity_px_per_s, window)
     if isinstance(movement, HeadTurn):
         baseline = replace(baseline, movement=movement)
-    jumping = saccade_baseline(target, movement) if isinstance(movement, Saccade) else None
-    return Reference(baseline, resolved, distance_diagonals, jumping)
+    jumping = saccade_baseline(target, movement, window) if isinstance(movement, Saccade) else None
+    return Reference(target, window, baseline, resolved, distance_diagonals, jumping)
 
 
 def measure_against(
     reference: Reference, drive: Drive, panel: Panel, compensated: Drive | None = None
 ) -> Measurement:
     """`compensated`, solved for the reference's velocity, is then the Drive that is pursued."""
-    fields = distinct_light(drive, panel)
-    luminances = block_luminances(fields)
+    return seen_and_measured(reference, drive, panel, compensated)[1]
+
+
+def seen_and_measured(
+    reference: Reference, drive: Drive, panel: Panel, compensated: Drive | None = None
+) -> tuple[Picture, Measurement]:
+    """What a still eye sees, and `measure_against`."""
+    fields, window = distinct_light(drive, panel), reference.window
+    luminances = block_luminances(fields[:, *window])
     seen = _fused(fields, drive)
     jumping = cbu_against(reference.saccade, drive, panel, fields) if reference.saccade else None
     if compensated is not None:
@@ -110,16 +142,18 @@ def measure_against(
     de00 = delta_e00(picture_to_lab(seen), reference.baseline.target_lab)
     s_de00 = delta_e00(resolved_lab(seen, reference.distance_diagonals), reference.resolved_lab)
     local, rate_hz = flicker(luminances, drive, panel), drive.field_rate_hz / len(luminances)
-    viewed = white_of(panel), reference.distance_diagonals, panel.size
-    red, green, blue = watts_by_colour(drive, panel) or (None, None, None)
-    return Measurement(
-        mean_de00=float(de00.mean(dtype=np.float64)),
-        pdr=distorted_share(de00),
-        mean_s_de00=float(s_de00.mean(dtype=np.float64)),
+    viewed = white_of(panel), reference.distance_diagonals, panel.size, window
+    lit, share = _zones_under(drive, window)
+    drawn = [share * each for each in watts_by_colour(lit, panel) or ()]
+    red, green, blue = drawn or (None, None, None)
+    found = Measurement(
+        mean_de00=float(de00[window].mean(dtype=np.float64)),
+        pdr=distorted_share(de00[window]),
+        mean_s_de00=float(s_de00[window].mean(dtype=np.float64)),
         relative_cbu=cbu,
         saccade_cbu=jumping,
-        relative_power=relative_power(drive, panel),
-        watts=watts(drive, panel),
+        relative_power=relative_power(lit, panel),
+        watts=sum(drawn) if drawn else None,
         watts_red=red,
         watts_green=green,
         watts_blue=blue,
@@ -127,8 +161,22 @@ def measure_against(
         flicker_hz=rate_hz,
         local_flicker=local,
         flicker_visibility=local * screen_sensitivity(seen, rate_hz, *viewed),
-        contrast_ratio=contrast_ratio(seen),
+        contrast_ratio=contrast_ratio(seen[window]),
     )
+    found = found.with_spot("worst_de00", worst_square(de00, window))
+    return seen, found.with_spot("halo", halo(seen, reference.target, panel.zones, window))
+
+
+def _zones_under(drive: Drive, window: Window) -> tuple[Drive, float]:
+    """A Drive of only the zones that the window touches, and their share of all."""
+    if window == WHOLE:
+        return drive, 1.0
+    rows, columns = (
+        slice(span.start * zones // pixels, -(-span.stop * zones // pixels))
+        for span, zones, pixels in zip(window, drive.zones[::-1], drive.size[::-1], strict=True)
+    )
+    led = drive.led[:, rows, columns]
+    return replace(drive, led=led), led.size / drive.led.size
 
 
 def _fused(distinct: Floats, drive: Drive) -> Picture:

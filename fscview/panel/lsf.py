@@ -17,6 +17,13 @@ class Lsf(Protocol):
     def __hash__(self) -> int: ...
 
 
+class Design(Lsf, Protocol):
+    """An LSF that has a formula."""
+
+    def light(self, across: Floats, down: Floats) -> Floats:
+        """At these offsets from the zone's centre, in pitches: (down, across), with a peak of 1."""
+
+
 @dataclass(frozen=True)
 class Gaussian:
     """`normalised` divides each pixel's weights by their sum. Otherwise edges darken."""
@@ -24,8 +31,8 @@ class Gaussian:
     sigma_pitches: float = 0.7
     normalised: bool = True
 
-    def profile(self, offsets_pitches: Floats, axis: int) -> Floats:
-        return np.exp(-0.5 * (offsets_pitches / self.sigma_pitches) ** 2)
+    def light(self, across: Floats, down: Floats) -> Floats:
+        return np.exp(-0.5 * (across**2 + down[:, None] ** 2) / self.sigma_pitches**2)
 
     def spread(self, size: Size, zones: Size) -> Spread:
         def taps(pixels: int, count: int) -> Taps:
@@ -52,6 +59,9 @@ class SuperGaussian:
         reach = np.abs(offsets_pitches) / self.width_pitches[axis]
         with np.errstate(over="ignore"):
             return np.exp(-2 * reach ** self.power[axis])
+
+    def light(self, across: Floats, down: Floats) -> Floats:
+        return np.outer(self.profile(down, 1), self.profile(across, 0))
 
     def spread(self, size: Size, zones: Size) -> Spread:
         across, down = (self.profile(offsets_in_pitches(size[i], zones[i]), i) for i in (0, 1))

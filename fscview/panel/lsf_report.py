@@ -94,9 +94,8 @@ def _correlation(lsf: Measured, zones: Size) -> float | None:
         return None
     worst = 1.0
     for row, column in np.ndindex(lsf.maps.shape[:2]):
-        across = lsf.design.profile(lsf.offsets_in_pitches(0, zones, column), 0)
-        down = lsf.design.profile(lsf.offsets_in_pitches(1, zones, row), 1)
-        design = np.outer(down, across).ravel()
+        across = lsf.offsets_in_pitches(0, zones, column)
+        design = lsf.design.light(across, lsf.offsets_in_pitches(1, zones, row)).ravel()
         for measured in lsf.maps[row, column].reshape(len(design), -1).T:
             varies = np.ptp(measured) > 0 and design.std() > 0
             worst = min(worst, float(np.corrcoef(design, measured)[0, 1]) if varies else 0.0)

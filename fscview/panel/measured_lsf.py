@@ -1,4 +1,4 @@
-"""A light spread function that was measured, and so is not separable."""
+"""Light spread functions that are not separable: a measured map, and a round long tail."""
 
 import math
 from dataclasses import dataclass
@@ -8,11 +8,12 @@ import numpy as np
 from fscview import limits
 from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
-from fscview.panel.lsf import Gaussian, SuperGaussian
+from fscview.panel.lsf import Design
 from fscview.panel.spread import Mix, Spread, Taps
 
 _POINTS_A_PITCH = (3, 48)
 _USUAL_WEIGHTS = 1_000_000
+_TAIL_SPAN_PITCHES, _TAIL_SAMPLES = 16, 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Measured:
     span_pitches: tuple[float, float] | None
     peak: float | None = None
     normalised: bool = False
-    design: Gaussian | SuperGaussian | None = None
+    design: Design | None = None
 
     def spread(self, size: Size, zones: Size) -> Spread:
         self._check_zones(zones)
@@ -97,6 +98,27 @@ class Measured:
             weights /= [np.median(plane[plane > 0]) for plane in np.moveaxis(all_on, 3, 0)]
         weights[weights < 1e-12] = 0
         return bool(all_on.all())
+
+
+@dataclass(frozen=True)
+class LongTailed:
+    """Moffat's (1 + r²/α²)^(−n/2), as wide at half its height as the Gaussian of this σ."""
+
+    sigma_pitches: float = 0.7
+    tail_exponent: float = 3.0
+    normalised: bool = True
+
+    def light(self, across: Floats, down: Floats) -> Floats:
+        half_widths = (across**2 + down[:, None] ** 2) / (2 * np.log(2) * self.sigma_pitches**2)
+        return (1 + (4 ** (1 / self.tail_exponent) - 1) * half_widths) ** (-self.tail_exponent / 2)
+
+    def spread(self, size: Size, zones: Size) -> Spread:
+        """The tail is cut 8 pitches out, or sooner where there are too many zones for that."""
+        most = math.isqrt(limits.MAX_LSF_WEIGHTS // math.prod(zones)) // _POINTS_A_PITCH[0]
+        across, down = (min(_TAIL_SPAN_PITCHES, most, 2 * count) for count in zones)
+        shares = (np.arange(_TAIL_SAMPLES) + 0.5) / _TAIL_SAMPLES - 0.5
+        maps = self.light(shares * across, shares * down).astype(np.float32)[None, None, ..., None]
+        return Measured(maps, (across, down), normalised=self.normalised).spread(size, zones)
 
 
 def _grid_points(size: Size, zones: Size, slots: int) -> Size:

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,12 +11,13 @@ from fscview import limits
 from fscview.compute.arrays import Floats, Picture, Size
 from fscview.errors import InputError
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
+from fscview.panel.keys import KEYS, Origin
 from fscview.panel.lsf import Gaussian, Lsf
 from fscview.panel.spread import Spread
 from fscview.panel.timing import Budget, LiquidCrystal, Shares, Timing
 
-DEFAULT_ZONES = (32, 24)
-FIELDS_OF_VIEW_DEG = (1.0, 160.0)
+DEFAULT_ZONES: Size = KEYS["zones"].usual
+FIELDS_OF_VIEW_DEG = KEYS["field_of_view_deg"].span
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Panel:
     led_watts: tuple[tuple[float, ...], ...] | None = None
     field_of_view_deg: float | None = None
     scheme: str | None = None
+    origin: Origin = field(default=Origin(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("size", "zones"):
@@ -72,12 +74,19 @@ class Panel:
         if led.shape[-3:] != wanted:
             raise InputError(f"led must end in the shape {wanted} on this panel, not {led.shape}.")
         if led.ndim > 3:
-            return np.stack([self.spread(field) for field in led])
+            return np.stack([self.spread(each) for each in led])
         return spread_of(self).backlight(led)
 
 
 def spread_of(panel: Panel) -> Spread:
     return _spread(panel.lsf, panel.size, panel.zones)
+
+
+def previewed(panel: Panel, size: Size) -> Panel:
+    """The panel with other pixels, whose scan still takes as long."""
+    extra = panel.timing.extra_rows
+    line_us = panel.timing.line_us * (panel.size[1] + extra) / (size[1] + extra)
+    return replace(panel, size=size, timing=replace(panel.timing, line_us=line_us))
 
 
 def budget_of(

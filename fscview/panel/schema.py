@@ -1,25 +1,27 @@
-"""The panel file: its keys, what each accepts, and the Panel that they make."""
+"""The panel file: the checks of its keys, and the Panel that they make."""
 
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from fscview import limits
-from fscview.colour.spaces import D65_XY, SRGB_XY, xy_to_xyz
+from fscview.colour.spaces import xy_to_xyz
 from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
-from fscview.files.grid import Labels
-from fscview.files.toml import read_toml
+from fscview.files.toml import read_toml, validated
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
-from fscview.panel.lsf import Gaussian, Lsf, SuperGaussian
+from fscview.panel.keys import KEYS, TABLES, Key, Origin, applies
+from fscview.panel.lsf import Design, Gaussian, Lsf, SuperGaussian
 from fscview.panel.lsf_file import Reading, read_maps
-from fscview.panel.measured_lsf import Measured
-from fscview.panel.model import DEFAULT_ZONES, FIELDS_OF_VIEW_DEG, Panel
-from fscview.panel.timing import MOST_BLACK_SHARE, LiquidCrystal, Timing
+from fscview.panel.measured_lsf import LongTailed, Measured
+from fscview.panel.model import Panel
+from fscview.panel.timing import LiquidCrystal, Timing
 
 FORMAT_VERSION = 1
 
@@ -31,15 +33,13 @@ def _size(value: Any) -> Any:
     return pair
 
 
-_Size = Annotated[tuple[int, int], BeforeValidator(_size)]
-_Positive = Annotated[float, Field(ge=0.001, le=100_000)]
-_BothAxes = Annotated[
-    tuple[_Positive, _Positive], BeforeValidator(lambda v: v if isinstance(v, list) else [v, v])
-]
-_Time = Annotated[float, Field(ge=0, le=1000)]
-_Rate = Annotated[float, Field(ge=limits.FIELD_RATES_HZ[0], le=limits.FIELD_RATES_HZ[1])]
-_FieldOfView = Annotated[float, Field(ge=FIELDS_OF_VIEW_DEG[0], le=FIELDS_OF_VIEW_DEG[1])]
-_Bits = Annotated[int, Field(ge=1, le=16)]
+def _number(key: Key) -> Any:
+    low, high = key.span
+    bounds: dict[str, Any] = {"gt" if key.above else "ge": low}
+    bounds |= {"le": high} if high < np.inf else {"allow_inf_nan": True}
+    return Annotated[int if key.whole else float, Field(**bounds)]
+
+
 _Xy = tuple[Annotated[float, Field(ge=0, le=1)], Annotated[float, Field(gt=0, le=1)]]
 _Three = tuple[float, float, float]
 _Curve = Annotated[
@@ -47,209 +47,235 @@ _Curve = Annotated[
     BeforeValidator(lambda v: v if isinstance(v, list) else [0, v]),
 ]
 _Nested = list[list[list[float]]]
+_Rate: Any = _number(KEYS["field_rate_hz"])
+_Blank: Any = _number(KEYS["timing.blank_ms"])
+_ARRAYS = {
+    "led_watts": tuple[_Curve, _Curve, _Curve],
+    "timing.blank_ms_at": tuple[tuple[_Rate, _Blank], ...],
+    "colour.primaries_xy": tuple[_Xy, _Xy, _Xy],
+    "colour.white_xy": _Xy,
+    "colour.filters": tuple[_Three, _Three, _Three],
+    "colour.gain_xyz": _Nested,
+    "colour.black_xyz": tuple[_Three, _Three, _Three],
+    "colour.luts": _Nested,
+}
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False)
-
-    def refuse(self, table: str, keys: tuple[str, ...], reason: str) -> None:
-        for key in keys:
-            if key in self.model_fields_set:
-                raise InputError(f"{table}.{key} {reason}.")
-
-    def refuse_with(self, table: str, key: str, *others: str) -> None:
-        if key in self.model_fields_set:
-            self.refuse(table, others, f"and {key} cannot both be given; remove one")
-
-
-class _Lsf(_Table):
-    shape: Annotated[
-        Literal["gaussian", "super-gaussian"] | None,
-        BeforeValidator(lambda value: re.sub(r"[ _]", "-", str(value).strip().lower())),
-    ] = None
-    sigma_pitches: _Positive = Gaussian.sigma_pitches
-    width_pitches: _BothAxes = SuperGaussian.width_pitches
-    width_px: _BothAxes | None = None
-    power: _BothAxes = SuperGaussian.power
-    peak: _Positive | None = None
-    normalised: bool | None = None
-    measured: str | None = None
-    span_pitches: _BothAxes | None = None
-    whole_panel: bool = False
-    srgb: bool = False
-    labels: Annotated[Labels | None, BeforeValidator(lambda value: str(value).lower())] = None
-    column: str | None = None
-
-    def build(self, folder: Path, size: Size, zones: Size) -> Lsf:
-        design = self._design(size, zones)
-        if self.measured is None:
-            keys = "span_pitches", "whole_panel", "srgb", "labels", "column"
-            self.refuse("lsf", keys, 'needs measured = "FILE"')
-            return design
-        spanned = bool(self.whole_panel or self.span_pitches)
-        how = Reading(self.srgb, self.labels, self.column, spanned)
-        maps = read_maps(folder, self.measured.replace("\\", "/"), zones, how)
-        if self.whole_panel:
-            self.refuse_with("lsf", "whole_panel", "span_pitches")
-        pixel_for_pixel = maps.shape[3] * zones[0] / size[0], maps.shape[2] * zones[1] / size[1]
-        span = None if self.whole_panel else self.span_pitches or pixel_for_pixel
-        if span and not self.span_pitches and min(span) < 1 - 1e-9:
-            raise InputError(
-                f"{self.measured} is smaller than a zone at one sample a pixel. "
-                "Say how many zone pitches it covers, with lsf.span_pitches."
-            )
-        meant = design if self.shape or "sigma_pitches" in self.model_fields_set else None
-        return Measured(maps, span, self.peak, bool(self.normalised), meant)
-
-    def _design(self, size: Size, zones: Size) -> Gaussian | SuperGaussian:
-        if self.shape != "super-gaussian":
-            keys = ("width_pitches", "width_px", "power", *(() if self.measured else ("peak",)))
-            self.refuse(
-                "lsf", keys, 'is for shape = "super-gaussian"; a Gaussian has sigma_pitches'
-            )
-            return Gaussian(self.sigma_pitches, self.normalised is not False)
-        keys = (
-            "sigma_pitches",
-            *(("normalised",) if self.normalised and not self.measured else ()),
-        )
-        self.refuse("lsf", keys, 'is for shape = "gaussian"')
-        self.refuse_with("lsf", "width_px", "width_pitches")
-        width = self.width_pitches
-        if self.width_px:
-            width = self.width_px[0] * zones[0] / size[0], self.width_px[1] * zones[1] / size[1]
-        return SuperGaussian(width, self.power, self.peak or SuperGaussian.peak)
+def _type(name: str, key: Key) -> Any:
+    number: Any = _number(key)
+    if key.kind == "choice":
+        return Literal[key.choices]
+    both = BeforeValidator(lambda v: v if isinstance(v, list) else [v, v])
+    return {
+        "number": number,
+        "pair": Annotated[tuple[int, int], BeforeValidator(_size)],
+        "axes": Annotated[tuple[number, number], both],
+        "switch": bool,
+        "array": _ARRAYS.get(name),
+    }.get(key.kind, str)
 
 
-class _LiquidCrystal(_Table):
-    response_ms: _Time = 0.0
-    rise_ms: _Time | None = None
-    fall_ms: _Time | None = None
-    overdrive: Annotated[float, Field(ge=0, le=2)] = 0.0
-    black_share: Annotated[float, Field(ge=0, le=MOST_BLACK_SHARE)] = 0.0
-
-    def build(self) -> LiquidCrystal:
-        rise, fall = (self.response_ms if t is None else t for t in (self.rise_ms, self.fall_ms))
-        return LiquidCrystal(rise, fall, self.overdrive, self.black_share)
-
-
-class _Timing(_Table):
-    line_us: _Time = 0.0
-    extra_rows: Annotated[int, Field(ge=0, le=limits.MAX_SIDE_PX)] = 0
-    lc_ms: _Time | None = None
-    led_ms: _Time = 0.0
-    led_duty: Annotated[float, Field(gt=0, le=1)] | None = None
-    blank_ms: _Time = 0.0
-    blank_ms_at: tuple[tuple[_Rate, _Time], ...] = ()
-    blocks: Annotated[int, Field(ge=1, le=1024)] = 1
-    block_leak: Annotated[float, Field(ge=0, le=0.5)] = 0.0
-    spoke_ms: _Time | None = None
-    flash_row: Annotated[float, Field(ge=0, le=1)] | None = None
-    black_frame: bool = False
-
-    def build(self, crystal: LiquidCrystal) -> Timing:
-        self.refuse_with("timing", "led_duty", "led_ms")
-        self.refuse_with("timing", "spoke_ms", "led_ms", "led_duty")
-        lc_ms = max(crystal.rise_ms, crystal.fall_ms) if self.lc_ms is None else self.lc_ms
-        return replace(Timing(**dict(self)), lc_ms=lc_ms)
+@cache
+def _model(table: str = "") -> type[BaseModel]:
+    fields: dict[str, Any] = {
+        name.rpartition(".")[2]: (_type(name, key), ... if name == "size" else None)
+        for name, key in KEYS.items()
+        if name.rpartition(".")[0] == table
+    }
+    fields |= {inner: (_model(inner), None) for inner in TABLES if inner and not table}
+    return create_model(table or "panel", __config__=ConfigDict(allow_inf_nan=False), **fields)
 
 
-class _Colour(_Table):
-    primaries_xy: tuple[_Xy, _Xy, _Xy] = SRGB_XY
-    white_xy: _Xy = D65_XY
-    contrast: Annotated[float, Field(gt=1, allow_inf_nan=True)] = np.inf
-    gamma: Annotated[float, Field(ge=0.2, le=5)] = ColourModel.gamma
-    filters: tuple[_Three, _Three, _Three] | None = None
-    gain_xyz: _Nested | None = None
-    black_xyz: tuple[_Three, _Three, _Three] | None = None
-    luts: _Nested | None = None
-
-    def build(self) -> ColourModel:
-        if not self.model_fields_set:
-            return IDEAL_COLOUR
-        self.refuse_with("colour", "gain_xyz", "primaries_xy", "white_xy", "contrast", "filters")
-        if self.gain_xyz is None:
-            self.refuse("colour", ("black_xyz",), "needs gain_xyz; or else give contrast")
-            model = self._from_primaries()
-            gain, black = model.gain_xyz, model.black_xyz
-        else:
-            gain, black = _array(self.gain_xyz), np.array(self.black_xyz or np.zeros((3, 3)))
-        if list(gain.shape) not in ([3, 1, 3], [3, 3, 3]):
-            raise InputError("colour.gain_xyz must be 3 primaries of 1 or 3 sub-pixels of X, Y, Z.")
-        mixes = [gain.sum(axis=1), *([gain.sum(axis=0)] if gain.shape[1] == 3 else [])]
-        if any(np.linalg.cond(mix) > 1e4 or mix[:, 1].min() <= 0 for mix in mixes):
-            raise InputError("colour must give three distinct primaries, each with some luminance.")
-        return ColourModel(gain, black, self._luts(gain.shape[1]), self.gamma)
-
-    def _from_primaries(self) -> ColourModel:
-        corners = xy_to_xyz(self.primaries_xy).T
-        if np.linalg.cond(corners) > 1e6:
-            raise InputError("colour.primaries_xy must be the three corners of a triangle.")
-        if np.linalg.solve(corners, xy_to_xyz(self.white_xy)).min() <= 0:
-            raise InputError("colour.white_xy must lie inside the triangle of primaries_xy.")
-        if self.filters and (np.min(self.filters) < 0 or np.sum(self.filters, axis=0).min() <= 0):
-            raise InputError("colour.filters must be shares from 0, passing some of each primary.")
-        return ColourModel.from_primaries(
-            self.primaries_xy, self.white_xy, contrast=self.contrast, filters=self.filters
-        )
-
-    def _luts(self, subpixels: int) -> Floats | None:
-        if self.luts is None:
-            return None
-        luts = _array(self.luts)
-        if luts.shape[:2] != (3, subpixels) or luts.shape[2] < 2:
-            raise InputError(
-                f"colour.luts must be 3 primaries of {subpixels} sub-pixel(s) of 2 or more steps, "
-                "all the same length."
-            )
-        if np.diff(luts).min() < 0 or (luts[..., [0, -1]] != (0, 1)).any():
-            raise InputError("Each of colour.luts must rise from 0 to 1.")
-        return luts
+def _dotted(file: BaseModel, folder: Path) -> dict[str, Any]:
+    """The keys that were given, with each file's path made absolute."""
+    keys = {name: value for name, value in file if value is not None}
+    for table in TABLES.keys() & keys.keys():
+        keys |= {f"{table}.{name}": value for name, value in keys.pop(table) if value is not None}
+    return {
+        name: str(folder.absolute() / v.replace("\\", "/")) if KEYS[name].kind == "file" else v
+        for name, v in keys.items()
+    }
 
 
-class _PanelFile(_Table):
-    name: str = ""
-    description: str = ""
-    size: _Size
-    zones: _Size = DEFAULT_ZONES
-    field_rate_hz: _Rate | None = None
-    lc_bits: _Bits | None = None
-    led_bits: _Bits | None = None
-    diagonal_in: _Positive | None = None
-    white_cd_per_m2: _Positive | None = None
-    all_on_watts: _Positive | None = None
-    led_watts: tuple[_Curve, _Curve, _Curve] | None = None
-    field_of_view_deg: _FieldOfView | None = None
-    scheme: str | None = None
-    lsf: _Lsf = _Lsf()
-    liquid_crystal: _LiquidCrystal = _LiquidCrystal()
-    timing: _Timing = _Timing()
-    colour: _Colour = _Colour()
+def checked_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The values as a file would give them. Files are named from the working folder."""
+    nested: dict[str, Any] = {"size": [1, 1]}
+    for name, value in keys.items():
+        table, _, key = name.rpartition(".")
+        if value is not None:
+            (nested.setdefault(table, {}) if table else nested)[key] = as_stored(value)
+    found = _dotted(validated(nested, _model()), Path())
+    return {name: None if value is None else found[name] for name, value in keys.items()}
+
+
+def as_stored(value: Any) -> Any:
+    """In TOML's own types."""
+    if isinstance(value, tuple | list):
+        return [as_stored(each) for each in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return str(value) if isinstance(value, Path) else value
+
+
+def read_keys(path: Path) -> dict[str, Any]:
+    return _dotted(read_toml(path, _model(), "panel file", FORMAT_VERSION), path.parent)
 
 
 def read_panel(path: Path) -> Panel:
-    file = read_toml(path, _PanelFile, "panel file", FORMAT_VERSION)
+    keys = read_keys(path)
     try:
-        limits.check_size(*file.size, "size")
-        limits.check_zones(*file.zones)
-        crystal = file.liquid_crystal.build()
-        built: dict[str, Any] = {
-            "name": file.name or path.stem,
-            "lsf": file.lsf.build(path.parent, file.size, file.zones),
-            "liquid_crystal": crystal,
-            "timing": file.timing.build(crystal),
-            "colour": file.colour.build(),
-        }
-        if ":" in (file.scheme or ""):  # FILE.py:FUNCTION would let a panel file run code
-            raise InputError('scheme must be a name, or a sequence such as "R90 G160 B110".')
-        if file.led_watts:
-            if file.all_on_watts:
-                raise InputError("all_on_watts is the sum of led_watts; remove one of them.")
-            if any(len(curve) < 2 or np.diff(curve).min() < 0 for curve in file.led_watts):
-                raise InputError("Each curve of led_watts must rise, in 2 or more steps.")
-            built["all_on_watts"] = sum(curve[-1] for curve in file.led_watts)
-        return Panel(**dict(file) | built)
+        return built(Origin(path.absolute(), keys))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def built(origin: Origin, before: Panel | None = None, changed: Collection[str] = KEYS) -> Panel:
+    """Only the parts that hold a `changed` key are made anew. The rest is as `before`."""
+    top = _Table(origin.keys, "")
+    size, zones = top["size"] or (before.size if before else (1, 1)), top["zones"]
+    limits.check_size(*size, "size")
+    limits.check_zones(*zones)
+    if ":" in (top["scheme"] or ""):  # FILE.py:FUNCTION would let a panel file run code
+        raise InputError('scheme must be a name, or a sequence such as "R90 G160 B110".')
+    parts = {name: top[name] for name in changed if "." not in name}
+    if "name" in parts:
+        parts["name"] = top["name"] or (origin.path.stem if origin.path else "ideal")
+    if parts.keys() & {"led_watts", "all_on_watts"}:
+        parts |= {"led_watts": top["led_watts"], "all_on_watts": _watts(top)}
+    tables = {name.rpartition(".")[0] for name in changed}
+    if "lsf" in tables:
+        parts["lsf"] = _lsf(_Table(origin.keys, "lsf."), size, zones)
+    if tables & {"liquid_crystal", "timing"}:
+        crystal = parts["liquid_crystal"] = _crystal(_Table(origin.keys, "liquid_crystal."))
+        parts["timing"] = _timing(_Table(origin.keys, "timing."), crystal)
+    if "colour" in tables:
+        parts["colour"] = _colour(_Table(origin.keys, "colour."))
+    return replace(before or Panel(size), origin=origin, **parts)
+
+
+class _Table:
+    """One table's keys, by their short names. One that was not given has its usual value."""
+
+    def __init__(self, keys: Mapping[str, Any], prefix: str) -> None:
+        self.keys, self.prefix = keys, prefix
+        self.given = {n.removeprefix(prefix): v for n, v in keys.items() if n.startswith(prefix)}
+
+    def __getitem__(self, name: str) -> Any:
+        return self.given.get(name, KEYS[self.prefix + name].usual)
+
+    def refuse(self, names: Collection[str], reason: str) -> None:
+        for name in names:
+            if name in self.given:
+                raise InputError(f"{self.prefix}{name} {reason}.")
+
+    def refuse_with(self, name: str, *others: str) -> None:
+        if name in self.given:
+            self.refuse(others, f"and {name} cannot both be given; remove one")
+
+
+def _watts(top: _Table) -> float | None:
+    if not (curves := top["led_watts"]):
+        return top["all_on_watts"]
+    top.refuse(["all_on_watts"], "is the sum of led_watts; remove one of them")
+    if any(len(curve) < 2 or np.diff(curve).min() < 0 for curve in curves):
+        raise InputError("Each curve of led_watts must rise, in 2 or more steps.")
+    return sum(curve[-1] for curve in curves)
+
+
+def _lsf(lsf: _Table, size: Size, zones: Size) -> Lsf:
+    for name, value in lsf.given.items():
+        if not applies(f"lsf.{name}", lsf.keys) and (name, value) != ("normalised", False):
+            shapes = KEYS[f"lsf.{name}"].shapes
+            uses = ('measured = "FILE"' if s == "measured" else f'shape = "{s}"' for s in shapes)
+            lsf.refuse([name], f"is for {' or '.join(uses)}")
+    design = _design(lsf, size, zones)
+    if lsf["measured"] is None:
+        return design
+    path, whole_panel, span = Path(lsf["measured"]), lsf["whole_panel"], lsf["span_pitches"]
+    how = Reading(lsf["srgb"], lsf["labels"], lsf["column"], bool(whole_panel or span))
+    maps = read_maps(Path(), str(path), zones, how)
+    if whole_panel:
+        lsf.refuse_with("whole_panel", "span_pitches")
+    elif span is None:
+        span = maps.shape[3] * zones[0] / size[0], maps.shape[2] * zones[1] / size[1]
+        if min(span) < 1 - 1e-9:
+            raise InputError(
+                f"{path.name} is smaller than a zone at one sample a pixel. "
+                "Say how many zone pitches it covers, with lsf.span_pitches."
+            )
+    meant = design if lsf.given.keys() & {"shape", "sigma_pitches"} else None
+    return Measured(maps, span, lsf["peak"], bool(lsf["normalised"]), meant)
+
+
+def _design(lsf: _Table, size: Size, zones: Size) -> Design:
+    if lsf["shape"] == "gaussian":
+        return Gaussian(lsf["sigma_pitches"], lsf["normalised"] is not False)
+    if lsf["shape"] == "long-tailed":
+        return LongTailed(
+            lsf["sigma_pitches"], lsf["tail_exponent"], lsf["normalised"] is not False
+        )
+    lsf.refuse_with("width_px", "width_pitches")
+    width = lsf["width_pitches"]
+    if pixels := lsf["width_px"]:
+        width = pixels[0] * zones[0] / size[0], pixels[1] * zones[1] / size[1]
+    return SuperGaussian(width, lsf["power"], lsf["peak"] or SuperGaussian.peak)
+
+
+def _crystal(crystal: _Table) -> LiquidCrystal:
+    both = crystal["response_ms"] or 0.0
+    rise, fall = (crystal.given.get(name, both) for name in ("rise_ms", "fall_ms"))
+    return LiquidCrystal(rise, fall, crystal["overdrive"], crystal["black_share"])
+
+
+def _timing(timing: _Table, crystal: LiquidCrystal) -> Timing:
+    timing.refuse_with("led_duty", "led_ms")
+    timing.refuse_with("spoke_ms", "led_ms", "led_duty")
+    return replace(Timing(lc_ms=max(crystal.rise_ms, crystal.fall_ms)), **timing.given)
+
+
+def _colour(colour: _Table) -> ColourModel:
+    if not colour.given:
+        return IDEAL_COLOUR
+    colour.refuse_with("gain_xyz", "primaries_xy", "spectra", "white_xy", "contrast", "filters")
+    if colour["gain_xyz"] is None:
+        colour.refuse(["black_xyz"], "needs gain_xyz; or else give contrast")
+        model = _from_primaries(colour)
+        gain, black = model.gain_xyz, model.black_xyz
+    else:
+        gain, black = _array(colour["gain_xyz"]), np.array(colour["black_xyz"] or np.zeros((3, 3)))
+    if list(gain.shape) not in ([3, 1, 3], [3, 3, 3]):
+        raise InputError("colour.gain_xyz must be 3 primaries of 1 or 3 sub-pixels of X, Y, Z.")
+    mixes = [gain.sum(axis=1), *([gain.sum(axis=0)] if gain.shape[1] == 3 else [])]
+    if any(np.linalg.cond(mix) > 1e4 or mix[:, 1].min() <= 0 for mix in mixes):
+        raise InputError("colour must give three distinct primaries, each with some luminance.")
+    return ColourModel(gain, black, _luts(colour["luts"], gain.shape[1]), colour["gamma"])
+
+
+def _from_primaries(colour: _Table) -> ColourModel:
+    primaries, white, filters = colour["primaries_xy"], colour["white_xy"], colour["filters"]
+    corners = xy_to_xyz(primaries).T
+    if np.linalg.cond(corners) > 1e6:
+        raise InputError("colour.primaries_xy must be the three corners of a triangle.")
+    if np.linalg.solve(corners, xy_to_xyz(white)).min() <= 0:
+        raise InputError("colour.white_xy must lie inside the triangle of the primaries.")
+    if filters and (np.min(filters) < 0 or np.sum(filters, axis=0).min() <= 0):
+        raise InputError("colour.filters must be shares from 0, passing some of each primary.")
+    contrast = colour["contrast"] or np.inf
+    return ColourModel.from_primaries(primaries, white, contrast=contrast, filters=filters)
+
+
+def _luts(nested: _Nested | None, subpixels: int) -> Floats | None:
+    if nested is None:
+        return None
+    luts = _array(nested)
+    if luts.shape[:2] != (3, subpixels) or luts.shape[2] < 2:
+        raise InputError(
+            f"colour.luts must be 3 primaries of {subpixels} sub-pixel(s) of 2 or more steps, "
+            "all the same length."
+        )
+    if np.diff(luts).min() < 0 or (luts[..., [0, -1]] != (0, 1)).any():
+        raise InputError("Each of colour.luts must rise from 0 to 1.")
+    return luts
 
 
 def _array(nested: _Nested) -> Floats:

@@ -1,57 +1,85 @@
 """Writing panel files. They start as a copy of another, whose comments are kept."""
 
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import tomlkit
-from tomlkit.items import Array
 
-from fscview.compute.arrays import Floats
 from fscview.files.atomic import write_text
-from fscview.files.text import read_text
+from fscview.files.text import plain, read_text
 from fscview.panel.colour_model import ColourModel
-from fscview.panel.file import panel_path
-from fscview.panel.schema import FORMAT_VERSION
+from fscview.panel.file import PRESETS, load_panel, values_of, with_keys
+from fscview.panel.keys import KEYS, TABLES
+from fscview.panel.model import Panel
+from fscview.panel.schema import FORMAT_VERSION, as_stored, built, read_keys
 
 
-def copy_panel(name_or_path: str, output: Path) -> None:
-    write_text(output, _copy(name_or_path, output).as_string())
+def save_panel(panel: Panel, output: Path) -> None:
+    """Write a file that gives this panel. The files that it names are named from its folder."""
+    source = panel.origin.path or PRESETS / "ideal.toml"
+    if not source.is_file():
+        source = PRESETS / "ideal.toml"
+    document = tomlkit.parse(read_text(source).replace("\xa0", " "))
+    keys, written = _keys_of(panel), read_keys(source)
+    if "format-version" not in map(plain, document):
+        document["format_version"] = FORMAT_VERSION
+    for name, key in KEYS.items():
+        if key.kind == "file" and name in keys:
+            _put(document, name, _named_from(output, Path(keys[name])))
+        elif keys.get(name) != written.get(name):
+            _put(document, name, keys.get(name))
+    write_text(output, document.as_string())
 
 
 def write_characterised(
     base: str, output: Path, model: ColourModel, white_cd_per_m2: float | None, description: str
 ) -> None:
     """Write the panel `base` with a measured colour model in place of its own."""
-    document = _copy(base, output)
-    replaced = ("name", "description", "colour", *(["white_cd_per_m2"] if white_cd_per_m2 else []))
-    for key in [key for key in document if key.lower() in replaced]:
-        del document[key]
-    document["description"] = description
+    keys: dict[str, Any] = dict.fromkeys(["name", *(n for n in KEYS if n.startswith("colour."))])
+    keys["description"] = description
     if white_cd_per_m2:
-        document["white_cd_per_m2"] = round(white_cd_per_m2, 3)
+        keys["white_cd_per_m2"] = round(white_cd_per_m2, 3)
     arrays = {"gain_xyz": model.gain_xyz, "black_xyz": model.black_xyz, "luts": model.luts}
-    document["colour"] = {key: _rows(array) for key, array in arrays.items() if array is not None}
-    write_text(output, document.as_string())
+    keys |= {f"colour.{name}": each.round(7) for name, each in arrays.items() if each is not None}
+    panel = load_panel(base)
+    save_panel(replace(with_keys(panel, keys), name=panel.name), output)
 
 
-def _copy(name_or_path: str, output: Path) -> tomlkit.TOMLDocument:
-    """With the path of any measured LSF made to hold from the new file's folder."""
-    source = panel_path(name_or_path)
-    document = tomlkit.parse(read_text(source))
-    if not any(key.lower().replace("-", "_") == "format_version" for key in document):
-        document["format_version"] = FORMAT_VERSION
-    for table in (document[key] for key in document if key.lower() == "lsf"):
-        for key in (key for key in list(table) if key.lower() == "measured"):
-            measured = (source.parent / str(table[key])).resolve()
-            same_drive = measured.drive == output.resolve().drive
-            relative = (
-                os.path.relpath(measured, output.resolve().parent) if same_drive else measured
-            )
-            table[key] = Path(relative).as_posix()
-    return document
+def _keys_of(panel: Panel) -> Mapping[str, Any]:
+    """Its file's keys as they were changed, and whatever else differs from what those give."""
+    origin = panel.origin.with_keys({"size": panel.size, "zones": panel.zones})
+    if "lsf.measured" in origin.keys and origin.keys != panel.origin.keys:
+        origin = origin.with_keys({"lsf.span_pitches": values_of(panel)["lsf.span_pitches"]})
+    wanted, given = values_of(panel), values_of(built(origin))
+    differing = {name: wanted[name] for name in KEYS if wanted[name] != given[name]}
+    for derived in ("name", "lsf.width_px", "liquid_crystal.response_ms"):
+        differing.pop(derived, None)
+    if origin.changed.keys() - {"size", "zones"} and "description" not in origin.changed:
+        differing["description"] = f"{panel.name}, changed"
+    return origin.with_keys(differing).keys
 
 
-def _rows(values: Floats) -> Array:
-    rows = tomlkit.array()
-    rows.extend(values.round(7).tolist())
-    return rows.multiline(True)
+def _put(document: tomlkit.TOMLDocument, name: str, value: Any) -> None:
+    """Under the spelling that the file has. None takes the key out."""
+    table: Any = document
+    *outer, short = name.split(".")
+    for part in TABLES.keys() & outer:
+        spelling = next((key for key in document if plain(key) == plain(part)), part)
+        table = document.setdefault(spelling, tomlkit.table())
+    spelling = next((key for key in table if plain(key) == plain(short)), short)
+    if value is None:
+        table.pop(spelling, None)
+        return
+    item = tomlkit.item(as_stored(value))
+    if isinstance(item, tomlkit.items.Array) and len(item.as_string()) > 70:
+        item.multiline(True)
+    table[spelling] = item
+    item.trivia.comment_ws = item.trivia.comment = ""  # it was about the old value
+
+
+def _named_from(output: Path, file: Path) -> str:
+    file, folder = file.resolve(), output.resolve().parent
+    return Path(os.path.relpath(file, folder) if file.drive == folder.drive else file).as_posix()

@@ -78,7 +78,8 @@ def test_the_plot_names_the_schemes_and_the_zone_counts(cli, tmp_path):
 def test_a_video_gives_the_mean_of_its_frames(cli):
     with av.open("clip.mkv", "w") as container:
         stream = container.add_stream("ffv1", 25)
-        stream.width, stream.height, stream.pix_fmt = 32, 24, "bgr0"
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = 32, 24, "bgr0"
         for level in (255, 0, 0, 0):
             frame = av.VideoFrame.from_ndarray(np.full((24, 32, 3), level, np.uint8), "rgb24")
             container.mux(stream.encode(frame))

@@ -54,7 +54,7 @@ def test_every_preset_fits_its_own_field_rate():
         ("zone = [1, 1]", "unknown key 'zone'. Did you mean 'zones'? Accepted: name,"),
         ("[timing]\nfoo = 1", "'timing.foo'. Accepted: line_us,"),
         ("[timing]\nline_us = -1", "timing.line_us should be greater than or equal to 0, not -1"),
-        ('[lsf]\nshape = "round"', "lsf.shape should be 'gaussian' or 'super-gaussian'"),
+        ('[lsf]\nshape = "round"', "lsf.shape should be 'gaussian', 'super-gaussian' or"),
         ("[lsf]\npower = 4", 'lsf.power is for shape = "super-gaussian"'),
         ("[timing]\nled_ms = 1\nled_duty = 0.5", "cannot both be given"),
         ("[timing]\nled_ms = 0,65", "Write decimals with a point"),

@@ -49,13 +49,11 @@ def command(
         return
     panel = load_panel(name, size=size, zones=zones)
     if output:
-        from fscview.panel.writing import copy_panel
+        from fscview.panel.writing import save_panel
 
-        if size or zones:
-            raise InputError("-o copies the panel as it is. Change size and zones in the copy.")
         if output.is_file() and output.stat().st_size:
             raise InputError(f"{output} already exists, and may hold edits. Choose another name.")
-        copy_panel(name, output)
+        save_panel(panel, output)
     if output and not as_json:
         print(f"Wrote {output}. Edit it, then use it with --panel {output}")
     else:

@@ -8,16 +8,12 @@ from fscview.cli.eye_options import Direction, Schemes, Speed
 from fscview.cli.options import JsonFlag, PictureArgument, display_options
 from fscview.cli.output import print_json
 from fscview.cli.progress import progress_bar
-from fscview.cli.reports.figures import PlotOutput, check_plot, print_figures
+from fscview.cli.reports.figures import PlotOutput, check_plot, columns_of, print_figures
 from fscview.jobs.options import DisplayOptions
 
 _COLUMNS = (
     ("flicker_limit", "Limit", ".0%"),
-    ("local_flicker", "Local flicker", ".0%"),
-    ("flicker_hz", "Hz", ".4g"),
-    ("flicker_visibility", "Visibility", ".1f"),
-    ("relative_cbu", "CBU", ".0%"),
-    ("mean_de00", "ΔE00", ".2f"),
+    *columns_of("local_flicker", "flicker_hz", "flicker_visibility", "relative_cbu", "mean_de00"),
 )
 
 

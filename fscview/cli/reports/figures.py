@@ -8,6 +8,7 @@ import typer
 
 from fscview.cli.output import print_table
 from fscview.errors import InputError
+from fscview.metrics.declared import METRICS
 
 Luminance = Annotated[
     float | None,
@@ -26,6 +27,10 @@ def check_plot(path: Path | None, inputs: Iterable[str]) -> None:
         check_plot_path(path)
         if path.resolve() in (Path(name).resolve() for name in inputs):
             raise InputError(f"{path} is an input. Give the plot another name.")
+
+
+def columns_of(*keys: str) -> tuple[tuple[str, str, str], ...]:
+    return tuple((key, METRICS[key].label, METRICS[key].format) for key in keys)
 
 
 def print_figures(
