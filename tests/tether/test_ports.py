@@ -2,16 +2,15 @@
 
 import errno
 import os
-import select
 import subprocess
 import sys
-import threading
 import time
 from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import serial
 
 from fscview.tether import usb
 from fscview.tether.device import Device
@@ -19,7 +18,7 @@ from fscview.tether.link import Link
 from fscview.tether.ports import Port
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
-from fscview.tether.strips import strip_frame
+from fscview.tether.strips import TPM2
 from fscview.tether.virtual import ANY_PANEL, VirtualPanel
 from tests.tether.rigs import random_job, until
 
@@ -28,51 +27,52 @@ TIOCGEXCL = 0x80045440
 
 
 @contextmanager
-def board(boot_s, held_by_bytes_s=0.0):
-    """It restarts each time that its port opens, and is deaf until it has booted."""
-    own, hosts = os.openpty()
-    state, stop = SimpleNamespace(port=os.ttyname(hosts), starts=0, heard=b""), threading.Event()
-    os.close(hosts)
+def board(monkeypatch, boot_s, held_by_bytes_s=0.0):
+    """It restarts each time that its port opens, and is deaf until it has booted.
 
-    def run():
-        opened_s = None
-        while not stop.is_set():
-            try:
-                data = os.read(own, 4096) if select.select([own], [], [], 0.01)[0] else b""
-            except OSError:
-                opened_s = None
-                time.sleep(0.005)
-                continue
-            if opened_s is None:
-                opened_s, device, held = time.monotonic(), Device(ANY_PANEL), False
-                state.starts += 1
+    Its times are taken in the host's own thread: another may notice an opening late.
+    """
+    own, hosts = os.openpty()
+    state = SimpleNamespace(port=os.ttyname(hosts), starts=0, heard=b"")
+    open_port = serial.serial_for_url
+
+    def restarting(*arguments, **options):
+        opened_s, device, held = time.monotonic(), Device(ANY_PANEL), False
+        port = open_port(*arguments, **options)
+        state.starts += 1
+
+        def write(data):
+            nonlocal held
             age_s = time.monotonic() - opened_s
-            held |= bool(data) and age_s < held_by_bytes_s
+            held |= age_s < held_by_bytes_s
             if age_s >= boot_s and not held:
                 state.heard += data
                 os.write(own, device.receive(data, 0))
 
-    thread = threading.Thread(target=run)
-    thread.start()
+        port.write = write
+        return port
+
+    monkeypatch.setattr(serial, "serial_for_url", restarting)
     try:
         yield state
     finally:
-        stop.set()
-        thread.join()
         os.close(own)
+        os.close(hosts)
 
 
 @linux_only
 @pytest.mark.parametrize(("boot_s", "held_s", "starts"), [(0, 0, 1), (0.83, 0.83, 2), (5, 0, 2)])
-def test_a_ready_board_is_left_alone_and_a_booting_one_is_waited_for(boot_s, held_s, starts):
-    with board(boot_s, held_s) as state, closing(Port(state.port)) as port:
+def test_a_ready_board_is_left_alone_and_a_booting_one_is_waited_for(
+    monkeypatch, boot_s, held_s, starts
+):
+    with board(monkeypatch, boot_s, held_s) as state, closing(Port(state.port)) as port:
         assert Link(port).info == ANY_PANEL
         assert state.starts == starts
 
 
 @linux_only
 def test_a_strip_on_an_arduino_gets_nothing_during_its_bootloader(monkeypatch):
-    with board(0.83, 0.83) as state:
+    with board(monkeypatch, 0.83, 0.83) as state:
         plug(monkeypatch, [(state.port, "A7", "1-2")], vid=0x2341)
         with Tether(state.port, Settings("adalight")) as tether:
             tether.show(random_job())
@@ -144,7 +144,7 @@ def test_the_port_is_barred_to_others_and_one_that_gets_past_is_named(caplog):
 
 def test_wleds_tpm2_parser_gets_every_led_and_no_commands():
     for count in range(1, 1200):
-        frame = strip_frame("tpm2", np.full((count, 3), 0xB0, np.uint8))
+        frame = TPM2.frame(np.full((count, 3), 0xB0, np.uint8))
         taken = 3 * (frame[2] * 256 // 3 + frame[3] // 3)
         assert frame[4 : 4 + taken].rstrip(b"\0") == b"\xb0" * 3 * count
         assert frame[4 + taken :].lstrip(b"\0") == b"\x36"
