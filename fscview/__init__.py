@@ -4,9 +4,12 @@ The names in `__all__` are the public interface. Every submodule is private.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
+# Importing `typing` would lengthen the moment at the start in which Ctrl-C gives a traceback.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from fscview.drive import Drive
     from fscview.errors import FlickerRefused, HardwareError, InputError
     from fscview.jobs.connect import connect
@@ -53,7 +56,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     if name not in _HOMES:
         raise AttributeError(f"module 'fscview' has no attribute {name!r}")
     return getattr(import_module(f"fscview.{_HOMES[name]}"), name)

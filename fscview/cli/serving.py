@@ -1,6 +1,8 @@
 """A run of `fscview virtual-panel`: its port, its window and its recording."""
 
+import itertools
 import math
+import os
 import subprocess
 import sys
 import time
@@ -28,12 +30,9 @@ def serve(
     link: Path | None,
     window: bool,
     seconds: float | None,
-    record: Path | None,
+    record: str | None,
 ) -> None:
-    if record is not None:
-        if record.suffix.lower() != ".npz":
-            raise InputError(f"--record writes a Drive, so its name must end in .npz: {record}.")
-        check_writable(record)
+    recorder = _Recorder(record)
     until_s = time.monotonic() + (seconds or math.inf)
 
     def stop() -> None:
@@ -41,12 +40,15 @@ def serve(
         until_s = 0.0
 
     def is_over() -> bool:
+        recorder.save_new(device)
         return time.monotonic() >= until_s
 
     colour = panel.colour if panel else IDEAL_COLOUR
     with (
         on_stop(stop),
-        VirtualPanel(info, line, colour=colour, use_socket=use_socket) as device,
+        VirtualPanel(
+            info, line, colour=colour, use_socket=use_socket, keeps_all=bool(recorder.folder)
+        ) as device,
         _linked(link, device.port),
     ):
         print(link or device.port, flush=True)
@@ -60,8 +62,7 @@ def serve(
                 time.sleep(0.05)
         finally:
             device.close()
-            if record is not None:
-                _record(device, record)
+            recorder.finish(device)
 
 
 def _can_open_window() -> bool:
@@ -76,11 +77,40 @@ def _can_open_window() -> bool:
     return False
 
 
-def _record(device: VirtualPanel, path: Path) -> None:
-    if drive := device.drive():
-        drive.save(path)
-    else:
-        warn(f"nothing was committed, so {path} was not written.")
+class _Recorder:
+    """A file gets the last Drive. A folder gets every one, numbered on from those that it has."""
+
+    def __init__(self, name: str | None) -> None:
+        self.folder = self._file = None
+        if name is None:
+            return
+        path = Path(name)
+        if name.endswith(("/", os.sep)) or path.is_dir():
+            try:
+                path.mkdir(exist_ok=True)
+            except OSError as error:
+                raise InputError(f"--record: cannot make {path}: {error.strerror}.") from None
+            numbers = [int(each.stem) for each in path.glob("*.npz") if each.stem.isdecimal()]
+            self.folder, self._numbers = path, itertools.count(max(numbers, default=0) + 1)
+        elif path.suffix.lower() == ".npz":
+            self._file = path
+        else:
+            raise InputError(
+                f"--record takes a name that ends in .npz, or in / for a folder: {name}."
+            )
+        check_writable(self._file or path / "0.npz")
+
+    def save_new(self, device: VirtualPanel) -> None:
+        if self.folder:
+            for drive in device.take_drives():
+                drive.save(self.folder / f"{next(self._numbers):05}.npz")
+
+    def finish(self, device: VirtualPanel) -> None:
+        self.save_new(device)
+        if self._file and (drive := device.drive()):
+            drive.save(self._file)
+        elif self._file:
+            warn(f"nothing was committed, so {self._file} was not written.")
 
 
 @contextmanager

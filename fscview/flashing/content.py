@@ -27,13 +27,13 @@ def judge_ahead(
     across_deg: float | None = None,
     budget_s: float = math.inf,
 ) -> Flashing | None:
-    """Look at the first `seconds`, or as many of them as `budget_s` allows."""
+    """Look at the first `seconds`, or as many as `budget_s` allows, which is at least one."""
     until_s = time.perf_counter() + budget_s
 
     def frames() -> Iterable[tuple[float, Picture]]:
         before = small = None
         for frame in range(math.ceil(min(seconds, 1e6) * frame_rate_hz) + 1):
-            if time.perf_counter() > until_s:
+            if frame > frame_rate_hz and time.perf_counter() > until_s:
                 return
             # Half a millisecond on, rounding cannot give the frame before.
             picture = picture_at(frame / frame_rate_hz + 5e-4)
@@ -78,7 +78,7 @@ def _scroll(
     columns, rows = small_size(size, CELLS)
     fine = as_planes(small_picture(picture, (columns * _FINER, rows * _FINER)))
     for axis in (1, 2):
-        fine = sum(np.roll(fine, -step, axis) for step in range(_FINER)) / np.float32(_FINER)
+        fine = np.mean([np.roll(fine, -step, axis) for step in range(_FINER)], axis=0)
     twice = np.tile(fine, (1, 2, 2))
     for time_s in np.arange(0, _SCROLL_S, 1 / frame_rate_hz).tolist():
         left, top = (

@@ -53,7 +53,20 @@ class Judge:
     def __init__(self, across_deg: float | None = None, most_area_sr: float = MOST_AREA_SR) -> None:
         self.found: Flashing | None = None
         self._across_deg, self._most_area_sr = across_deg, most_area_sr
-        self._before = np.zeros((3, 0, 0), np.float32)
+        self._start(0.0, np.zeros((3, 0, 1), np.float32))
+
+    def _start(self, time_s: float, planes: Floats) -> None:
+        _, rows, columns = planes.shape
+        self._before, self._time_s, self._found_count = planes.copy(), time_s, 0
+        self._travel = np.zeros((rows, columns), np.float32)
+        self._extremes = np.full((rows, columns, 6), np.nan, np.float32)
+        self._ways = np.zeros((rows, columns, 2), np.int8)
+        # The latest changes, oldest first: of luminance, and of red.
+        self._changes_s = np.full((_CHANGES, 2, rows, columns), -np.inf)
+        cell_rad = 1 / math.hypot(rows, columns)
+        if self._across_deg is not None:
+            cell_rad = 2 * math.tan(math.radians(self._across_deg) / 2) / columns
+        self._cell_sr, self._radius = cell_rad**2, math.radians(_WINDOW_DEG / 2) / cell_rad
 
     def see(self, time_s: float, small: Picture) -> Flashing | None:
         """The flashing, if this is the moment at which the light first fails."""
@@ -66,7 +79,7 @@ class Judge:
         state = self._before, self._travel, self._extremes, self._ways, self._changes_s
         _follow(float(time_s), planes, SRGB_TO_XYZ, *state)
         cells, before = self.cells(), self.found
-        count = np.count_nonzero(cells)
+        count = int(np.count_nonzero(cells))
         if count <= 1.05 * self._found_count or not (found := self.failing(cells)):
             return None
         self._found_count = count
@@ -79,7 +92,7 @@ class Judge:
 
     def failing(self, cells: Mask) -> Flashing | None:
         """The flashing of these cells, if enough of them lie together."""
-        count = np.count_nonzero(cells)
+        count = int(np.count_nonzero(cells))
         if count * self._cell_sr <= self._most_area_sr:
             return None
         total, densest = _areas(cells, self._travel, self._radius)
@@ -94,19 +107,6 @@ class Judge:
             red=bool(2 * is_red.sum() > count),
             time_s=float(np.median(first_s)),
         )
-
-    def _start(self, time_s: float, planes: Floats) -> None:
-        _, rows, columns = planes.shape
-        self._before, self._time_s, self._found_count = planes.copy(), time_s, 0
-        self._travel = np.zeros((rows, columns), np.float32)
-        self._extremes = np.full((rows, columns, 6), np.nan, np.float32)
-        self._ways = np.zeros((rows, columns, 2), np.int8)
-        # The latest changes, oldest first: of luminance, and of red.
-        self._changes_s = np.full((_CHANGES, 2, rows, columns), -np.inf)
-        cell_rad = 1 / math.hypot(rows, columns)
-        if self._across_deg is not None:
-            cell_rad = 2 * math.tan(math.radians(self._across_deg) / 2) / columns
-        self._cell_sr, self._radius = cell_rad**2, math.radians(_WINDOW_DEG / 2) / cell_rad
 
 
 @kernel

@@ -3,11 +3,17 @@
 import math
 import time
 from contextlib import closing
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from fscview.jobs.tether_request import LOOK_EVERY_S, Reporter, Request, look, send_first, shaped
-from fscview.system.signals import on_stop
+from fscview.jobs.tether_request import (
+    LOOK_EVERY_S,
+    Reporter,
+    Request,
+    blanked_on_stop,
+    look,
+    send_first,
+    shaped,
+)
 from fscview.tether.plan import Job
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
@@ -17,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def run_tether(request: Request, port: str, settings: Settings, reporter: Reporter) -> None:
-    with Tether(port, settings) as tether, on_stop(_interrupt):
+    with Tether(port, settings) as tether:
         try:
             # The solver loads while the device starts up and answers.
             from fscview.jobs.subject import open_subject
@@ -39,29 +45,23 @@ def run_tether(request: Request, port: str, settings: Settings, reporter: Report
     reporter.finish(tether.status)
 
 
-def _interrupt() -> None:
-    raise KeyboardInterrupt
-
-
 def _stored(request: Request, subject: "Subject", tether: Tether, reporter: Reporter) -> None:
-    from fscview.schemes.solver import Solver
+    from fscview.jobs.tether_clip import Clip
 
     if device := tether.status.device:
         subject = shaped(subject, request.display, device.fixed_size, device.fixed_zones)
-    source, panel = subject.source, subject.panel
-    job = Job(subject.drive(), panel, None, 0.0 if request.skip_frames else source.frame_rate_hz)
-    if not send_first(job, request, tether, reporter):
-        return
-    solver = Solver(panel, subject.recipe) if source.is_video else None
-    picture = subject.target() if solver else None
-    started_s = time.monotonic()
-    while (elapsed_s := time.monotonic() - started_s) < (request.seconds or math.inf):
-        # A video's next frame waits for the last to arrive, and frames in between are skipped.
-        if solver and tether.status.shown is job:
-            before, picture = picture, source.picture(panel.size, elapsed_s)
-            if picture is not before:
-                job = replace(job, drive=solver.solve(picture))
-                tether.show(job)
-        look(tether, reporter, 0.002 if solver else LOOK_EVERY_S)
-    # A device that has just gone is a failure, unless it comes back.
-    tether.wait(lambda status: status.phase != "reconnecting")
+    source = subject.source
+    pictures_per_s = 0.0 if request.skip_frames else source.frame_rate_hz
+    job = Job(subject.drive(), subject.panel, None, pictures_per_s, bench=request.bench)
+    tether.plan(job)
+    video = Clip(subject, job, request.seconds) if source.is_video else None
+    with blanked_on_stop(tether):
+        if not send_first(video.job if video else job, request, tether, reporter):
+            return
+        started_s = time.monotonic()
+        while (elapsed_s := time.monotonic() - started_s) < (request.seconds or math.inf):
+            if video:
+                video.follow(tether, elapsed_s)
+            look(tether, reporter, 0.002 if video else LOOK_EVERY_S)
+        # A device that has just gone is a failure, unless it comes back.
+        tether.wait(lambda status: status.phase != "reconnecting")

@@ -1,15 +1,16 @@
 """What a run of `fscview tether` is asked for, and the steps that both of its modes take."""
 
 import math
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Protocol
 
 from fscview.compute.arrays import Size
 from fscview.errors import InputError
 from fscview.jobs.options import DisplayOptions
-from fscview.tether.outputs import plan_for
+from fscview.system.signals import on_stop
+from fscview.tether.bench import Bench
 from fscview.tether.plan import Job, Plan
 from fscview.tether.session import Status, Tether
 
@@ -47,6 +48,7 @@ class Request:
     video: Video | None
     skip_frames: bool
     dry_run: bool
+    bench: Bench = Bench()
 
 
 class Reporter(Protocol):
@@ -75,9 +77,20 @@ def shaped(
     return replace(subject, panel=replace(panel, size=size, zones=zones))
 
 
+@contextmanager
+def blanked_on_stop(tether: Tether) -> Iterator[None]:
+    """For the time that LEDs may be lit. Before it, a signal has nothing to wait for."""
+
+    def interrupt() -> None:
+        raise KeyboardInterrupt
+
+    with on_stop(interrupt), closing(tether):
+        yield
+
+
 def send_first(job: Job, request: Request, tether: Tether, reporter: Reporter) -> bool:
     """Whether it is now on the device."""
-    plan = plan_for(job, tether.status.device, tether.settings)
+    plan = tether.plan(job)
     reporter.planned(job, plan)
     if request.dry_run:
         return False

@@ -1,6 +1,7 @@
 """Video mode: the LC fields go down a video cable, and the LEDs over serial."""
 
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 
 from fscview.errors import FlickerRefused, HardwareError, InputError, warn
@@ -10,6 +11,7 @@ from fscview.jobs.tether_request import (
     Reporter,
     Request,
     Video,
+    blanked_on_stop,
     look,
     send_first,
     shaped,
@@ -20,6 +22,7 @@ from fscview.live.run import ClosedByUser, Playback, Presenter
 from fscview.live.schedule import refreshes_per_field
 from fscview.schemes.table import find_scheme
 from fscview.stimuli.motion import Motion, Scene, velocity
+from fscview.tether.bench import Bench
 from fscview.tether.marker import marks
 from fscview.tether.messages import Capability, Clock, DeviceInfo, Feature, State
 from fscview.tether.plan import Job, plan_upload
@@ -28,12 +31,13 @@ from fscview.tether.settings import Settings
 from fscview.tether.stream import Stream
 
 _DARK_FOR_S = 1.0
+_AS_SOLVED = Bench()
 
 
 def run_video(request: Request, subject: Subject, tether: Tether, reporter: Reporter) -> None:
     device, video = tether.status.device, request.video
     assert device and video
-    with Presenter(video.screen, refresh_hz=video.refresh_hz) as presenter:
+    with Presenter(video.screen, refresh_hz=video.refresh_hz) as presenter, ExitStack() as lit:
         screen = presenter.screen()
         subject = shaped(subject, request.display, screen.size, device.fixed_zones)
         size = subject.panel.size
@@ -47,7 +51,10 @@ def run_video(request: Request, subject: Subject, tether: Tether, reporter: Repo
             raise FlickerRefused(f"{contradiction} Check the monitor's mode, or leave it out.")
         if screen.refresh.doubt and not tether.settings.accept_flicker:
             raise FlickerRefused(f"{screen.refresh.doubt} --accept-flicker overrides this.")
-        job, pane, style = plan_video(subject, video, screen.refresh.hz, device, tether.settings)
+        job, pane, style = plan_video(
+            subject, video, screen.refresh.hz, device, tether.settings, request.bench
+        )
+        lit.enter_context(blanked_on_stop(tether))
         if not send_first(job, request, tether, reporter):
             return
         try:
@@ -69,26 +76,33 @@ def run_video(request: Request, subject: Subject, tether: Tether, reporter: Repo
 
 
 def plan_video(
-    subject: Subject, video: Video, refresh_hz: float, device: DeviceInfo, settings: Settings
+    subject: Subject,
+    video: Video,
+    refresh_hz: float,
+    device: DeviceInfo,
+    settings: Settings,
+    bench: Bench = _AS_SOLVED,
 ) -> tuple[Job, Pane, Style]:
     """What the device and the presenter are each to be given."""
     panel, drive = subject.panel, subject.drive()
     if subject.saved is not None and video.speed_px_per_s:
         raise InputError("A saved Drive cannot be moved. Add --scheme to solve its picture anew.")
     hold = refreshes_per_field(refresh_hz, drive.field_rate_hz)
-    job = Job(replace(drive, field_rate_hz=refresh_hz / hold), panel, refresh_hz)
+    job = Job(replace(drive, field_rate_hz=refresh_hz / hold), panel, refresh_hz, bench=bench)
     by_marker = replace(job, monitor_delay_ms=video.monitor_delay_ms or 0.0)
     has_marker_only = device.can(Capability.MARKER_LOCK) and not device.has(Feature.SYNC_INPUT)
     is_asked = video.lock == "marker" or video.monitor_delay_ms is not None
     if is_asked or (has_marker_only and video.lock is None):
         job = by_marker
-    pane: Pane = Looped(panel, drive)
+    pane: Pane = Looped(panel, bench.applied(drive))
     if subject.source.is_video or video.speed_px_per_s:
+        if bench.field or bench.zone:
+            raise InputError("With --mode video, --field and --zone need a still picture.")
         motion = Motion(velocity(video.speed_px_per_s, video.direction_deg))
         moving = Solved(panel, subject.recipe, Scene(subject.source, panel.size, motion))
         scheme = find_scheme(subject.recipe.scheme)
         try:
-            if scheme.family != "uniform" or not set(scheme.letters) <= set("RGBCMYWK"):
+            if not scheme.fixed_leds:
                 job = _streamed(by_marker, video, device, settings)
             pane = moving
         except HardwareError as refusal:

@@ -6,13 +6,14 @@ from typing import Protocol
 
 import numpy as np
 
+from fscview.compute.arrays import Picture
 from fscview.tether.bank import encode_bank, encode_leds
 from fscview.tether.link import QUIET_S, Forgotten, Link, Progress, Statistics
 from fscview.tether.messages import DeviceInfo, DeviceStatus, State
 from fscview.tether.plan import Job, Plan, plan_upload
 from fscview.tether.ports import BITS_PER_BYTE, Port
 from fscview.tether.settings import Settings
-from fscview.tether.strips import plan_strip, strip_colours, strip_frame
+from fscview.tether.strips import Strip, plan_strip, strip_colours
 
 _BLANK_S = 0.6
 # A controller is deaf while it clocks a frame out to WS2812 LEDs, at 30 µs each.
@@ -28,6 +29,12 @@ class Output(Protocol):
     @property
     def heard_s(self) -> float: ...
 
+    def plan(self, job: Job) -> Plan:
+        """Refuses a Job that does not fit. It sends nothing, so any thread may call it."""
+
+    def light(self, job: Job) -> Picture:
+        """What a still eye would see, at any size."""
+
     def send(self, job: Job, plan: Plan, progress: Progress) -> None: ...
 
     def feed(self, job: Job, plan: Plan) -> bool:
@@ -37,10 +44,6 @@ class Output(Protocol):
         """Whether the device still has what it was last sent."""
 
     def blank(self) -> None: ...
-
-
-def plan_for(job: Job, info: DeviceInfo | None, settings: Settings) -> Plan:
-    return plan_strip(job, settings) if info is None else plan_upload(job, info, settings)
 
 
 class FscOutput:
@@ -53,10 +56,20 @@ class FscOutput:
     def heard_s(self) -> float:
         return self._link.heard_s
 
+    def plan(self, job: Job) -> Plan:
+        return plan_upload(job, self._link.info, self._settings)
+
+    def light(self, job: Job) -> Picture:
+        from fscview.flashing.small import small_light
+
+        if self._link.info.subpixels:
+            return small_light(job.sent, job.panel)
+        return job.sent.led.sum(axis=0) * np.float32(job.sent.exposure)
+
     def send(self, job: Job, plan: Plan, progress: Progress) -> None:
         assert plan.header
         info, max_led = self._link.info, self._settings.max_led
-        data = encode_bank(job.drive, plan.header, info, job.panel.colour, max_led, plan.extras_ns)
+        data = encode_bank(job.sent, plan.header, info, job.panel.colour, max_led, plan.extras_ns)
         self._link.upload(plan.header, data, progress)
         if job.stream:
             job.stream.unsent = 0
@@ -79,7 +92,7 @@ class FscOutput:
         self.status = self._link.blank(_BLANK_S)
 
 
-def await_greeting(port: Port, waiting: Callable[[], None]) -> None:
+def _await_greeting(port: Port, waiting: Callable[[], None]) -> None:
     """A strip never answers, so nothing but its greeting shows that a bootloader has ended."""
     heard, until_s = b"", time.monotonic() + QUIET_S
     while b"Ada" not in heard and time.monotonic() < until_s:
@@ -91,26 +104,43 @@ class StripOutput:
     info: DeviceInfo | None = None
     status: DeviceStatus | None = None
 
-    def __init__(self, port: Port, settings: Settings, statistics: Statistics) -> None:
-        self._port, self._settings, self._statistics = port, settings, statistics
+    def __init__(
+        self,
+        strip: Strip,
+        port: Port,
+        settings: Settings,
+        statistics: Statistics,
+        waiting: Callable[[], None],
+        may_be_arduino: bool,
+    ) -> None:
+        if may_be_arduino:
+            _await_greeting(port, waiting)
+        self._strip, self._port, self._settings = strip, port, settings
+        self._statistics = statistics
         self._colours = np.zeros((0, 3), np.uint8)
         self.heard_s = time.monotonic()
 
+    def plan(self, job: Job) -> Plan:
+        return plan_strip(self._strip, job, self._settings)
+
+    def light(self, job: Job) -> Picture:
+        return job.sent.led.mean(axis=0)
+
     def send(self, job: Job, plan: Plan, progress: Progress) -> None:
         started = time.monotonic()
-        self._colours = strip_colours(job.drive, self._settings)
+        self._colours = strip_colours(job.sent, self._settings)
         self.keep_alive()
         self._statistics.uploads += 1
         self._statistics.payload_bytes += self._colours.size
         self._statistics.upload_s += time.monotonic() - started
 
     def feed(self, job: Job, plan: Plan) -> bool:
-        raise AssertionError("plan_strip refuses video mode")
+        raise AssertionError("a strip has no video mode")
 
     def keep_alive(self) -> bool:
         """Repeating the frame also covers a controller that was restarting, or lost a byte."""
         if len(self._colours):
-            data = strip_frame(self._settings.protocol, self._colours)
+            data = self._strip.frame(self._colours)
             self._port.write(data)
             self._statistics.packets_sent += 1
             time.sleep(len(data) * (BITS_PER_BYTE / self._port.baud + _DEAF_S_PER_BYTE))

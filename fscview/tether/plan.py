@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+from fscview.compute.arrays import Picture
 from fscview.drive import Drive, colour_period
 from fscview.errors import FlickerRefused, HardwareError, InputError
 from fscview.panel.model import Panel
 from fscview.safety import MIN_COLOUR_RATE_HZ, is_slow
 from fscview.tether.bank import note_of
+from fscview.tether.bench import Bench
 from fscview.tether.link import payload_bytes_per_s, put_bytes
 from fscview.tether.marker import FEWEST_MARKS
 from fscview.tether.messages import NS_PER_S, Capability, Clock, DeviceInfo, Feature, Header
@@ -36,6 +39,7 @@ class Job:
     pictures_per_s: how often a new Drive must arrive, for a video.
     monitor_delay_ms: with it, they step on the marker alone, which leads the refresh by this.
     stream: with the marker, the LEDs of each frame, in place of the Drive's own.
+    picture: what the Drive was solved for, to tell its own flashing from the scheme's.
     """
 
     drive: Drive
@@ -44,6 +48,12 @@ class Job:
     pictures_per_s: float = 0.0
     monitor_delay_ms: float | None = None
     stream: Stream | None = None
+    bench: Bench = Bench()
+    picture: Picture | None = None
+
+    @cached_property
+    def sent(self) -> Drive:
+        return self.bench.applied(self.drive)
 
 
 @dataclass(frozen=True)
@@ -59,8 +69,8 @@ class Plan:
 
 def plan_upload(job: Job, info: DeviceInfo, settings: Settings) -> Plan:
     _check_capabilities(job, info)
-    drive, rate_hz = job.drive, job.refresh_hz or job.drive.field_rate_hz
-    flash = flash_of(job.panel, rate_hz, drive.field_shares, settings.flash_ms, info)
+    drive, rate_hz = job.sent, job.refresh_hz or job.sent.field_rate_hz
+    flash = flash_of(job.panel, rate_hz, drive.field_shares, job.bench.flash_ms, info)
     header = _header(job, info, flash)
     _check_flicker(job, header.hold, settings)
     _check_shape(header, info)
@@ -98,10 +108,10 @@ def faster_baud(bytes_per_s: float, fastest_baud: int = 0) -> list[str]:
 
 
 def _check_capabilities(job: Job, info: DeviceInfo) -> None:
-    if job.drive.field_shares and job.refresh_hz is not None:
+    if job.sent.field_shares and job.refresh_hz is not None:
         raise InputError("A video signal's refreshes are equal. Unequal fields need --mode stored.")
     for wanted, capability, what in (
-        (job.drive.field_shares, Capability.UNEQUAL, "keep unequal fields"),
+        (job.sent.field_shares, Capability.UNEQUAL, "keep unequal fields"),
         (job.stream, Capability.STREAMED, "take new LEDs for each frame"),
         (job.monitor_delay_ms is not None, Capability.MARKER_LOCK, "lock to the marker alone"),
     ):
@@ -110,7 +120,7 @@ def _check_capabilities(job: Job, info: DeviceInfo) -> None:
 
 
 def _header(job: Job, info: DeviceInfo, flash: Flash) -> Header:
-    drive, by_video = job.drive, job.refresh_hz is not None
+    drive, by_video = job.sent, job.refresh_hz is not None
     hold = max(1, round((job.refresh_hz or 0) / drive.field_rate_hz))
     if hold > _MAX_HOLD:
         raise InputError(f"A field can last {_MAX_HOLD} refreshes at most, not {hold}.")
@@ -139,7 +149,7 @@ def _header(job: Job, info: DeviceInfo, flash: Flash) -> Header:
 
 def _cycle(job: Job, hold: int) -> tuple[Clock, int, int, int]:
     """The clock, the stored fields, the steps, and the steps in a frame."""
-    drive, period = job.drive, colour_period(job.drive)
+    drive, period = job.sent, colour_period(job.sent)
     if job.refresh_hz is None:
         return Clock.OWN, period, drive.fields, drive.fields_per_frame
     if job.monitor_delay_ms is None:
@@ -158,8 +168,8 @@ def _cycle(job: Job, hold: int) -> tuple[Clock, int, int, int]:
 
 
 def _check_flicker(job: Job, hold: int, settings: Settings) -> None:
-    flash_rate_hz = round(job.refresh_hz or job.drive.field_rate_hz, 3)
-    field_rate_hz, period = flash_rate_hz / hold, colour_period(job.drive)
+    flash_rate_hz = round(job.refresh_hz or job.sent.field_rate_hz, 3)
+    field_rate_hz, period = flash_rate_hz / hold, colour_period(job.sent)
     # On a device even one unchanging field is a flash each period.
     if settings.accept_flicker or not (
         is_slow(field_rate_hz, period) or flash_rate_hz < MIN_COLOUR_RATE_HZ

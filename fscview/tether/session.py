@@ -8,11 +8,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 from fscview.errors import FscviewError, HardwareError
-from fscview.tether.link import HANDSHAKE_S, Link, Statistics
+from fscview.tether.history import History
+from fscview.tether.link import HANDSHAKE_S, Statistics
 from fscview.tether.messages import DeviceInfo, DeviceStatus
-from fscview.tether.outputs import FscOutput, Output, StripOutput, await_greeting, plan_for
+from fscview.tether.outputs import Output
 from fscview.tether.plan import Job, Plan
 from fscview.tether.ports import LinkLost, Port, Unplugged, can_return, check_port
+from fscview.tether.protocols import find_protocol
 from fscview.tether.settings import Settings
 from fscview.tether.usb import Adapter
 
@@ -56,13 +58,15 @@ class _Abandoned(Exception):
 class Tether:
     """It connects in the background. Only `wait` and `close` block; any thread may call them all.
 
-    Read `status` whenever it suits, as from a timer.
+    Read `status` whenever it suits, as from a timer, and judge its `history` from one thread.
     """
 
     def __init__(self, port: str, settings: Settings = _DEFAULTS) -> None:
         check_port(port, settings.baud)
+        self._protocol = find_protocol(settings.protocol, serpentine=settings.serpentine)
         self.port, self.settings = port, settings
-        self.status = Status()
+        self.status, self.history = Status(), History()
+        self._output: Output | None = None
         self._statistics = Statistics()
         self._wanted: tuple[int, Job | None] = 0, None
         # The request that the device is up to date with. Request 0 is for nothing to be shown.
@@ -84,6 +88,12 @@ class Tether:
     def is_up_to_date(self) -> bool:
         """Whether the device has done what `show` last asked."""
         return self._handled == self._wanted[0] and self.status.phase in ("idle", "showing")
+
+    def plan(self, job: Job) -> Plan:
+        """Raises the refusal that `show` would meet, and sends nothing. It must have connected."""
+        assert self._output
+        find_protocol(self.settings.protocol, flash_ms=job.bench.flash_ms, video=job.refresh_hz)
+        return self._output.plan(job)
 
     def show(self, job: Job | None) -> None:
         """Replace whatever is shown or waiting. None blanks the LEDs."""
@@ -147,13 +157,9 @@ class Tether:
 
     def _greet(self, port: Port) -> Output:
         again = self.status.phase == "reconnecting"
-        output: Output
-        if self.settings.protocol == "fsc":
-            output = FscOutput(Link(port, self._statistics, self._stay), self.settings)
-        else:
-            if self._adapter.may_be_arduino:
-                await_greeting(port, self._stay)
-            output = StripOutput(port, self.settings, self._statistics)
+        output = self._output = self._protocol.open(
+            port, self.settings, self._statistics, self._stay, self._adapter.may_be_arduino
+        )
         self._statistics.reconnections += again
         self._handled = 0
         self._report(phase="idle", error=None, device=output.info)
@@ -229,7 +235,7 @@ class Tether:
 
     def _apply(self, output: Output, request: int, job: Job | None) -> None:
         try:
-            plan = plan_for(job, output.info, self.settings) if job else None
+            plan = self.plan(job) if job else None
         except FscviewError as refusal:
             output.blank()
             with self._changed:
@@ -239,10 +245,12 @@ class Tether:
             return
         if job is None or plan is None:
             output.blank()
+            self.history.note(time.monotonic(), None, output.light)
             self._report(phase="idle", shown=None, plan=None, device_status=output.status)
             return
         self._report(phase="uploading", error=None, progress=0.0, plan=plan)
         output.send(job, plan, lambda done, total: self._progress(job, plan, done / total))
+        self.history.note(time.monotonic(), job, output.light)
         self._losses, self._abandoned_last = 0, False
         self._report(phase="showing", progress=1.0, shown=job)
 

@@ -1,57 +1,67 @@
 """Adalight and TPM2: one frame of 8-bit RGB for an off-the-shelf LED controller.
 
-Neither has a clock or an answer, so they are given a steady backlight and never a sequence.
+Neither has a clock or an answer, so they are given one backlight a picture, and no fields.
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from fscview.compute.arrays import Bytes
 from fscview.drive import Drive
-from fscview.errors import HardwareError, InputError
+from fscview.errors import HardwareError
 from fscview.tether.bank import led_codes
 from fscview.tether.plan import Job, Plan, faster_baud
 from fscview.tether.ports import BITS_PER_BYTE
 from fscview.tether.settings import Settings
 
-_MAX_LEDS = {"adalight": 2**16, "tpm2": (2**16 - 1) // 3}
 _ENVELOPE_BYTES = 6
 # Controllers go back to their own effects after a second or two with no whole frame.
 _LONGEST_FRAME_S = 1.0
 
 
-def strip_frame(protocol: str, rgb: Bytes) -> bytes:
-    """`rgb` is (LEDs, 3)."""
-    if protocol == "tpm2":
-        # WLED divides each byte of the size by 3 on its own. Where that loses it an LED, it would
-        # run that LED's bytes as commands, so the one that it loses is an added black one.
-        data = rgb.tobytes() + bytes(3 if rgb.size // 256 % 3 else 0)
-        return b"\xc9\xda" + len(data).to_bytes(2, "big") + data + b"\x36"
+@dataclass(frozen=True)
+class Strip:
+    """`frame` wraps codes of the shape (LEDs, 3)."""
+
+    label: str
+    most_leds: int
+    frame: Callable[[Bytes], bytes]
+
+
+def _adalight_frame(rgb: Bytes) -> bytes:
     high, low = divmod(len(rgb) - 1, 256)
     return b"Ada" + bytes([high, low, high ^ low ^ 0x55]) + rgb.tobytes()
 
 
+def _tpm2_frame(rgb: Bytes) -> bytes:
+    # WLED divides each byte of the size by 3 on its own. Where that loses it an LED, it would
+    # run that LED's bytes as commands, so the one that it loses is an added black one.
+    data = rgb.tobytes() + bytes(3 if rgb.size // 256 % 3 else 0)
+    return b"\xc9\xda" + len(data).to_bytes(2, "big") + data + b"\x36"
+
+
+ADALIGHT = Strip("Adalight", 2**16, _adalight_frame)
+TPM2 = Strip("TPM2", (2**16 - 1) // 3, _tpm2_frame)
+
+
 def strip_colours(drive: Drive, settings: Settings) -> Bytes:
-    """One field's backlight, or else its mean over the cycle, in the order of the wiring."""
+    """The backlight's mean over the cycle, in the order of the wiring."""
     # A field's light does not depend on its share, so nor does the mean.
-    led = drive.led.mean(axis=0) if settings.field is None else drive.led[settings.field - 1]
-    codes = led_codes(led, 8, settings.max_led).astype(np.uint8)
+    codes = led_codes(drive.led.mean(axis=0), 8, settings.max_led).astype(np.uint8)
     if settings.serpentine:
         codes[1::2] = codes[1::2, ::-1]
     return codes.reshape(-1, 3)
 
 
-def plan_strip(job: Job, settings: Settings) -> Plan:
-    drive = job.drive
-    if job.refresh_hz is not None:
-        raise InputError(f"--mode video needs --protocol fsc: {settings.protocol} has no clock.")
-    if settings.field is not None and not 1 <= settings.field <= drive.fields:
-        raise InputError(f"--field must be 1 to {drive.fields}, not {settings.field}.")
+def plan_strip(strip: Strip, job: Job, settings: Settings) -> Plan:
+    drive = job.sent
     leds = math.prod(drive.zones)
-    if leds > (most := _MAX_LEDS[settings.protocol]):
+    if leds > (most := strip.most_leds):
         raise HardwareError(
-            f"{settings.protocol} carries {most:,} LEDs, not {leds:,}. "
+            f"{strip.label} carries {most:,} LEDs, not {leds:,}. "
             f"This would fit: {_fewer_zones(drive, most)}."
         )
     total, rate = 3 * leds + _ENVELOPE_BYTES, settings.baud / BITS_PER_BYTE
@@ -66,8 +76,8 @@ def plan_strip(job: Job, settings: Settings) -> Plan:
             f"{settings.baud} baud carries {leds:,} LEDs {rate / total:.2g} times a second, and "
             f"this needs {frames_per_s:.4g}. This would fit: {', or '.join(options)}."
         )
-    shown = "its mean over the cycle" if settings.field is None else f"field {settings.field}"
-    warning = f"{settings.protocol} has no clock, so the backlight is steady, and shows {shown}."
+    shown = f"field {job.bench.field}" if job.bench.field else "their mean over the cycle"
+    warning = f"{strip.label} has no clock to run the fields by, so the LEDs show {shown}."
     return Plan(3 * leds, total / rate, (warning,))
 
 

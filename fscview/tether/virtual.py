@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Self
 
@@ -64,6 +65,7 @@ class VirtualPanel:
 
     colour: the curve of its LC codes, if `info` has PANEL_CODES.
     on_period: called on its thread as each period starts, with the Device.
+    keeps_all: every Drive that is committed waits for `take_drives`.
     """
 
     def __init__(
@@ -74,6 +76,7 @@ class VirtualPanel:
         colour: ColourModel = IDEAL_COLOUR,
         use_socket: bool = False,
         on_period: Callable[[Device], None] = lambda _: None,
+        keeps_all: bool = False,
     ) -> None:
         self.info = replace(info, bytes_per_s=line.bytes_per_s or info.bytes_per_s)
         self._device = Device(self.info)
@@ -81,6 +84,7 @@ class VirtualPanel:
         self._inward, self._outward = Wire(line, 0), Wire(line, 1)
         self._endpoint = open_endpoint(use_socket)
         self.port = self._endpoint.port
+        self._kept: deque[Bank] = deque(maxlen=None if keeps_all else 0)
         self._tick_s: float | None = None
         self._decoded: tuple[Bank, Drive] | None = None
         self._lock = threading.Lock()
@@ -115,6 +119,12 @@ class VirtualPanel:
             decoded = self._decoded = bank, drive
         return decoded[1]
 
+    def take_drives(self) -> Iterator[Drive]:
+        """Those committed since the last call, in order."""
+        while self._kept:
+            if not (bank := self._kept.popleft()).header.uses & Capability.STREAMED:
+                yield decode_bank(bank.header, bank.data, self.info, self._colour)
+
     def sync(self, marker: bool) -> None:
         """The next refresh of its video signal, with the level of its marker input."""
         with self._lock:
@@ -140,7 +150,10 @@ class VirtualPanel:
             self._inward.put(self._endpoint.read(wait_s), time.monotonic())
         now = time.monotonic()
         with self._lock:
+            before = self._device.committed
             self._outward.put(self._device.receive(self._inward.take(now), now), now)
+            if (bank := self._device.committed) and bank is not before:
+                self._kept.append(bank)
             self._device.poll(now)
             self._keep_time(now)
         if replies := self._outward.take(now):

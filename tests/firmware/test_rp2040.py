@@ -12,6 +12,7 @@ import pytest
 from fscview.drive import Drive
 from fscview.panel.model import Panel
 from fscview.panel.timing import Timing
+from fscview.tether.bench import Bench
 from fscview.tether.marker import marks
 from fscview.tether.plan import Job
 from fscview.tether.session import Tether
@@ -84,8 +85,8 @@ def test_it_follows_the_marker(pico, tmp_path):
     led = np.linspace(0.2, 1, 4).reshape(4, 1, 1, 1) * np.ones((24, 32, 3))
     job = Job(Drive(led, np.ones((4, 1, 1))), Panel((1, 1), (32, 24)), 240, monitor_delay_ms=4)
     marker = "".join("01"[mark] for mark in marks(24))
-    with pico(240, marker) as port, Tether(port, Settings(flash_ms=1)) as tether:
-        show(tether, job, 6)
+    with pico(240, marker) as port, Tether(port) as tether:
+        show(tether, replace(job, bench=Bench(flash_ms=1)), 6)
     flashes = tlc_flashes(tmp_path / "pins", 1e-9, BLOCKS, 18)[0][:-1]  # closing cuts the last
     assert len(flashes) >= 5
     for flash in flashes:
@@ -96,8 +97,8 @@ def test_an_rgb_led_works_without_an_avrs_timer(pico, image, tmp_path):
     assert make(tmp_path, "pico", "SKETCH=examples/RgbLed/RgbLed.ino").returncode == 0
     codes = np.random.default_rng(5).integers(1, 256, (4, 1, 1, 3))
     job = Job(Drive(codes / 255, np.ones((4, 1, 1))), Panel((1, 1), (1, 1)))
-    with pico(uf2=tmp_path / image.name) as port, Tether(port, Settings(flash_ms=0.65)) as tether:
-        show(tether, job, 12)
+    with pico(uf2=tmp_path / image.name) as port, Tether(port) as tether:
+        show(tether, replace(job, bench=Bench(flash_ms=0.65)), 12)
     lit = np.array([flash.on_s for flash in rgb_flashes(tmp_path / "pins", 1e-9)]) / 0.65e-3 * 255
     assert len(lit) >= 10
     np.testing.assert_allclose(lit, np.resize(codes, lit.shape), atol=1)

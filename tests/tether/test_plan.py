@@ -11,6 +11,7 @@ from fscview.live.schedule import Track, Wanted
 from fscview.panel.file import load_panel
 from fscview.panel.timing import Timing
 from fscview.tether.bank import encode_bank
+from fscview.tether.bench import Bench
 from fscview.tether.device import Device
 from fscview.tether.plan import Job, plan_upload
 from fscview.tether.settings import Settings
@@ -35,9 +36,12 @@ def test_the_flash_is_where_the_published_budget_puts_it():
     header = plan_upload(job, ANY_PANEL, PLAIN).header
     assert (header.period_ns, header.flash_ns) == (4_166_667, 650_000)
     assert header.flash_start_ns == 4_166_667 - 650_000 - 1_270_000
-    assert plan_upload(job, ANY_PANEL, Settings(flash_ms=1)).header.flash_ns == 10**6
+    assert (
+        plan_upload(replace(job, bench=Bench(flash_ms=1)), ANY_PANEL, PLAIN).header.flash_ns
+        == 10**6
+    )
     with pytest.raises(InputError, match="longer than the field"):
-        plan_upload(job, ANY_PANEL, Settings(flash_ms=5))
+        plan_upload(replace(job, bench=Bench(flash_ms=5)), ANY_PANEL, PLAIN)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pytest
 
 from fscview.errors import HardwareError
 from fscview.tether import usb
+from fscview.tether.bench import Bench
 from fscview.tether.device import Device
 from fscview.tether.endpoints import open_endpoint
 from fscview.tether.messages import State
@@ -155,16 +156,20 @@ def test_a_link_that_passes_nothing_ends_in_an_error():
 
 @needs_terminals
 @pytest.mark.parametrize(
-    ("settings", "frame"),
+    ("settings", "field", "frame"),
     [
-        (Settings("adalight"), "416461 000356 550000 005500 000055 555555"),
-        (Settings("tpm2", field=1), "C9DA000C FF0000 000000 000000 FFFFFF 36"),
-        (Settings("tpm2", serpentine=True, max_led=0.6), "C9DA000C 330000 003300 333333 000033 36"),
+        (Settings("adalight"), None, "416461 000356 550000 005500 000055 555555"),
+        (Settings("tpm2"), 1, "C9DA000C FF0000 000000 000000 FFFFFF 36"),
+        (
+            Settings("tpm2", serpentine=True, max_led=0.6),
+            None,
+            "C9DA000C 330000 003300 333333 000033 36",
+        ),
     ],
     ids=range(3),
 )
-def test_led_controllers_get_a_steady_frame_and_then_black(settings, frame):
-    job, expected = random_job(zones=(2, 2)), bytes.fromhex(frame)
+def test_led_controllers_get_a_steady_frame_and_then_black(settings, field, frame):
+    job, expected = replace(random_job(zones=(2, 2)), bench=Bench(field)), bytes.fromhex(frame)
     job.drive.led[:] = 0
     job.drive.led[0, 0, 0, 0] = job.drive.led[1, 0, 1, 1] = job.drive.led[2, 1, 0, 2] = 1
     job.drive.led[0, 1, 1] = 1

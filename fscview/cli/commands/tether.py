@@ -1,5 +1,6 @@
 """`fscview tether`."""
 
+import re
 from enum import StrEnum
 from typing import Annotated
 
@@ -82,7 +83,10 @@ def command(
     ] = 3.0,
     field: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Adalight and TPM2: this field, from 1, and not the mean."),
+        typer.Option(metavar="N", help="Hold this field, from 1, steadily."),
+    ] = None,
+    zone: Annotated[
+        str | None, typer.Option(metavar="COLUMN,ROW", help="Light this zone alone, from 1,1.")
     ] = None,
     serpentine: Annotated[
         bool, typer.Option("--serpentine", help="Adalight and TPM2: every other row runs back.")
@@ -97,6 +101,8 @@ def command(
     from fscview.cli.reports.tether import Reporter, print_ports
     from fscview.jobs.tether import run_tether
     from fscview.jobs.tether_request import Request, Video
+    from fscview.tether.bench import Bench
+    from fscview.tether.protocols import find_protocol
     from fscview.tether.settings import Settings
 
     if list_ports:
@@ -106,19 +112,10 @@ def command(
         raise InputError("tether needs a PICTURE and a --port. `--list` shows the ports.")
     check_positive(seconds, "--seconds")
     settings = Settings(
-        protocol.lower(),
-        baud,
-        max_led,
-        accept_flicker,
-        flash_ms,
-        max_upload,
-        reconnect,
-        field,
-        serpentine,
+        protocol.lower(), baud, max_led, accept_flicker, max_upload, reconnect, serpentine
     )
-    by_video = mode == ModeChoice.video
-    if by_video and settings.protocol != "fsc":
-        raise InputError(f"--mode video needs --protocol fsc: {protocol} has no sync input.")
+    bench, by_video = Bench(field, _zone(zone), flash_ms), mode == ModeChoice.video
+    find_protocol(settings.protocol, video=by_video, flash_ms=flash_ms)
     for_video = {
         "--screen": screen,
         "--refresh-hz": refresh_hz,
@@ -130,5 +127,15 @@ def command(
     if not by_video and (given := [flag for flag, it in for_video.items() if it is not None]):
         raise InputError(f"{given[0]} is for --mode video.")
     video = Video(screen or 0, refresh_hz, speed, direction, lock, monitor_delay_ms)
-    request = Request(picture, display, seconds, video if by_video else None, skip_frames, dry_run)
+    request = Request(
+        picture, display, seconds, video if by_video else None, skip_frames, dry_run, bench
+    )
     run_tether(request, port, settings, Reporter(port, as_json))
+
+
+def _zone(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (found := re.fullmatch(r"\s*(\d{1,6})\s*[,x×]\s*(\d{1,6})\s*", text)):
+        raise InputError(f"--zone is a column and a row, such as 3,2, not {text!r}.")
+    return int(found[1]), int(found[2])

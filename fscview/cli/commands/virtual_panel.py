@@ -11,8 +11,10 @@ from fscview.jobs.options import check_positive, parse_pair
 
 def command(
     record: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.npz", help="On exit, save the last committed Drive."),
+        str | None,
+        typer.Option(
+            metavar="FILE.npz|FOLDER/", help="Save the last Drive on exit, or each as it comes."
+        ),
     ] = None,
     seconds: Seconds = None,
     panel: Annotated[

@@ -10,6 +10,7 @@ from fscview.errors import warn
 from fscview.tether.plan import Job, Plan
 from fscview.tether.session import Status
 from fscview.tether.usb import list_ports
+from fscview.version import VERSION
 
 
 def print_ports(as_json: bool) -> None:
@@ -39,12 +40,13 @@ class Reporter:
         self._plan = plan
         for warning in plan.warnings:
             warn(warning)
-        drive, header = job.drive, plan.header
+        drive, header = job.sent, plan.header
         parts = ["{}x{} zones".format(*drive.zones), f"{plan.payload_bytes:,} bytes"]
         if header:
             size = ["{}x{}".format(*drive.size)] if header.subpixels else []
             flash = f"a flash of {header.flash_ns / 1e6:.3g} ms"
-            parts = [f"{drive.fields} fields at {drive.field_rate_hz:.4g} Hz", flash, *size, *parts]
+            fields = f"field {job.bench.field}" if job.bench.field else f"{drive.fields} fields"
+            parts = [f"{fields} at {drive.field_rate_hz:.4g} Hz", flash, *size, *parts]
         if header and header.sample_ns:
             parts.append(f"the marker read {header.sample_ns / 1e6:.2f} ms after it rises")
         if job.stream:
@@ -85,6 +87,7 @@ class Reporter:
         if self._as_json:
             print_json(
                 {
+                    "fscview_version": VERSION,
                     "port": self._port,
                     "device": status.device and asdict(status.device),
                     "bank_bytes": plan and plan.payload_bytes,
