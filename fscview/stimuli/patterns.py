@@ -9,8 +9,10 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from fscview.colour.spaces import decode_srgb
 from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes
+from fscview.stimuli import everyday
 from fscview.stimuli.linear import srgb_table
-from fscview.stimuli.shapes import SHAPES, Rgba, line, shape
+from fscview.stimuli.painting import Rgba
+from fscview.stimuli.shapes import SHAPES, line, shape
 
 WHITE = (1.0, 1.0, 1.0)
 
@@ -173,9 +175,14 @@ PATTERNS: dict[str, Callable[[Size], Picture]] = {
     "slit": _slit,
     "levels": _levels,
     "shuffle": _shuffle,
+    "desktop": everyday.desktop,
     **{name: partial(_shape, name) for name in SHAPES},
 }
 MOVING_PATTERNS: dict[str, tuple[Callable[[Size, int], Picture], int]] = {
     "crossing": (_crossing, _CROSSING_FRAMES),
+    "pointing": (everyday.pointing, everyday.FRAMES),
+    "subtitles": (everyday.subtitles, everyday.FRAMES),
+    "stars": (everyday.stars, everyday.FRAMES),
+    "cut": (everyday.cut, everyday.FRAMES // 2),
 }
 """How to draw each frame, and how many there are."""

@@ -1,7 +1,7 @@
 """The picture at each moment: one that scrolls whole, or a target over a background."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
 from copy import copy
 from dataclasses import dataclass, replace
@@ -14,13 +14,13 @@ from numpy.typing import ArrayLike
 from fscview.compute.arrays import Picture, Planes, Size, as_picture, as_planes
 from fscview.errors import InputError
 from fscview.stimuli.motion import Motion
+from fscview.stimuli.painting import Box, Rgba, paint
 from fscview.stimuli.paths import PATHS, POINTER, SCROLL, Point
-from fscview.stimuli.shapes import Rgba, mark
+from fscview.stimuli.shapes import mark
 from fscview.stimuli.source import Source
 from fscview.stimuli.targets import Target
 
 _MOST_LAPS = 32
-_STEPS_A_PIXEL = 1024
 
 
 class Pictures(Protocol):
@@ -57,19 +57,6 @@ class Plain:
         if (last := self._last).shape[:2] != size[::-1]:
             last = self._last = as_picture(np.tile(self._colour[:, None, None], size[::-1]))
         return last
-
-
-class Box(NamedTuple):
-    """`right` and `bottom` are just outside it."""
-
-    left: int
-    top: int
-    right: int
-    bottom: int
-
-    @property
-    def slices(self) -> tuple[slice, slice]:
-        return slice(self.top, self.bottom), slice(self.left, self.right)
 
 
 class Frame(NamedTuple):
@@ -307,38 +294,4 @@ def _rolled(layout: _Layout) -> Planes:
 
 
 def _paint(planes: Planes, layers: list[_Layer]) -> list[Box]:
-    """Lay each over the picture, wrapping at its edges, and say where."""
-    painted = []
-    for rgba, left, top in layers:
-        column, rgba = _slid(rgba, left, 2)
-        row, rgba = _slid(rgba, top, 1)
-        for rows, own_rows in _wrapped(row, rgba.shape[1], planes.shape[1]):
-            for columns, own_columns in _wrapped(column, rgba.shape[2], planes.shape[2]):
-                under, over = planes[:, rows, columns], rgba[:, own_rows, own_columns]
-                under *= 1 - over[3]
-                under += over[:3]
-                np.clip(under, 0, 1, out=under)
-                painted.append(Box(columns.start, rows.start, columns.stop, rows.stop))
-    return painted
-
-
-def _slid(rgba: Rgba, place: float, axis: int) -> tuple[int, Rgba]:
-    """The first whole pixel, and the light shared out so that its centroid is at the very place."""
-    whole, steps = divmod(round(place * _STEPS_A_PIXEL), _STEPS_A_PIXEL)
-    if not steps:
-        return whole, rgba
-    share, before = np.float32(steps / _STEPS_A_PIXEL), (slice(None),) * axis
-    slid = np.zeros([side + (index == axis) for index, side in enumerate(rgba.shape)], np.float32)
-    np.multiply(rgba, 1 - share, out=slid[*before, :-1])
-    slid[*before, 1:] += rgba * share
-    return whole, slid
-
-
-def _wrapped(start: int, length: int, side: int) -> Iterator[tuple[slice, slice]]:
-    """Each run of a span that wraps: where it is on the panel, and where within the span."""
-    done = 0
-    while done < length:
-        first = (start + done) % side
-        count = min(length - done, side - first)
-        yield slice(first, first + count), slice(done, done + count)
-        done += count
+    return [box for layer in layers for box in paint(planes, *layer)]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TypeAlias
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -10,9 +9,7 @@ from PIL import Image, ImageDraw
 from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
 from fscview.files.fonts import width_px, write
-
-Rgba: TypeAlias = Floats
-"""(4, height, width): linear sRGB that is already multiplied by its alpha, and then the alpha."""
+from fscview.stimuli.painting import Rgba
 
 # An arrow's corners, in a box of 12 by 19.
 _ARROW = ((0, 0), (0, 17), (4, 13.2), (6.6, 19), (9.2, 17.8), (6.8, 12.2), (12, 12.2))

@@ -7,7 +7,8 @@ import numpy as np
 
 from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
 from fscview.stimuli.fitting import fit_inside
-from fscview.stimuli.shapes import SHAPES, Rgba, line, shape
+from fscview.stimuli.painting import Rgba
+from fscview.stimuli.shapes import SHAPES, line, shape
 from fscview.stimuli.source import Source
 
 
