@@ -122,7 +122,8 @@ def open_scene(
     with ExitStack() as opened:
         under: Source | Plain = source
         if options.has_target or is_shape(source):
-            target = target_of(source, _width_px(source, panel, options), panel.size)
+            inset = options.background is None and options.path == SCROLL
+            target = target_of(source, _width_px(source, panel, options), panel.size, inset)
             under = open_background(options.background)
             if not (under is options.background or isinstance(under, Plain)):
                 opened.callback(under.close)

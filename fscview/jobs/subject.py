@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from fscview.compute.arrays import Picture, Size
 from fscview.drive import Drive, check_values, is_drive
 from fscview.errors import InputError, warn
-from fscview.jobs.options import DisplayOptions, parse_pair
+from fscview.jobs.options import DisplayOptions
+from fscview.jobs.panel import panel_from as panel_from
 from fscview.jobs.scene import SceneOptions, held_source, open_background, open_scene, own_size
 from fscview.optics.light import fused
 from fscview.optics.model import check_fit
-from fscview.panel.file import load_panel, preset_names
+from fscview.panel.file import preset_names
 from fscview.panel.model import Panel, budget_of
 from fscview.panel.timing import Shares
 from fscview.schemes.notes import idle_notes
@@ -108,15 +109,6 @@ def _as_saved(
 
 def retimed(saved: Drive, settings: Settings) -> Drive:
     return replace(saved, **{k: v for k, v in settings.settings().items() if k in _RETIMING})
-
-
-def panel_from(display: DisplayOptions, ideal_size: Size | None = None) -> Panel:
-    name = display.panel or "ideal"
-    size = parse_pair(display.size, "--size") or (ideal_size if name == "ideal" else None)
-    zones = parse_pair(display.zones, "--zones")
-    panel = name if isinstance(name, Panel) else load_panel(name, size=size, zones=zones)
-    timing = replace(panel.timing, **display.timing())
-    return replace(panel, size=size or panel.size, zones=zones or panel.zones, timing=timing)
 
 
 def recipe_from(display: DisplayOptions) -> Recipe:

@@ -44,18 +44,22 @@ def cutout(picture: Picture, alpha: Floats | None = None) -> Cutout:
 
 def is_shape(source: Source) -> bool:
     """Whether it is made to be a target, and is one even with no background."""
-    return source.name.startswith("text:") or _pattern(source) in SHAPES
+    return _is_text(source) or _pattern(source) in SHAPES
 
 
-def target_of(source: Source, width: int | None, panel: Size) -> Target:
-    """With no width, a picture keeps its own pixels. One taller than the panel is cropped."""
+def target_of(source: Source, width: int | None, panel: Size, inset: bool = False) -> Target:
+    """With no width, a picture keeps its own pixels. One taller than the panel is cropped.
+
+    inset: it only stands in for the whole picture, made smaller.
+    """
     name = _pattern(source)
     if name == "block":
         name, width = "square", width or max(1, min(panel) // 4)
     if name in SHAPES:
         return Cutout(_cropped(shape(name, width, panel), panel))
-    if source.name.startswith("text:") and source.size is None:
-        return Cutout(_cropped(line(source.name[5:], width, panel), panel))
+    if _is_text(source) or (name == "text" and not inset):
+        words = "Field sequential" if name else source.name.partition(":")[2]
+        return Cutout(_cropped(line(words, width, panel), panel))
     own = source.size or panel
     width = width or (own[0] if source.size else max(1, panel[0] // 4))
     picture = _Scaled(source, (width, max(1, round(width * own[1] / own[0]))), panel)
@@ -82,10 +86,12 @@ class _Scaled:
         return self._last[1]
 
     def _alpha(self, picture: Picture) -> Floats | None:
-        if _pattern(self.source) == "text":
-            return picture[..., 0]
         alpha = getattr(self.source, "alpha", None)
         return None if alpha is None else fit_inside(alpha[None], size_of(picture))[0]
+
+
+def _is_text(source: Source) -> bool:
+    return source.name.lower().startswith("text:") and source.size is None
 
 
 def _pattern(source: Source) -> str | None:

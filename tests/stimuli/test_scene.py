@@ -98,7 +98,7 @@ def test_alpha_is_mixed_in_linear_light(tmp_path):
     assert (picture[..., 2] < 1).sum() == 12 * 20
 
 
-@pytest.mark.parametrize("name", ["disc", "square", "bar", "pointer", "block"])
+@pytest.mark.parametrize("name", ["disc", "square", "bar", "pointer", "block", "text"])
 def test_a_built_in_target_has_the_width_asked_for(name):
     picture = scene_of(f"pattern:{name}", background="#808080").picture(0)
     assert (picture != picture[0, 0]).any(axis=(0, 2)).sum() == 20
