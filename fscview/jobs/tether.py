@@ -28,8 +28,8 @@ def run_tether(request: Request, port: str, settings: Settings, reporter: Report
             # The solver loads while the device starts up and answers.
             from fscview.jobs.subject import open_subject
 
-            subject = open_subject(request.picture, request.display)
-            with closing(subject.source):
+            subject = open_subject(request.picture, request.display, scene=request.scene)
+            with closing(subject):
                 tether.wait(lambda status: status.phase != "connecting")
                 device = tether.status.device
                 reporter.say(f"{port}: {device.describe() if device else settings.protocol}.")

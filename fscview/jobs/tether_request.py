@@ -15,6 +15,7 @@ from fscview.tether.plan import Job, Plan
 from fscview.tether.session import Status, Tether
 
 if TYPE_CHECKING:
+    from fscview.jobs.scene import SceneOptions
     from fscview.jobs.subject import Subject
 
 LOOK_EVERY_S = 0.05
@@ -26,8 +27,6 @@ class Video:
 
     screen: int = 0
     refresh_hz: float | None = None
-    speed_px_per_s: float = 0.0
-    direction_deg: float = 0.0
     lock: str | None = None
     monitor_delay_ms: float | None = None
 
@@ -49,6 +48,7 @@ class Request:
     skip_frames: bool
     dry_run: bool
     bench: Bench = Bench()
+    scene: "SceneOptions | None" = None
 
 
 class Reporter(Protocol):

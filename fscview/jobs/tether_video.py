@@ -20,8 +20,8 @@ from fscview.live.messages import Ended, Style
 from fscview.live.pane import Looped, Pane, Solved
 from fscview.live.run import ClosedByUser, Playback, Presenter
 from fscview.live.schedule import refreshes_per_field
+from fscview.schemes.solver import Solver
 from fscview.schemes.table import find_scheme
-from fscview.stimuli.motion import Motion, Scene, velocity
 from fscview.tether.bench import Bench
 from fscview.tether.marker import marks
 from fscview.tether.messages import Capability, Clock, DeviceInfo, Feature, State
@@ -84,9 +84,16 @@ def plan_video(
     bench: Bench = _AS_SOLVED,
 ) -> tuple[Job, Pane, Style]:
     """What the device and the presenter are each to be given."""
-    panel, drive = subject.panel, subject.drive()
-    if subject.saved is not None and video.speed_px_per_s:
-        raise InputError("A saved Drive cannot be moved. Add --scheme to solve its picture anew.")
+    panel, scheme, scene = subject.panel, find_scheme(subject.recipe.scheme), None
+    drive, options = subject.drive(), subject.options
+    if subject.saved is None:
+        # Unlike `play`, the tether leaves a whole picture still unless it is given a speed.
+        if options.speed_px_per_s(panel) is None and not options.has_target:
+            subject = replace(subject, options=replace(options, speed=0))
+        # LEDs that are sent four frames ahead cannot follow a pointer.
+        scene = subject.scene(has_pointer=scheme.fixed_leds)
+        if options.changes_picture:
+            drive = Solver(panel, subject.recipe).solve(scene.picture(0.0))
     hold = refreshes_per_field(refresh_hz, drive.field_rate_hz)
     job = Job(replace(drive, field_rate_hz=refresh_hz / hold), panel, refresh_hz, bench=bench)
     by_marker = replace(job, monitor_delay_ms=video.monitor_delay_ms or 0.0)
@@ -95,18 +102,15 @@ def plan_video(
     if is_asked or (has_marker_only and video.lock is None):
         job = by_marker
     pane: Pane = Looped(panel, bench.applied(drive))
-    if subject.source.is_video or video.speed_px_per_s:
+    if scene and not scene.is_still:
         if bench.field or bench.zone:
             raise InputError("With --mode video, --field and --zone need a still picture.")
-        motion = Motion(velocity(video.speed_px_per_s, video.direction_deg))
-        moving = Solved(panel, subject.recipe, Scene(subject.source, panel.size, motion))
-        scheme = find_scheme(subject.recipe.scheme)
         try:
             if not scheme.fixed_leds:
                 job = _streamed(by_marker, video, device, settings)
-            pane = moving
+            pane = Solved(panel, subject.recipe, scene)
         except HardwareError as refusal:
-            if video.speed_px_per_s or isinstance(refusal, FlickerRefused):
+            if options.changes_picture or isinstance(refusal, FlickerRefused):
                 raise
             warn(
                 f"{scheme.name} sets its LEDs from the picture, and the video stays on its first "

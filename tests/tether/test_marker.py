@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from fscview.jobs.options import DisplayOptions
+from fscview.jobs.scene import SceneOptions
 from fscview.jobs.subject import open_subject
 from fscview.jobs.tether_request import Video
 from fscview.jobs.tether_video import plan_video
@@ -78,8 +79,8 @@ def scroll(refreshes, missed_share, marker_leads, seed=0):
     The monitor is two refreshes late, and so may the photodiode be. The link is 16 ms late.
     """
     display = DisplayOptions(scheme="stencil-240", size="64x48", zones="8x6")
-    subject = open_subject("sample:coffee", display)
-    video = Video(speed_px_per_s=96, monitor_delay_ms=marker_leads * 1000 / HZ)
+    subject = open_subject("sample:coffee", display, scene=SceneOptions(speed=96))
+    video = Video(monitor_delay_ms=marker_leads * 1000 / HZ)
     job, pane, style = plan_video(subject, video, HZ, ANY_PANEL, Settings())
     device, feed = given(job)
     chance, screen, own, flashes = random.Random(seed), Screen(), [], {}
@@ -117,6 +118,17 @@ def test_a_scroll_gets_its_own_leds_through_missed_refreshes_and_a_monitors_dela
     own = scroll(20 * HZ, 0.01, marker_leads)
     assert own.count(True) / len(own) >= 0.99
     assert max((len(list(run)) for it, run in groupby(own) if it is False), default=0) <= 4
+
+
+@pytest.mark.parametrize("scheme", ["rgb", "2f2cf"])
+def test_fixed_leds_let_a_target_move_under_the_sync_lock(scheme):
+    display = DisplayOptions(scheme=scheme, size="64x48", zones="2x2")
+    scene = SceneOptions(background="blue", path="circle", width_px=8, speed=50)
+    subject = open_subject("pattern:disc", display, scene=scene)
+    job, pane, _ = plan_video(subject, Video(lock="sync"), HZ, ANY_PANEL, Settings())
+    assert job.stream is None and job.monitor_delay_ms is None
+    assert pane.scene.place(0) != pane.scene.place(0.1)
+    assert pane.scene.picture(0.1)[0, 0].tolist() == [0, 0, 1]
 
 
 def test_every_count_has_marks_that_start_lit_and_never_stay_for_three():

@@ -1,16 +1,20 @@
 """`fscview tether`."""
 
 import re
+from dataclasses import fields
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fscview.cli.eye_options import Direction
+from fscview.cli.eye_options import scene_options
 from fscview.cli.live_options import RefreshHz
 from fscview.cli.options import PICTURE_HELP, AcceptFlicker, JsonFlag, Seconds, display_options
 from fscview.errors import InputError
 from fscview.jobs.options import DisplayOptions, check_positive
+
+if TYPE_CHECKING:
+    from fscview.jobs.scene import SceneOptions
 
 
 class ModeChoice(StrEnum):
@@ -24,8 +28,10 @@ class LockChoice(StrEnum):
 
 
 @display_options()
+@scene_options("compensate")
 def command(
     display: DisplayOptions,
+    scene: "SceneOptions",
     picture: Annotated[
         str | None, typer.Argument(metavar="PICTURE", help=PICTURE_HELP, show_default=False)
     ] = None,
@@ -47,10 +53,6 @@ def command(
         int | None, typer.Option(metavar="N", help="--mode video: the screen that feeds the panel.")
     ] = None,
     refresh_hz: RefreshHz = None,
-    speed: Annotated[
-        float, typer.Option(metavar="PX_PER_S", help="--mode video: scroll the picture this fast.")
-    ] = 0.0,
-    direction: Direction = 0.0,
     lock: Annotated[
         LockChoice | None,
         typer.Option(
@@ -97,7 +99,10 @@ def command(
     accept_flicker: AcceptFlicker = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Drive a prototype panel over serial. Ctrl-C ends it, and blanks the LEDs."""
+    """Drive a prototype panel over serial. Ctrl-C ends it, and blanks the LEDs.
+
+    Targets and motion need --mode video. A whole picture is still unless it is given a --speed.
+    """
     from fscview.cli.reports.tether import Reporter, print_ports
     from fscview.jobs.tether import run_tether
     from fscview.jobs.tether_request import Request, Video
@@ -119,16 +124,19 @@ def command(
     for_video = {
         "--screen": screen,
         "--refresh-hz": refresh_hz,
-        "--speed": speed or None,
-        "--direction": direction or None,
+        **{
+            f"--{each.name.replace('_', '-')}": getattr(scene, each.name) or None
+            for each in fields(scene)
+            if getattr(scene, each.name) != each.default
+        },
         "--lock": lock,
         "--monitor-delay-ms": monitor_delay_ms,
     }
     if not by_video and (given := [flag for flag, it in for_video.items() if it is not None]):
         raise InputError(f"{given[0]} is for --mode video.")
-    video = Video(screen or 0, refresh_hz, speed, direction, lock, monitor_delay_ms)
+    video = Video(screen or 0, refresh_hz, lock, monitor_delay_ms)
     request = Request(
-        picture, display, seconds, video if by_video else None, skip_frames, dry_run, bench
+        picture, display, seconds, video if by_video else None, skip_frames, dry_run, bench, scene
     )
     run_tether(request, port, settings, Reporter(port, as_json))
 

@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
-from fscview.cli.options import Seconds
-from fscview.jobs.options import check_positive, parse_pair
+from fscview.cli.options import Seconds, display_options
+from fscview.jobs.options import DisplayOptions, check_positive
 
 
+@display_options(only=("panel", "size", "zones"))
 def command(
+    display: DisplayOptions,
     record: Annotated[
         str | None,
         typer.Option(
@@ -17,12 +19,6 @@ def command(
         ),
     ] = None,
     seconds: Seconds = None,
-    panel: Annotated[
-        str | None,
-        typer.Option(metavar="PRESET|FILE.toml", help="Take its size, zones, bits and LC curve."),
-    ] = None,
-    size: Annotated[str | None, typer.Option(metavar="WxH", help="Take only this size.")] = None,
-    zones: Annotated[str | None, typer.Option(metavar="CxR", help="Take only these zones.")] = None,
     lc_bits: Annotated[
         int | None, typer.Option(metavar="N", min=0, max=16, help="Default: 12. 0 is LEDs only.")
     ] = None,
@@ -57,20 +53,22 @@ def command(
         bool, typer.Option("--window/--no-window", help="Show a window, if there is a display.")
     ] = True,
 ) -> None:
-    """A prototype in software, for `fscview tether`. The first line printed is its port."""
+    """A prototype in software, for `fscview tether`. The first line printed is its port.
+
+    With a panel, a size or zones, it takes only that panel's size, zones, bits and LC curve.
+    """
     from dataclasses import replace
 
     from fscview.cli.serving import serve
-    from fscview.panel.file import load_panel
+    from fscview.jobs.panel import panel_from
     from fscview.tether.virtual import ANY_PANEL, device_for
     from fscview.tether.wire import Line
 
     check_positive(seconds, "--seconds")
     line = Line(baud, latency_ms, corrupt, drop, seed)
-    pixels, grid = parse_pair(size, "--size"), parse_pair(zones, "--zones")
     model, info = None, ANY_PANEL
-    if panel or size or zones:
-        model = load_panel(panel or "ideal", size=pixels, zones=grid)
+    if display != DisplayOptions():
+        model = panel_from(display)
         info = device_for(model)
     info = replace(
         info,
