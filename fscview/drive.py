@@ -1,8 +1,10 @@
-"""The Drive: for each field, what the LEDs and the liquid crystal do. And its file format."""
+"""The Drive: for each field, what the LEDs and the liquid crystal do. And its files."""
 
+import json
 import math
 import os
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,9 +13,10 @@ import numpy as np
 
 from fscview import limits
 from fscview.compute.arrays import Floats, Size
-from fscview.errors import InputError
+from fscview.errors import InputError, warn
+from fscview.files import drive_folder, matlab
 from fscview.files.atomic import replacing
-from fscview.files.npz import read_arrays, read_shapes
+from fscview.files.npz import read_array, read_arrays, read_shapes
 from fscview.files.versions import check_format_version
 
 FORMAT_VERSION = 2
@@ -105,18 +108,20 @@ class Drive:
         return self.field_rate_hz / self.fields_per_frame
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write an `.npz` file. A failure leaves any old file whole."""
+        """Write an `.npz` file, or a `.mat`. A failure leaves any old file whole."""
         save_drive(self, path)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Drive":
-        """Read an `.npz` file."""
+        """Read an `.npz` file, a `.mat`, or a folder of hardware files."""
         return _load(Path(path))
 
 
 def is_drive(path: str | os.PathLike[str]) -> bool:
-    """Whether the name is that of a saved Drive."""
-    return Path(path).suffix.lower() == ".npz"
+    """Whether it is named as a saved Drive is, or is a folder of hardware files."""
+    if Path(path).is_dir():
+        return drive_folder.is_hand_off(Path(path))
+    return Path(path).suffix.lower() in (".npz", ".mat")
 
 
 def checked_shares(shares: Any, fields: int) -> tuple[float, ...] | None:
@@ -179,36 +184,74 @@ def check_values(drive: Drive) -> None:
             )
 
 
-def save_drive(drive: Drive, path: str | os.PathLike[str], **extra: Floats) -> None:
-    """Write a Drive, with `light` and `target` as `extra` where they are wanted."""
-    stored: dict[str, Any] = {name: getattr(drive, name) for name in _STORED}
-    stored = {name: value for name, value in (stored | extra).items() if value is not None}
-    stored = {name: np.asarray(value, order="C") for name, value in stored.items()}
+def save_drive(drive: Drive, path: str | os.PathLike[str], **extra: Floats | str | None) -> None:
+    """Write a Drive, with `light`, `target` and `panel_keys` as `extra` where they are wanted."""
     # A release that knows nothing of shares must refuse the file, not show equal fields.
-    version = FORMAT_VERSION if drive.field_shares else 1
+    stored: dict[str, Any] = {"format_version": FORMAT_VERSION if drive.field_shares else 1}
+    stored |= {name: getattr(drive, name) for name in _STORED} | extra
+    stored = {name: np.asarray(v, order="C") for name, v in stored.items() if v is not None}
+    if Path(path).suffix.lower() == ".mat":
+        matlab.write_variables(Path(path), stored)
+        return
     with replacing(path) as temporary, temporary.open("wb") as stream:
-        np.savez(stream, format_version=version, **stored)
+        np.savez(stream, **stored)
 
 
 def load_target(path: Path) -> Floats | None:
     """The picture that a saved Drive was solved for, if the file holds it."""
-    _check_headers(path)
-    target = read_arrays(path, ["target"], limits.MAX_DRIVE_BYTES).get("target")
+    if path.is_dir():
+        file = drive_folder.frames_of(path)[0] / drive_folder.TARGET
+        target = read_array(file, limits.MAX_DRIVE_BYTES) if file.exists() else None
+    else:
+        _check_headers(path)
+        target = _read(path, ["target"]).get("target")
     if target is None:
         return None
-    if target.dtype.kind != "f" or not np.isfinite(target).all():
+    if target.dtype.kind != "f" or target.shape[2:] != (3,) or not np.isfinite(target).all():
         raise InputError(f"{path}: target must be linear light, as finite floats.")
+    limits.check_size(target.shape[1], target.shape[0], f"{path}: target")
     return target.astype(np.float32, copy=False)
 
 
+def load_panel_keys(path: Path) -> dict[str, Any]:
+    """The keys that were set on the panel that a saved Drive was solved for."""
+    if path.is_dir() or (text := _read(path, ["panel_keys"]).get("panel_keys")) is None:
+        return {}
+    try:
+        return {**json.loads(text.item())}
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"{path}: panel_keys is damaged: {error}.") from error
+
+
+def _is_matlab(path: Path) -> bool:
+    """`Drive.save` once wrote an `.npz` under any name."""
+    return path.suffix.lower() == ".mat" and not zipfile.is_zipfile(path)
+
+
+def _read(path: Path, names: Collection[str]) -> dict[str, Any]:
+    if not _is_matlab(path):
+        return read_arrays(path, names, limits.MAX_DRIVE_BYTES)
+    # MATLAB has no lists and no single values, drops a last axis of 1, and writes "" as empty.
+    found = matlab.read_variables(path, names, limits.MAX_DRIVE_BYTES)
+    return {
+        name: np.atleast_3d(v) if name == "lc" else v.ravel() if name == "field_shares" else v
+        for name, v in found.items()
+        if v.size
+    }
+
+
 def _check_headers(path: Path) -> None:
-    """Refuse a newer format, or a Drive past the limits, before its arrays are read."""
-    version = read_arrays(path, ["format_version"], 2**20).get("format_version")
+    """Refuse a newer format, or a Drive past the limits, before an archive's arrays are read."""
+    if _is_matlab(path):
+        held = _read(path, ["format_version", "target", *_STORED])
+        version, shapes = held.get("format_version"), {name: v.shape for name, v in held.items()}
+    else:
+        version = read_arrays(path, ["format_version"], 2**20).get("format_version")
+        shapes = read_shapes(path, limits.MAX_DRIVE_BYTES)
     if version is not None:
         found: Any = version.item() if version.size == 1 else version.shape
         whole = isinstance(found, float) and found.is_integer()
         check_format_version(int(found) if whole else found, FORMAT_VERSION, "Drive", path)
-    shapes = read_shapes(path, limits.MAX_DRIVE_BYTES)
     try:
         for name in ("led", "lc"):
             if name not in shapes:
@@ -218,9 +261,6 @@ def _check_headers(path: Path) -> None:
             raise InputError(f"target has the shape {shapes['target']}, which does not match lc.")
         if math.prod(shapes.get("field_shares", ())) > limits.MAX_FIELDS:
             raise InputError("field_shares must have one value for each field.")
-        for name in _SCALARS:
-            if math.prod(shapes.get(name, ())) != 1:
-                raise InputError(f"{name} must be a single value.")
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
@@ -239,13 +279,21 @@ def _check_shapes(led: tuple[int, ...], lc: tuple[int, ...]) -> None:
 
 
 def _load(path: Path) -> Drive:
-    _check_headers(path)
-    stored: dict[str, Any] = read_arrays(path, list(_STORED), limits.MAX_DRIVE_BYTES)
+    if path.is_dir():
+        first, *others = drive_folder.frames_of(path)
+        if others:
+            warn(f"{path} is a series of {len(others) + 1} Drives, and {first.name} is used.")
+        stored = drive_folder.read_drive(first, _check_shapes)
+    else:
+        _check_headers(path)
+        stored = _read(path, _STORED)
     try:
         for name, value in stored.items():
             if value.dtype.kind not in _SCALARS.get(name, "biuf"):
                 raise InputError(f"{name} cannot be of type {value.dtype}.")
             if name in _SCALARS:
+                if value.size != 1:
+                    raise InputError(f"{name} must be a single value.")
                 stored[name] = value.item()
         drive = Drive(**stored)
         check_values(drive)

@@ -1,30 +1,37 @@
 """Labelled sheets: a Drive's fields, and several Drives side by side."""
 
 import math
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import chain
 
 from fscview.colour.gamut import beyond_gamut
 from fscview.compute.arrays import Bytes
 from fscview.drive import Drive, colour_period
 from fscview.export.images import ERROR_RANGE_DE00, to_srgb8
-from fscview.export.tiles import Tile, lay_out, shrunk
+from fscview.export.tiles import Tile, lay_out, marked, shrunk
 from fscview.export.views import Look, shot_codes
 from fscview.eye.following import Shot
 from fscview.eye.movement import Camera, HeadTurn, Pursuit, Saccade
+from fscview.metrics.declared import METRICS
+from fscview.metrics.local import Spot, side_of
 from fscview.metrics.summary import measure_against, reference_of
 from fscview.panel.model import Panel
 
 _WIDEST_TILE_PX = 960
+_SEEN_DE00 = 1.0
+_FIGURES = (
+    ("relative_cbu", "mean_de00", "relative_power"),
+    ("local_flicker", "flicker_visibility"),
+    ("worst_de00",),
+    ("worst_shimmer", "halo"),
+)
 
 
-class Entry(NamedTuple):
-    """`measured` adds the figures, which compensation upsets."""
-
-    label: str
-    shot: Shot
-    panel: Panel
-    measured: bool = True
+def field_codes(drive: Drive, panel: Panel, look: Look) -> list[Bytes]:
+    """The light of each distinct field."""
+    fields = look.backend.light(drive, panel)[: colour_period(drive)]
+    return [to_srgb8(field, look.mark_gamut) for field in fields]
 
 
 def fields_sheet(drive: Drive, panel: Panel, look: Look) -> Bytes:
@@ -39,14 +46,29 @@ def fields_sheet(drive: Drive, panel: Panel, look: Look) -> Bytes:
     return lay_out(tiles, title)
 
 
-def comparison_sheet(entries: Iterable[Entry], look: Look) -> Bytes:
-    """Each entry as `look` sees it, over its figures. A generator keeps one Drive in memory."""
-    tiles = []
-    for label, shot, panel, measured in entries:
-        codes = shrunk(shot_codes(shot, panel, look), _WIDEST_TILE_PX)
-        note = _figures(shot, panel) if measured else ""
-        tiles.append(Tile(codes, f"{label}, {shot.drive.field_rate_hz:g} Hz", note))
-    return lay_out(tiles, describe(look))
+def comparison_sheet(tiles: Sequence[Tile], titles: Sequence[str], look: Look) -> Bytes:
+    named = [tile._replace(label=title) for tile, title in zip(tiles, titles, strict=True)]
+    return lay_out(named, describe(look))
+
+
+def tile_of(shot: Shot, panel: Panel, look: Look, shimmer: Spot | None) -> Tile:
+    """What `look` sees, over its figures. A frame marks the worst place, if it can be seen."""
+    codes, movement = shrunk(shot_codes(shot, panel, look), _WIDEST_TILE_PX), shot.movement
+    # Compensation upsets the figures.
+    if look.compensated or (isinstance(movement, HeadTurn) and any(movement.correction_px_per_s)):
+        return Tile(codes, "")
+    pursued = movement.velocity_px_per_s if isinstance(movement, Pursuit) else None
+    found = asdict(measure_against(reference_of(shot.picture, pursued), shot.drive, panel))
+    found["worst_shimmer"] = shimmer and shimmer.value
+    said = {
+        key: f"{METRICS[key].label} {METRICS[key].text(found[key])}" for key in chain(*_FIGURES)
+    }
+    if found["worst_de00"] >= _SEEN_DE00:
+        x, y, scale = found["worst_de00_x"], found["worst_de00_y"], codes.shape[1] / panel.size[0]
+        said["worst_de00"] += f" at {x:.0f}, {y:.0f}"
+        codes = marked(codes, x * scale, y * scale, side_of(panel.size) * scale)
+    lines = (", ".join(said[key] for key in keys if found[key] is not None) for keys in _FIGURES)
+    return Tile(codes, "", "\n".join(filter(None, lines)))
 
 
 def describe(look: Look) -> str:
@@ -66,14 +88,4 @@ def describe(look: Look) -> str:
     if isinstance(movement, Camera):
         return f"A camera moving at {speed}, exposed for {1000 * movement.exposure_s:.3g} ms"
     gain = "" if movement.gain == 1 else f", with a gain of {movement.gain:g}"
-    return f"An eye following the picture at {speed}{gain}"
-
-
-def _figures(shot: Shot, panel: Panel) -> str:
-    pursued = shot.movement.velocity_px_per_s if isinstance(shot.movement, Pursuit) else None
-    found = measure_against(reference_of(shot.picture, pursued), shot.drive, panel)
-    cbu = "" if found.relative_cbu is None else f"CBU {found.relative_cbu:.0%}, "
-    return (
-        f"{cbu}ΔE00 {found.mean_de00:.2f}, power {found.relative_power:.0%}\n"
-        f"Local flicker {found.local_flicker:.0%}, visibility {found.flicker_visibility:.1f}"
-    )
+    return f"An eye following at {speed}{gain}"

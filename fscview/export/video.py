@@ -12,10 +12,12 @@ import numpy as np
 from fscview.compute.arrays import Bytes, Picture
 from fscview.drive import FRAME_RATE_HZ, Drive
 from fscview.errors import FlickerRefused, InputError, warn
-from fscview.export.views import Look, shot_codes, view_codes
-from fscview.eye.following import follows_target, moments, shoot
+from fscview.export.images import save_png
+from fscview.export.views import Look, shot_codes
+from fscview.eye.following import Shot, follows_target, moments, shoot
 from fscview.eye.movement import Pursuit, Velocity, picture_velocity
 from fscview.files.atomic import replacing
+from fscview.files.series import numbering
 from fscview.flashing.judge import Flashing
 from fscview.flashing.small import small_picture
 from fscview.flashing.watch import Watch
@@ -68,7 +70,7 @@ class Clip:
 def save_retinal_video(
     path: str | os.PathLike[str], clip: Clip, progress: Callable[[float], None] | None = None
 ) -> Flashing | None:
-    """Write an MP4 file, and warn of any flashing in it, which is also returned.
+    """Write an MP4 file or numbered PNG files. Any flashing is warned of, and returned.
 
     `progress` is told the share that is done, after each frame. Flashing that the picture does
     not have of itself raises `FlickerRefused`.
@@ -86,8 +88,13 @@ def save_retinal_video(
             if progress is not None:
                 progress(min(1, (time_s + 1 / clip.frame_rate_hz) / clip.duration_s))
 
-    with replacing(path) as temporary:
-        _encode(temporary, judged(), clip)
+    if Path(path).suffix.lower() == ".png":
+        with numbering(Path(path)) as paths:
+            for _, codes in judged():
+                save_png(next(paths), codes)
+    else:
+        with replacing(path) as temporary:
+            _encode(temporary, judged(), clip)
     if flashing := watch.content or watch.added:
         warn(flashing.sentence(Path(path).name))
     return flashing
@@ -111,7 +118,9 @@ def _still_frames(clip: Clip) -> Iterator[tuple[float, Picture, Bytes]]:
         if codes is None or any(scroll):
             shift = _shift(scroll, time_s)
             drive = clip.saved or solver.solve(np.roll(picture, shift, (1, 0)))
-            codes = view_codes(drive, clip.panel, picture, clip.look, shift)
+            codes = shot_codes(
+                Shot(picture, drive, drive, clip.look.movement), clip.panel, clip.look, shift
+            )
         slid = _shift(drift, time_s)
         moved = np.roll(picture, slid, (1, 0)) if any(slid) else picture
         yield time_s, moved, np.roll(codes, slid, (1, 0))

@@ -1,7 +1,7 @@
 """What an eye sees of one Drive, as an 8-bit picture of the panel's size."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -48,22 +48,23 @@ class Look:
     by_flow: bool = False
 
 
-def shot_codes(shot: Shot, panel: Panel, look: Look) -> Bytes:
-    drive = shot.shown if look.view == "retina" else shot.drive
-    return view_codes(drive, panel, shot.picture, replace(look, movement=shot.movement))
-
-
-def view_codes(
-    drive: Drive, panel: Panel, target: Picture, look: Look, scrolled_px: tuple[int, int] = (0, 0)
-) -> Bytes:
-    """`scrolled_px`: the Drive shows `target` rolled this far right and down; the view does not."""
-    movement = look.movement if look.view == "retina" else Pursuit()
+def seen_in(shot: Shot, panel: Panel, look: Look, scrolled_px: tuple[int, int] = (0, 0)) -> Picture:
+    """`scrolled_px`: the Drive has the picture rolled this far right and down; the view has not."""
+    drive, movement = (
+        (shot.shown, shot.movement) if look.view == "retina" else (shot.drive, Pursuit())
+    )
     rolled = look.compensated and not look.by_flow
-    velocity = picture_velocity(look.movement) if rolled else (0.0, 0.0)
+    velocity = picture_velocity(shot.movement) if rolled else (0.0, 0.0)
     samples, corners = picture_samples(drive, panel, movement, velocity)
     if not look.compensated:
         samples = aligned(samples, np.ones(drive.fields))
-    seen = look.backend.retina(drive, panel, samples, corners + scrolled_px)
+    return look.backend.retina(drive, panel, samples, corners + scrolled_px)
+
+
+def shot_codes(
+    shot: Shot, panel: Panel, look: Look, scrolled_px: tuple[int, int] = (0, 0)
+) -> Bytes:
+    seen = seen_in(shot, panel, look, scrolled_px)
     if look.view == "error":
-        return error_to_srgb8(de00_map(seen, target))
+        return error_to_srgb8(de00_map(seen, shot.picture))
     return to_srgb8(seen, look.mark_gamut)

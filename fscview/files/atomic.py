@@ -32,9 +32,32 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             temporary.unlink()
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
+@contextmanager
+def filling(path: Path) -> Iterator[Path]:
+    """Yield an empty folder, whose files go into the folder `path` if the block succeeds."""
+    final, name = path.resolve(), f".fscview-{secrets.token_hex(6)}"
+    if final.exists() and not final.is_dir():
+        raise InputError(f"Cannot write {path}: it is a file, not a folder.")
+    temporary = (final if final.exists() else final.parent) / name
+    check_writable(temporary, str(path))
+    try:
+        with undone_if_forced(lambda: shutil.rmtree(temporary, ignore_errors=True)):
+            temporary.mkdir()
+            yield temporary
+        if not final.exists():
+            temporary.rename(final)
+        for file in [each for each in temporary.rglob("*") if each.is_file()]:
+            (place := final / file.relative_to(temporary)).parent.mkdir(exist_ok=True)
+            file.replace(place)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        shutil.rmtree(temporary, ignore_errors=True)
+
+
+def check_writable(path: str | os.PathLike[str], named: str = "") -> None:
     """Refuse a hopeless output path. Call it before long work, so that none is wasted."""
-    final = Path(path).resolve()
+    final, path = Path(path).resolve(), named or path
     if not final.parent.is_dir():
         raise InputError(f"Cannot write {path}: the folder {final.parent} does not exist.")
     if final.exists() and not final.is_file():

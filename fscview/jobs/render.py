@@ -1,24 +1,28 @@
 """The work of `fscview render`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
-from fscview.drive import Drive, save_drive
+from fscview.compute.arrays import Picture
+from fscview.drive import Drive
 from fscview.errors import FlickerRefused, InputError, warn
+from fscview.export.hardware import hand_off, hand_off_series, is_folder, save_with_light
 from fscview.export.images import save_png
-from fscview.export.sheets import Entry, comparison_sheet, fields_sheet
+from fscview.export.sheets import comparison_sheet, field_codes, fields_sheet, tile_of
+from fscview.export.titles import differing
 from fscview.export.video import Clip, save_retinal_video, slip_of
 from fscview.export.views import Backend, Look, View, shot_codes
-from fscview.eye.following import Shot, follows_target, shoot
-from fscview.eye.movement import HeadTurn
+from fscview.eye.following import Shot, follows_target
 from fscview.files.atomic import check_writable
+from fscview.files.series import is_series, numbering
 from fscview.jobs.eye import Eye
 from fscview.jobs.options import DisplayOptions, Progress, check_positive
 from fscview.jobs.scene import calm_speed
+from fscview.jobs.simulation import Simulation
 from fscview.jobs.subject import (
     Subject,
     open_subject,
@@ -27,141 +31,196 @@ from fscview.jobs.subject import (
     warn_of_idle_settings,
     warn_of_negative_slack,
 )
+from fscview.panel.keys import as_text
+from fscview.schemes.declaration import as_typed
 from fscview.schemes.recipe import Recipe
-from fscview.schemes.solver import Solver
+from fscview.schemes.settings import flag_of
+
+_FOLDER = "/"
+_DRIVES = ".npz", ".mat", _FOLDER
+_MOST_HALVINGS = 5
 
 
 @dataclass(frozen=True)
 class Output:
-    path: Path
+    """`name` is as typed, since a closing slash asks for a folder."""
+
+    name: str
     view: str
     backend: str
     mark_gamut: bool
     seconds: float | None
-    at_s: float
+    at_s: float | None
     accept_flicker: bool = False
 
     def __post_init__(self) -> None:
-        if self.kind not in (".npz", ".png", ".mp4"):
-            raise InputError(f"The output must be an .npz, .png or .mp4 file, not {self.path}.")
+        if self.kind not in (".png", ".mp4", *_DRIVES):
+            raise InputError(
+                "The output must be a FOLDER/, or a .mat, .npz, .png or .mp4 file, "
+                f"not {self.name}."
+            )
         if self.kind == ".mp4" and self.view == "fields":
             raise InputError("A video of the fields would flash. Write --view fields to a .png.")
-        if self.kind == ".mp4" and self.at_s:
-            raise InputError("--at picks one frame, so it is for .npz and .png.")
+        if self.is_numbered and self.kind in (".mp4", _FOLDER):
+            raise InputError("Only .png, .npz and .mat files are numbered by %d. Leave it out.")
+        if self.at_s and (self.kind == ".mp4" or self.is_numbered):
+            raise InputError("--at picks one frame, so it cannot go with a video or a series.")
         check_positive(self.seconds, "--seconds")
-        check_writable(self.path)
+        if self.kind != _FOLDER:
+            check_writable(self.path)
+
+    @property
+    def path(self) -> Path:
+        return Path(self.name)
 
     @property
     def kind(self) -> str:
-        return self.path.suffix.lower()
+        named = self.path.suffix.lower()
+        is_file = named in (".png", ".mp4", *_DRIVES) and self.name.endswith(self.path.suffix)
+        return _FOLDER if self.name and not is_file and is_folder(self.name) else named
+
+    @property
+    def is_numbered(self) -> bool:
+        return is_series(self.path)
+
+    @property
+    def has_fields(self) -> bool:
+        return self.kind in _DRIVES or self.view == "fields"
 
 
 def render(
     picture: str,
-    display: DisplayOptions,
+    displays: Sequence[DisplayOptions],
     typed: list[str] | None,
     eye: Eye,
     output: Output,
     show: Progress,
 ) -> None:
-    recipe_from(display)  # loads the plugins, which `all` includes
+    """Several displays, or several schemes, make a comparison sheet."""
+    recipe_from(displays[0])  # loads the plugins, which `all` includes
     specs = scheme_specs(typed)
-    recipes = [recipe_from(replace(display, scheme=spec)) for spec in specs]
-    if len(specs) > 1 and (output.kind != ".png" or output.view == "fields"):
+    cases = [replace(each, scheme=spec) for each in displays for spec in specs] or [*displays]
+    for case in cases:
+        recipe_from(case)
+    if len(cases) > 1 and (output.kind != ".png" or output.has_fields or output.is_numbered):
         raise InputError(
-            "Several schemes make a comparison sheet: a .png of the retina, still or error view."
+            "Several schemes or settings make a comparison sheet: "
+            "one .png of the retina, still or error view."
         )
-    if output.path.exists() and Path(picture).exists() and output.path.samefile(picture):
-        raise InputError(f"{output.path} is the input. Give the output another name.")
-    chosen = replace(display, scheme=specs[0] if specs else None)
-    with closing(open_subject(picture, chosen, scene=eye)) as subject:
-        recipes = recipes or [subject.recipe]
-        if output.kind == ".mp4":
-            _write_video(subject, recipes[0], output, show)
-        else:
-            _write_still(_Sitting(subject, output), recipes, output, show)
-
-
-class _Sitting:
-    """The scene, and how it is looked at."""
-
-    def __init__(self, subject: Subject, output: Output) -> None:
-        eye, panel = cast(Eye, subject.options), subject.panel
-        movement, velocity, compensate = eye.movement(panel), eye.velocity(panel), eye.compensate
-        if isinstance(movement, HeadTurn):
-            # The eye's model corrects to a fraction of a pixel, but fields must hold it themselves.
-            velocity = movement.correction_px_per_s
-            compensate = any(velocity) and (output.kind == ".npz" or output.view == "fields")
-        if subject.saved is not None and compensate:
-            raise InputError("A saved Drive must be solved again to compensate: add --scheme.")
-        self.subject, self.scene = subject, subject.scene()
-        self._velocity = velocity if compensate else (0.0, 0.0)
-        view = cast(View, "retina" if output.view == "fields" else output.view)
-        by_flow = compensate and self.scene.is_video and not isinstance(movement, HeadTurn)
-        self.look = Look(movement, view, compensate, output.mark_gamut, _backend(output), by_flow)
-
-    def compensated(self, recipe: Recipe) -> Recipe:
-        return replace(recipe, compensate_px_per_s=self._velocity)
-
-    def shot(self, recipe: Recipe, time_s: float) -> Shot:
-        look, saved = self.look, self.subject.saved
-        if saved is not None:
-            return Shot(self.scene.picture(0.0), saved, saved, look.movement)
-        solver = Solver(self.subject.panel, self.compensated(recipe))
-        return shoot(solver, self.scene, time_s, look.movement, look.compensated)
-
-
-def _write_still(sitting: _Sitting, recipes: list[Recipe], output: Output, show: Progress) -> None:
-    panel, look, video = sitting.subject.panel, sitting.look, sitting.scene.video
-    length_s = video.duration_s if video else math.inf
-    if not 0 <= output.at_s < length_s:
-        raise InputError(f"--at must be 0 to {length_s:g} s, not {output.at_s:g}.")
-    solved: list[tuple[Recipe, Drive]] = []
-
-    def shot_of(recipe: Recipe) -> Shot:
-        drive = (shot := sitting.shot(recipe, output.at_s)).drive
-        warn_of_negative_slack(panel, drive.field_rate_hz, drive.field_shares)
-        # One pixel of it says as much, and a sheet holds one Drive at a time.
-        solved.append((recipe, replace(drive, lc=drive.lc[:, :1, :1].copy())))
-        if sitting.subject.saved is None and len(solved) == len(recipes):
-            warn_of_idle_settings(panel, solved)
-        return shot
-
-    def entries() -> Iterator[Entry]:
-        corrected = isinstance(look.movement, HeadTurn) and any(look.movement.correction_px_per_s)
-        measured = not (look.compensated or corrected)
-        for index, recipe in enumerate(recipes):
-            show(index / len(recipes), recipe.scheme)
-            yield Entry(recipe.scheme, shot_of(recipe), panel, measured)
-
-    if len(recipes) > 1:
-        save_png(output.path, comparison_sheet(entries(), look))
+    for given in (picture, eye.background):
+        if isinstance(given, str) and Path(given).resolve() == output.path.resolve():
+            raise InputError(f"{output.name} is the input. Give the output another name.")
+    view = cast(View, "retina" if output.view == "fields" else output.view)
+    look = Look(view=view, mark_gamut=output.mark_gamut, backend=_backend(output))
+    if len(cases) > 1:
+        _write_sheet(picture, cases, eye, look, output, show)
         return
-    drive = (shot := shot_of(recipes[0])).drive
-    if output.kind == ".npz":
-        save_drive(drive, output.path, light=look.backend.light(drive, panel), target=shot.picture)
+    with closing(open_subject(picture, cases[0], scene=eye)) as subject:
+        simulation = Simulation(subject, look, output.has_fields)
+        many = simulation.scene.is_video or output.seconds is not None
+        if output.kind == ".mp4" or (output.is_numbered and not output.has_fields):
+            subject.drive()  # for its warnings
+            _write_video(simulation, output, show)
+        elif output.is_numbered or (output.kind == _FOLDER and many and output.at_s is None):
+            subject.drive()
+            _write_series(simulation, output, show)
+        else:
+            shot = _shot(simulation, output)
+            if subject.saved is None:
+                warn_of_idle_settings(subject.panel, [(subject.recipe, shot.drive)])
+            _write_one(simulation, shot, output)
+
+
+def _shot(simulation: Simulation, output: Output) -> Shot:
+    shot = simulation.shot(output.at_s or 0.0)
+    warn_of_negative_slack(simulation.panel, shot.drive.field_rate_hz, shot.drive.field_shares)
+    return shot
+
+
+def _write_one(simulation: Simulation, shot: Shot, output: Output) -> None:
+    panel, look = simulation.panel, simulation.look
+    if output.kind == _FOLDER:
+        hand_off(shot.drive, f"{output.path}/", panel, shot.picture)
+    elif output.kind in _DRIVES:
+        save_with_light(shot.drive, output.path, panel, shot.picture, look.backend.light)
     elif output.view == "fields":
-        save_png(output.path, fields_sheet(drive, panel, look))
+        save_png(output.path, fields_sheet(shot.drive, panel, look))
     else:
         save_png(output.path, shot_codes(shot, panel, look))
 
 
-def _write_video(subject: Subject, recipe: Recipe, output: Output, show: Progress) -> None:
+def _write_sheet(
+    picture: str, cases: list[DisplayOptions], eye: Eye, look: Look, output: Output, show: Progress
+) -> None:
+    tiles, words, solved = [], [], list[tuple[Recipe, Drive]]()
+    for index, case in enumerate(cases):
+        with closing(open_subject(picture, case, scene=eye)) as subject:
+            show(index / len(cases), subject.recipe.scheme)
+            simulation = Simulation(subject, look)
+            shot = _shot(simulation, output)
+            tiles.append(tile_of(shot, subject.panel, simulation.look, simulation.shimmer(shot)))
+        words.append(_words(subject, shot.drive))
+        # One pixel of it says as much, and a sheet holds one Drive at a time.
+        solved.append((subject.recipe, replace(shot.drive, lc=shot.drive.lc[:, :1, :1].copy())))
+    if subject.saved is None:
+        warn_of_idle_settings(subject.panel, solved)
+    titles = differing(words, always=("scheme", "field_rate_hz"))
+    save_png(output.path, comparison_sheet(tiles, titles, simulation.look))
+
+
+def _words(subject: Subject, drive: Drive) -> dict[str, str]:
+    """All that may tell one tile from another."""
+    panel, settings = subject.panel, subject.recipe.settings()
+    return {
+        **{key: f"{key} {as_text(value)}" for key, value in panel.origin.changed.items()},
+        **{key: f"{flag_of(key)[2:]} {as_typed(value)}" for key, value in settings.items()},
+        "scheme": (drive.scheme or "Drive") if subject.saved else subject.recipe.scheme,
+        "field_rate_hz": f"{drive.field_rate_hz:g} Hz",
+        "panel": panel.name,
+        "size": "{}x{} pixels".format(*panel.size),
+        "zones": "{}x{} zones".format(*panel.zones),
+        "flash_row": f"flash row {panel.timing.flash_row}",
+        "spoke_ms": f"spoke {panel.timing.spoke_ms} ms",
+    }
+
+
+def _write_series(simulation: Simulation, output: Output, show: Progress) -> None:
+    """Drives, or the fields of each one after another."""
+    panel, look, video = simulation.panel, simulation.look, simulation.scene.video
+    length_s = output.seconds or (video.duration_s if video else math.inf)
+
+    def frames() -> Iterator[tuple[float, Drive, Picture]]:
+        for frame in simulation.drives(output.seconds):
+            yield frame
+            show(min(1, frame[0] / length_s), output.path.name)
+
+    if output.kind == _FOLDER:
+        hand_off_series(frames(), output.path, panel)
+        return
+    with numbering(output.path) as paths:
+        for _, drive, target in frames():
+            if output.kind in _DRIVES:
+                save_with_light(drive, next(paths), panel, target, look.backend.light)
+                continue
+            for codes in field_codes(drive, panel, look):
+                save_png(next(paths), codes)
+
+
+def _write_video(simulation: Simulation, output: Output, show: Progress) -> None:
     """A speed that the user did not choose is lowered until the video does not flash."""
-    replace(subject, recipe=recipe).drive()  # for its warnings
-    sitting, eye = _Sitting(subject, output), cast(Eye, subject.options)
-    scene, usual = sitting.scene, sitting.scene.motion.speed
+    subject, scene, usual = simulation.subject, simulation.scene, simulation.scene.motion.speed
+    eye, speeds = cast(Eye, subject.options), [usual]
     crosses = follows_target(scene) or not (scene.is_video or subject.saved)
-    speeds = [usual]
     if usual and crosses and eye.speed_px_per_s(subject.panel) is None:
-        slip = 1 if follows_target(scene) else abs(slip_of(sitting.look))
+        slip = 1 if follows_target(scene) else abs(slip_of(simulation.look))
         calm = calm_speed(scene, usual * slip, eye.direction) / slip if slip else usual
-        speeds = [calm, *(float(math.floor(calm / 2**halvings)) for halvings in range(1, 6))]
+        speeds = [calm, *(calm // 2**halvings for halvings in range(1, _MOST_HALVINGS + 1))]
     for speed in speeds:
         if not math.isclose(speed, usual):
-            sitting = _Sitting(replace(subject, options=replace(eye, speed=speed)), output)
-        solving = subject.panel, sitting.compensated(recipe), sitting.look
-        clip = Clip(sitting.scene, *solving, output.seconds, subject.saved, output.accept_flicker)
+            slowed = replace(subject, options=replace(eye, speed=speed))
+            simulation = Simulation(slowed, simulation.look)
+        shown = simulation.scene, subject.panel, simulation.recipe, simulation.look
+        clip = Clip(*shown, output.seconds, subject.saved, output.accept_flicker)
         try:
             save_retinal_video(output.path, clip, lambda share: show(share, output.path.name))
             break

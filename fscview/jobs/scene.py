@@ -181,8 +181,8 @@ def held_source(array: Picture) -> Source:
     planes = as_planes(checked_target(array[..., :3], panel)).copy()
     source = Still("The picture", size, lambda room: as_picture(fit_inside(planes, room)))
     if shape[2] == 4:
-        source.alpha = checked_target(array[..., [3, 3, 3]], panel)[..., 0].astype(np.float32)  # type: ignore[attr-defined]
-        planes *= source.alpha  # type: ignore[attr-defined]
+        source.alpha = checked_target(array[..., [3, 3, 3]], panel)[..., 0].astype(np.float32)
+        planes *= source.alpha
     return source
 
 

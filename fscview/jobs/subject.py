@@ -3,16 +3,18 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from fscview.compute.arrays import Picture, Size
-from fscview.drive import Drive, check_values, is_drive
+from fscview.drive import Drive, check_values, is_drive, load_panel_keys
 from fscview.errors import InputError, warn
+from fscview.files.drive_folder import PANEL
 from fscview.jobs.options import DisplayOptions
 from fscview.jobs.panel import panel_from as panel_from
 from fscview.jobs.scene import SceneOptions, held_source, open_background, open_scene, own_size
 from fscview.optics.light import fused
 from fscview.optics.model import check_fit
-from fscview.panel.file import preset_names
+from fscview.panel.file import load_panel, preset_names
 from fscview.panel.model import Panel, budget_of
 from fscview.panel.timing import Shares
 from fscview.schemes.notes import idle_notes
@@ -74,12 +76,12 @@ def open_subject(
         check_values(picture)
         ideal = Panel.ideal(picture.size, picture.zones)
         source: Source = Still("The Drive", picture.size, lambda _: fused(picture, ideal))
-        return _as_saved(picture, source, display, recipe, scene)
+        return _as_saved(picture, None, source, display, recipe, scene)
     source = (
         open_source(picture) if isinstance(picture, str | os.PathLike) else held_source(picture)
     )
     if isinstance(picture, str | os.PathLike) and is_drive(picture) and display.scheme is None:
-        return _as_saved(Drive.load(picture), source, display, recipe, scene)
+        return _as_saved(Drive.load(picture), Path(picture), source, display, recipe, scene)
     if scene.background is not None:
         scene = replace(scene, background=open_background(scene.background))
     panel = panel_from(display, screen or own_size(source, scene) or PATTERN_SIZE)
@@ -88,23 +90,43 @@ def open_subject(
 
 
 def _as_saved(
-    saved: Drive, source: Source, display: DisplayOptions, recipe: Recipe, scene: SceneOptions
+    saved: Drive,
+    path: Path | None,
+    source: Source,
+    display: DisplayOptions,
+    recipe: Recipe,
+    scene: SceneOptions,
 ) -> Subject:
     if scene.changes_picture:
         raise InputError(
             "A saved Drive cannot be moved or marked, nor change its size. "
             "Add --scheme to solve its picture anew."
         )
-    own = display.panel or saved.panel_name or "ideal"
-    if display.panel is None and own not in preset_names():
-        warn(f"{source.name} was solved for the panel {own!r}; with no --panel it is ideal.")
-        own = "ideal"
-    size, zones = display.size or saved.size, display.zones or saved.zones
-    panel = panel_from(replace(display, panel=own, size=size, zones=zones))
-    check_fit(saved, panel)
+    check_fit(saved, panel := panel_of_saved(saved, path, display))
     for name in display.settings().keys() - _RETIMING:
         warn(f"{flag_of(name)} has no effect on a saved Drive. Add --scheme to solve it again.")
     return Subject(source, panel, recipe, retimed(saved, display), scene)
+
+
+def panel_of_saved(saved: Drive, path: Path | None, display: DisplayOptions) -> Panel:
+    """The panel that is named, or else the one that the Drive was solved for."""
+    display = replace(display, size=display.size or saved.size, zones=display.zones or saved.zones)
+    if display.panel is not None:
+        return panel_from(display)
+    own, name = saved.panel_name or "ideal", path.name if path else "The Drive"
+    try:
+        if path and path.is_dir():
+            in_series = not (path / PANEL).exists() and is_drive(path.parent)
+            panel = load_panel((path.parent if in_series else path) / PANEL)
+            return panel_from(replace(display, panel=replace(panel, name=own)))
+        if own in preset_names() and path and (keys := load_panel_keys(path)):
+            return panel_from(replace(display, panel=load_panel(own, set=keys)))
+    except InputError as error:
+        warn(f"the panel that {name} was solved for cannot be made again. {error}")
+    if own not in preset_names():
+        warn(f"{name} was solved for the panel {own!r}; with no --panel it is ideal.")
+        own = "ideal"
+    return panel_from(replace(display, panel=own))
 
 
 def retimed(saved: Drive, settings: Settings) -> Drive:

@@ -86,7 +86,7 @@ class _Scaled:
         return self._last[1]
 
     def _alpha(self, picture: Picture) -> Floats | None:
-        alpha = getattr(self.source, "alpha", None)
+        alpha = self.source.alpha
         return None if alpha is None else fit_inside(alpha[None], size_of(picture))[0]
 
 

@@ -108,7 +108,8 @@ def test_a_scrolled_picture_has_no_stripe_at_its_edges(cli):
     ("preset", "fields"), [("colour-wheel", 6), ("led-projector", 12), ("headset", 4)]
 )
 def test_a_projector_runs_its_own_sequence_and_keeps_the_colour(cli, preset, fields):
-    outcome = cli("render", "sample:coffee", *SMALL, "--panel", preset, "-o", "out.npz")
+    chosen = *SMALL, "--keep-timing", "--panel", preset
+    outcome = cli("render", "sample:coffee", *chosen, "-o", "out.npz")
     assert (outcome.status, outcome.err) == (0, "")
     with np.load("out.npz") as saved:
         seen = saved["exposure"] * saved["light"].sum(axis=0)
@@ -146,6 +147,51 @@ def test_a_video_keeps_its_frames_and_can_be_cut_or_sampled(cli):
     assert np.abs(np.roll(early, 6 * 3, axis=1) - late).mean() < 1
 
 
+def test_a_numbered_name_gives_a_file_for_each_frame_or_field(cli, tmp_path):
+    moving = "pattern:square", *SMALL, "--path", "sweep", "--speed", 120, "--view", "still"
+    assert cli("render", *moving, "--seconds", 0.05, "-o", "f%d.png").status == 0
+    assert cli("render", "pattern:block", *SMALL, "--view", "fields", "-o", "g%02d.png").status == 0
+    names = ["f1.png", "f2.png", "f3.png", "g01.png", "g02.png", "g03.png"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == names
+    codes = [rendered(cli, name, "--speed", 0) for name in names]
+    assert [centres_px(each)[0] for each in codes[:3]] == pytest.approx([47.5, 49.5, 51.5])
+    assert [each[32, 48].tolist() for each in codes[3:]] == (255 * np.eye(3)).tolist()
+    assert "f3.png is left" in cli("render", *moving, "--seconds", 0.03, "-o", "f%d.png").err
+
+
+def most_flashes_a_second(path):
+    """At any pixel of the middle row of a second of black and white."""
+    with av.open(path) as container:
+        rows = [frame.to_ndarray(format="gray")[32] > 128 for frame in container.decode(video=0)]
+    return np.diff(rows, axis=0).sum(axis=0).max() / 2
+
+
+def test_a_video_flashes_only_at_a_speed_that_was_asked_for_and_then_says_so(cli):
+    bars = "render", "pattern:bars", *SMALL, "--view", "still", "--seconds", 1, "-o", "out.mp4"
+    assert "would flash, so the speed is" in cli(*bars).err
+    assert 0 < most_flashes_a_second("out.mp4") <= 3
+    outcome = cli(*bars, "--speed", 180)
+    assert (outcome.status, most_flashes_a_second("out.mp4")) == (0, pytest.approx(15, abs=0.5))
+    assert "out.mp4 flashes at 15 Hz" in outcome.err
+
+
+def test_a_video_that_the_scheme_makes_flash_needs_consent(cli, tmp_path):
+    (tmp_path / "pump.py").write_text(
+        "import itertools, numpy as np, fscview\n"
+        "turns = itertools.count()\n"
+        "def pump(target, panel):\n"
+        "    led = np.full((1, *panel.zones[::-1], 3), next(turns) // 3 % 2)\n"
+        "    return fscview.Drive(led, target[None, ..., 1])\n"
+    )
+    Image.new("RGB", (48, 32), "white").save("in.png")
+    command = "render", "in.png", "--scheme", "pump.py:pump", "--speed", 60, "-o", "out.mp4"
+    outcome = cli(*command, "--seconds", 0.6)
+    assert (outcome.status, (tmp_path / "out.mp4").exists()) == (3, False)
+    assert "at 10 Hz" in outcome.err
+    assert "at 10 Hz" in cli(*command, "--seconds", 0.6, "--accept-flicker").err
+    assert (tmp_path / "out.mp4").exists()
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -172,6 +218,13 @@ def test_a_video_keeps_its_frames_and_can_be_cut_or_sampled(cli):
         (["-o", "out.png", "--fov", "30", "--distance", "2"], "only one"),
         (["-o", "out.png", "--fov", "30", "--size-deg", "31"], "within the field of view, 30"),
         (["-o", "out.png", "--at", "-1"], "--at"),
+        (["-o", "out.png", "--path", "pointer"], "no pointer to follow"),
+        (["-o", "out.png", "--path", "zigzag"], "Unknown path"),
+        (["-o", "out.png", "--path", "circle", "--size", "8x8"], "no room for the path"),
+        (["-o", "out.png", "--path", "sine", "--saccade", "5"], "cannot go with --path"),
+        (["-o", "f%d.mp4"], "numbered"),
+        (["-o", "in.png/"], "is the input"),
+        (["-o", "absent/out/"], "does not exist"),
     ],
 )
 def test_bad_input_gives_one_line_and_writes_nothing(cli, tmp_path, options, words):

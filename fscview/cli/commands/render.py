@@ -1,7 +1,6 @@
 """`fscview render`."""
 
 from enum import StrEnum
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -33,12 +32,13 @@ def command(
     picture: PictureArgument,
     display: DisplayOptions,
     output: Annotated[
-        Path,
+        str,
         typer.Option(
             "--output",
             "-o",
             metavar="OUT",
-            help=".npz: the Drive and its light. .png: a view. .mp4: a video of the view.",
+            help=".png: a view. .mp4: a video of it. .npz or .mat: the Drive and its light. "
+            "FOLDER/: hardware files. A name such as f%d.png: a file for each frame.",
         ),
     ],
     eye: "Eye",
@@ -54,11 +54,13 @@ def command(
     ] = False,
     seconds: Annotated[
         float | None,
-        typer.Option(metavar="S", help="The length of an .mp4. Default: the video's, or 2."),
+        typer.Option(
+            metavar="S", help="The length of a video or a series. Default: its own, or 2."
+        ),
     ] = None,
     at: Annotated[
-        float, typer.Option(metavar="S", help="The moment of a video, for .npz and .png.")
-    ] = 0.0,
+        float | None, typer.Option(metavar="S", help="Take one moment of a video or a path.")
+    ] = None,
     backend: Annotated[
         BackendChoice, typer.Option(help="What computes the light.")
     ] = BackendChoice.cpu,
@@ -75,4 +77,4 @@ def command(
 
     wanted = Output(output, view.value, backend.value, mark_gamut, seconds, at, accept_flicker)
     with progress_bar() as show:
-        render(picture, display, scheme, eye, wanted, show)
+        render(picture, [display], scheme, eye, wanted, show)
