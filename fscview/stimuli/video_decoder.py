@@ -115,8 +115,8 @@ class Decoder:
             raise InputError(f"{self._path} has no video in it.")
         if stream.codec_context is None:
             raise InputError(f"{self._path} uses a video codec that fscview cannot decode.")
-        if stream.width:
-            limits.check_size(stream.width, stream.height, str(self._path))
+        if (coded := stream.codec_context).width:
+            limits.check_size(coded.width, coded.height, str(self._path))
         return stream
 
     def _crop(self) -> tuple[int, ...]:

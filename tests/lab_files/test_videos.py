@@ -19,10 +19,11 @@ REORDERING = {"bf": "2", "g": "12", "b_strategy": "0", "qmax": "4"}
 def write(path, frames, codec="ffv1", layout=None, rate=25, options=None, form=None, **tags):
     with av.open(path, "w", form) as container:
         stream = container.add_stream(codec, rate, options or {})
-        stream.width, stream.height = frames[0].width, frames[0].height
-        stream.pix_fmt = layout or frames[0].format.name
+        coder = stream.codec_context
+        coder.width, coder.height = frames[0].width, frames[0].height
+        coder.pix_fmt = layout or frames[0].format.name
         for name, value in tags.items():
-            setattr(stream.codec_context, name, value)
+            setattr(coder, name, value)
         for index, frame in enumerate(frames):
             frame.pts, frame.time_base = index, 1 / Fraction(rate)
             container.mux(stream.encode(frame))

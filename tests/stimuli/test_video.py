@@ -21,13 +21,14 @@ def write(path, frames, size=(32, 16), codec="libx264", layout="yuv420p", times_
     with av.open(path, "w") as container:
         lossless = {"qp": "0", "preset": "ultrafast", "g": "20"} if codec == "libx264" else {}
         stream = container.add_stream(codec, 25, options=lossless)
-        stream.width, stream.height, stream.pix_fmt = *size, layout
+        coder = stream.codec_context
+        coder.width, coder.height, coder.pix_fmt = *size, layout
         if times_ms:
-            stream.codec_context.time_base = stream.time_base = Fraction(1, 1000)
+            coder.time_base = stream.time_base = Fraction(1, 1000)
         if "turn" in tags:
             stream.set_display_rotation(*tags.pop("turn"))
         for name, value in tags.items():
-            setattr(stream.codec_context, name, value)
+            setattr(coder, name, value)
         for index, frame in enumerate(frames):
             frame.pts = times_ms[index] if times_ms else index
             container.mux(stream.encode(frame))
