@@ -44,11 +44,11 @@ class _Pool(ThreadPoolExecutor):
         self.cores = cores
 
 
-_CORES = _count_cores()
-FEW_CORES = _CORES <= 4
-_USUAL = _Pool("kernel", _CORES)
-_LIVE = _Pool("live", 1 if FEW_CORES else _CORES - 1)
-_SPARE = _Pool("spare", max(1, _CORES // 4), make_thread_idle)
+CORES = _count_cores()
+FEW_CORES = CORES <= 4
+_USUAL = _Pool("kernel", CORES)
+_LIVE = _Pool("live", 1 if FEW_CORES else CORES - 1)
+_SPARE = _Pool("spare", max(1, CORES // 4), make_thread_idle)
 
 
 class _Thread(threading.local):

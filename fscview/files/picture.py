@@ -4,7 +4,8 @@ import logging
 import re
 import struct
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -17,10 +18,12 @@ from fscview import limits
 from fscview.errors import InputError
 from fscview.files import colour_tags
 from fscview.files.binary import check_readable
+from fscview.files.kinds import refuse_camera_raw, refuse_if_known
 from fscview.files.stored import ColourTags, Stored, stored_from
 
 # Pillow knows many more, and runs Ghostscript for one of them.
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM", "AVIF")
+_ANIMATED = ("PNG", "WEBP", "GIF", "AVIF")
 _DAMAGED = (
     *(OSError, ValueError, SyntaxError, EOFError, RuntimeError, LookupError, struct.error),
     *(TypeError, AttributeError, ArithmeticError),
@@ -41,10 +44,16 @@ def decode_picture(path: Path, counts: bool = False) -> Stored:
         its primaries.
     """
     check_readable(path, limits.MAX_PICTURE_FILE_BYTES)
+    refuse_camera_raw(path)
+    # Pillow warns of odd metadata, and of sizes that are checked here anyway.
+    with reporting_damage(path), path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        return _decode(file, path, counts)
+
+
+@contextmanager
+def reporting_damage(path: Path) -> Iterator[None]:
     try:
-        # Pillow warns of odd metadata, and of sizes that are checked here anyway.
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            return _decode(file, path, counts)
+        yield
     except InputError:
         raise
     except Image.DecompressionBombError:
@@ -52,9 +61,10 @@ def decode_picture(path: Path, counts: bool = False) -> Stored:
             f"{path} claims too many pixels; the limit is {limits.MAX_PIXELS // 10**6} megapixels."
         ) from None
     except UnidentifiedImageError:
+        refuse_if_known(path)
         raise InputError(
             f"{path} is damaged, or is not a picture. fscview reads PNG, JPEG, TIFF, BMP, WebP, "
-            "AVIF, GIF and PPM, common video files, and saved Drives (.npz)."
+            "AVIF, HEIC, GIF and PPM, common video files, and saved Drives (.npz)."
         ) from None
     except _DAMAGED as error:
         raise InputError(f"{path} is damaged: {str(error).rstrip('.')}.") from error
@@ -76,6 +86,12 @@ def _decode(file: BinaryIO, path: Path, counts: bool) -> Stored:
         header = header.partition(b"mdat")[0]
         for sides in re.findall(rb"\0\0\0\x14ispe\0{4}(.{8})", header, re.DOTALL):
             limits.check_size(int.from_bytes(sides[:4]), int.from_bytes(sides[4:]), str(path))
+        brands = header[8 : int.from_bytes(header[:4])]
+        if re.search(rb"hei[cxms]|hev[cx]", brands):
+            from fscview.files.heif import decode_heif
+
+            file.seek(0)
+            return decode_heif(file, path)
     with Image.open(file, formats=_FORMATS) as image:
         limits.check_size(*image.size, str(path))
         icc = None if image.mode == "LAB" else image.info.get("icc_profile")
@@ -85,6 +101,7 @@ def _decode(file: BinaryIO, path: Path, counts: bool) -> Stored:
             icc = None if tags.code_points else icc
         elif image.format == "AVIF":
             tags = colour_tags.of_avif(header)
+        is_animated = image.format in _ANIMATED and getattr(image, "is_animated", False)
         values, top = _deep_values(file, header, image, has_alpha)
         if values is None:
             # This also turns a TIFF upright and drops its tag, so the tag is read afterwards.
@@ -97,9 +114,9 @@ def _decode(file: BinaryIO, path: Path, counts: bool) -> Stored:
             notes.append("its counts were read, and its false colours were passed over")
         elif image.mode == "P" and counts:
             notes.append("its palette's colours were read as the light")
-        values = _values(image, has_alpha) if values is None else values
+        values = values_of(image, has_alpha) if values is None else values
         stored = stored_from(values, exif.get(ExifTags.Base.Orientation), has_alpha, top)
-        stored = replace(stored, icc=icc).noting(*notes)
+        stored = replace(stored, icc=icc, is_animated=is_animated).noting(*notes)
         tags = _with_exif(stored, exif).tags if tags == ColourTags() else tags
         # Only a camera means anything by leaving its EXIF uncalibrated.
         return replace(stored, tags=tags if image.format == "JPEG" else replace(tags, doubt=""))
@@ -111,8 +128,8 @@ def _with_exif(stored: Stored, exif: Image.Exif) -> Stored:
     return stored
 
 
-def _values(image: Image.Image, has_alpha: bool) -> NDArray[Any]:
-    if image.mode == "F":
+def values_of(image: Image.Image, has_alpha: bool) -> NDArray[Any]:
+    if image.mode in ("F", "I;16"):
         return np.asarray(image)
     grey = image.mode in ("1", "L", "LA")
     mode = image.mode if image.mode == "CMYK" else "L" if grey else "RGB"

@@ -31,6 +31,7 @@ def decode_tiff(file: BinaryIO, path: Path, counts: bool) -> Stored | None:
         pages = [each for each in listed if each.size and not each.subfiletype & _NO_PAGE] or listed
         page = pages[0]
         limits.check_size(page.imagewidth, page.imagelength, str(path))
+        _check_whole(page)
         # ImageJ stores counts. A palette, or white as zero, is only how it displayed them.
         as_counts = counts and page.is_imagej
         channels = _CHANNELS.get(page.photometric)
@@ -72,6 +73,14 @@ def decode_tiff(file: BinaryIO, path: Path, counts: bool) -> Stored | None:
     return replace(stored, icc=icc, stated_top=stated_top).noting(*notes)
 
 
+def _check_whole(page: Any) -> None:
+    """Some versions of tifffile fill in missing tiles with black."""
+    ends = map(sum, zip(page.dataoffsets, page.databytecounts, strict=False))
+    # Writers often overstate a plain strip's length, and a short one is refused as it is read.
+    if not page.is_contiguous and max(ends, default=0) > page.parent.filehandle.size:
+        raise EOFError("it is cut short")
+
+
 def _samples(tiff: Any, pages: list[Any], counts: bool) -> tuple[NDArray[Any], list[str]]:
     """(height, width, samples), from the first page or from a page for each channel."""
     first = pages[0]
@@ -84,6 +93,7 @@ def _samples(tiff: Any, pages: list[Any], counts: bool) -> tuple[NDArray[Any], l
         if [(each.shape, each.dtype) for each in own] == [(first.shape, first.dtype)] * count:
             values = np.zeros((*first.shape, 3), first.dtype)
             for place, page in zip(places, own, strict=True):
+                _check_whole(page)
                 values[..., place] = page.asarray()
             names = ", ".join(("red", "green", "blue")[place] for place in places)
             more = ", and the rest were passed over" if len(pages) > count else ""

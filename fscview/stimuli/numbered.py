@@ -1,14 +1,15 @@
-"""A video whose frames are made one by one: from numbered files, or by a moving pattern."""
+"""A video whose frames are made one by one: from numbered files, an animation or a pattern."""
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
 from fscview import limits
-from fscview.compute.arrays import Picture, Size, as_picture
+from fscview.compute.arrays import Floats, Picture, Size, as_picture
 from fscview.drive import FRAME_RATE_HZ
 from fscview.errors import InputError, warn
 from fscview.stimuli.fitting import fit_inside
@@ -20,9 +21,10 @@ _SAME_FRAME = 0.03  # of a frame, so that a time typed to three places finds it
 
 
 class Numbered:
-    """A `Source`."""
+    """A `Source`. starts_s: when each frame starts, where they are not evenly spaced."""
 
     is_video = True
+    alpha: Floats | None = None
 
     def __init__(
         self,
@@ -31,7 +33,9 @@ class Numbered:
         draw: Callable[[Size, int], Picture],
         count: int,
         frame_rate_hz: float,
+        starts_s: Sequence[float] = (),
     ) -> None:
+        self._starts_s = starts_s or [index / frame_rate_hz for index in range(count)]
         self.name, self.size, self.frame_rate_hz = name, size, frame_rate_hz
         self.duration_s = count / frame_rate_hz
         self._count, self._draw, self._tracker = count, lru_cache(2)(draw), Tracker(count)
@@ -51,12 +55,12 @@ class Numbered:
         self._draw.cache_clear()
 
     def _place(self, time_s: float) -> tuple[int, float]:
-        loops, index = divmod(int(time_s * self.frame_rate_hz + _SAME_FRAME), self._count)
-        return index, time_s - loops * self.duration_s
+        loops, within_s = divmod(time_s + _SAME_FRAME / self.frame_rate_hz, self.duration_s)
+        return bisect_right(self._starts_s, within_s) - 1, time_s - loops * self.duration_s
 
     def _frame(self, size: Size, index: int) -> tuple[float, Picture]:
         limits.check_size(*size, "The picture")
-        return index / self.frame_rate_hz, self._draw(size, index)
+        return self._starts_s[index], self._draw(size, index)
 
 
 def is_numbered(path: Path) -> bool:

@@ -18,8 +18,12 @@ _MOST_CODES = 2**16 - 1
 
 
 def read_picture(path: Path, quiet: bool = False) -> Planes:
-    """Upright, over black, and clipped to sRGB. Where nothing is stated, codes are sRGB."""
-    stored = _in_range(decode_picture(path))
+    return in_linear_srgb(decode_picture(path), path, quiet)[0]
+
+
+def in_linear_srgb(stored: Stored, path: Path, quiet: bool = False) -> tuple[Planes, Floats | None]:
+    """Over black and clipped to sRGB, and its alpha. Where nothing is stated, codes are sRGB."""
+    stored = _in_range(stored)
     height, width, _ = stored.colour.shape
     planes = np.empty((3, height, width), np.float32)
     try:
@@ -31,12 +35,13 @@ def read_picture(path: Path, quiet: bool = False) -> Planes:
             _without_profile(stored, ColourTags() if stored.icc else stored.tags, planes)
     except InputError as error:
         raise InputError(f"{path} {error}. Save the picture again, as sRGB.") from error
-    if stored.alpha is not None:
-        planes *= _shares(stored.alpha, stored.top)
+    alpha = None if stored.alpha is None else _shares(stored.alpha, stored.top)
+    if alpha is not None:
+        planes *= alpha
     notes = [*stored.notes, *([] if stored.icc else filter(None, [stored.tags.doubt]))]
     if notes and not quiet:
         warn(f"{path}: {'; '.join(notes)}.")
-    return planes
+    return planes, None if alpha is None or alpha.min() == 1 else alpha.astype(np.float32)
 
 
 def _in_range(stored: Stored) -> Stored:

@@ -4,32 +4,35 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
 from fscview import limits
-from fscview.compute.arrays import Picture, Planes, Size, as_picture, as_planes
-from fscview.drive import FRAME_RATE_HZ, Drive, load_target
+from fscview.compute.arrays import Floats, Picture, Planes, Size, as_picture, as_planes
+from fscview.drive import FRAME_RATE_HZ, Drive, is_drive, load_target
 from fscview.errors import InputError, unknown_name
 from fscview.files.assets import ASSETS
 from fscview.files.binary import check_readable
+from fscview.files.picture import decode_picture
 from fscview.panel.model import Panel
+from fscview.stimuli.animation import open_animation
 from fscview.stimuli.fitting import fit_inside
 from fscview.stimuli.numbered import Numbered, is_numbered, open_numbered
 from fscview.stimuli.onward import Onward
-from fscview.stimuli.patterns import MOVING_PATTERNS, PATTERNS
-from fscview.stimuli.picture import read_picture
+from fscview.stimuli.patterns import MOVING_PATTERNS, PATTERNS, line_of_text
+from fscview.stimuli.picture import in_linear_srgb, read_picture
 
 PICTURE_SUFFIXES = (
     *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif"),
-    *(".avif", ".ppm", ".pgm", ".pnm"),
+    *(".avif", ".heic", ".heif", ".hif", ".apng", ".ppm", ".pgm", ".pnm"),
 )
 VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg"),
     *(".ts", ".mts", ".m2ts", ".wmv", ".flv", ".ogv", ".y4m", ".3gp", ".mxf"),
-    *(".ivf", ".h264", ".264", ".h265", ".265", ".hevc", ".m1v", ".m2v"),
+    *(".ivf", ".h264", ".264", ".h265", ".265", ".hevc", ".m1v", ".m2v", ".vob", ".qt", ".asf"),
 )
 PATTERN_SIZE = (960, 540)
 """For a pattern, where nothing else gives a size."""
@@ -42,6 +45,7 @@ class Source(Protocol):
 
     size: None for a pattern, which is drawn at the size asked for.
     duration_s, frame_rate_hz: 0 for a still picture.
+    alpha: a still picture's, at its own size, or None if it is opaque. Pictures are over black.
     """
 
     name: str
@@ -49,6 +53,7 @@ class Source(Protocol):
     is_video: bool
     duration_s: float
     frame_rate_hz: float
+    alpha: Floats | None
 
     def picture(self, size: Size, time_s: float = 0.0) -> Picture:
         """Fitted inside `size`, on black. It is the same object until the frame or size changes.
@@ -69,6 +74,7 @@ class Still:
     is_video = False
     duration_s = 0.0
     frame_rate_hz = 0.0
+    alpha: Floats | None = None
 
     def __init__(self, name: str, size: Size | None, draw: Callable[[Size], Picture]) -> None:
         self.name, self.size, self._draw = name, size, draw
@@ -118,6 +124,8 @@ def open_source(spec: str | os.PathLike[str]) -> Source:
         if name not in PATTERNS:
             raise unknown_name(kind, name, pattern_names())
         return Still(f"pattern:{name}", None, PATTERNS[name])
+    if colon and kind == "text":
+        return Still(os.fspath(spec), None, partial(line_of_text, os.fspath(spec)[len("text:") :]))
     if colon and kind == "sample":
         if name not in _SAMPLES:
             raise unknown_name(kind, name, _SAMPLES)
@@ -125,15 +133,19 @@ def open_source(spec: str | os.PathLike[str]) -> Source:
     path, rate_hz = _with_rate(Path(spec))
     if is_numbered(path):
         return open_numbered(path, rate_hz)
-    check_readable(path)
     if path.suffix.lower() in VIDEO_SUFFIXES:
         from fscview.stimuli.video import Video
 
+        check_readable(path)
         return Video(path, rate_hz)
+    stored = None if is_drive(path) else decode_picture(path)
+    if stored and stored.is_animated:
+        return open_animation(path, stored, rate_hz)
     if rate_hz:
         raise InputError(f"{path} is a still picture, so it takes no frame rate.")
-    read = _drive_picture if path.suffix.lower() == ".npz" else read_picture
-    return _still(path.name, read(path))
+    if stored is None:
+        return _still(path.name, _drive_picture(path))
+    return _still(path.name, *in_linear_srgb(stored, path))
 
 
 def load_picture(spec: str | os.PathLike[str], panel: Panel | None = None) -> Picture:
@@ -157,9 +169,11 @@ def _with_rate(path: Path) -> tuple[Path, float | None]:
     return path.with_name(given[1]), rate_hz
 
 
-def _still(name: str, planes: Planes) -> Still:
+def _still(name: str, planes: Planes, alpha: Floats | None = None) -> Still:
     own_size = planes.shape[2], planes.shape[1]
-    return Still(name, own_size, lambda size: as_picture(fit_inside(planes, size)))
+    still = Still(name, own_size, lambda size: as_picture(fit_inside(planes, size)))
+    still.alpha = alpha
+    return still
 
 
 def _drive_picture(path: Path) -> Planes:

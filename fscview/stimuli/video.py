@@ -8,7 +8,7 @@ from pathlib import Path
 from av.video.frame import VideoFrame
 
 from fscview import limits
-from fscview.compute.arrays import Picture, Size, as_picture
+from fscview.compute.arrays import Floats, Picture, Size, as_picture
 from fscview.errors import InputError, warn
 from fscview.stimuli.fitting import fit_inside
 from fscview.stimuli.onward import Onward, Tracker
@@ -18,6 +18,7 @@ from fscview.stimuli.video_frame import FrameConverter
 _SEEK_BEYOND_S, _SEEK_BEYOND_FRAMES = 2.0, 240
 # Matroska rounds frame times to milliseconds, and so do people.
 _SAME_TIME_S, _SAME_TIME_FRAMES = 1e-3, 0.25
+_WORTH_A_WORD = 0.1
 
 _Timed = tuple[float, VideoFrame]
 
@@ -29,6 +30,7 @@ class Video:
     """
 
     is_video = True
+    alpha: Floats | None = None
     _before: _Timed | None
     _shown: _Timed
     _next: _Timed | None
@@ -36,19 +38,23 @@ class Video:
     def __init__(self, path: Path, frame_rate_hz: float | None = None) -> None:
         self.name, self._path, self._given_rate_hz = path.name, path, frame_rate_hz
         self._lock = threading.Lock()
-        self._converter = FrameConverter(path)
-        self._decoder = Decoder(path, frame_rate_hz)
-        self.frame_rate_hz = rate_hz = self._decoder.frame_rate_hz
+        with closing(Decoder(path, frame_rate_hz)) as decoder:
+            _, first = self._first(decoder.frames())
+            self._colour = decoder.colour
+            self._converter = FrameConverter(path, *self._colour)
+            self._shape = self._converter.shown_size(first, decoder.pixel_aspect)
+            rate_hz, self.duration_s = decoder.survey()
+        self.frame_rate_hz = rate_hz
         self._seek_beyond_s = min(_SEEK_BEYOND_S, _SEEK_BEYOND_FRAMES / rate_hz)
         self._same_time_s = min(_SAME_TIME_S, _SAME_TIME_FRAMES / rate_hz)
-        try:
-            self._restart(0.0)
-            self._shape = self._converter.shown_size(self._shown[1], self._decoder.pixel_aspect)
-            self.duration_s = self._decoder.duration_s()
-        except BaseException:
-            self._decoder.close()
-            raise
-        if self._decoder.rate_is_assumed:
+        self._decoder = self._open()
+        self._restart(0.0)
+        if abs(rate_hz / decoder.frame_rate_hz - 1) > _WORTH_A_WORD and not decoder.rate_is_assumed:
+            warn(
+                f"{path} states {decoder.frame_rate_hz:g} frames a second, "
+                f"but its frames come at {rate_hz:.4g}, and that was used."
+            )
+        elif decoder.rate_is_assumed and rate_hz == decoder.frame_rate_hz:
             warn(
                 f"{path} states no frame rate, so it was taken to be {rate_hz:g} Hz. "
                 f"For another, write {path.name}@RATE."
@@ -63,8 +69,8 @@ class Video:
             return self._pictures(size, self._shown)[0][1]
 
     def frames(self, size: Size) -> Iterator[tuple[float, Picture]]:
-        converter = FrameConverter(self._path)
-        with closing(Decoder(self._path, self._given_rate_hz)) as decoder:
+        converter = FrameConverter(self._path, *self._colour)
+        with closing(self._open()) as decoder:
             for time_s, frame in decoder.frames():
                 yield time_s, self._fit(converter, frame, size)
 
@@ -81,6 +87,14 @@ class Video:
     def close(self) -> None:
         with self._lock:
             self._decoder.close()
+
+    def _open(self) -> Decoder:
+        return Decoder(self._path, self._given_rate_hz, self.frame_rate_hz)
+
+    def _first(self, frames: Iterator[_Timed]) -> _Timed:
+        for frame in frames:
+            return frame
+        raise InputError(f"{self._path} has no frames that can be decoded.")
 
     def _go_to(self, time_s: float) -> float:
         """Gives the time within the loop."""
@@ -114,9 +128,7 @@ class Video:
         if first is None or first[0] > time_s:
             if self._decoder.has_started:
                 self._decoder.close()
-                self._decoder = Decoder(self._path, self._given_rate_hz)
+                self._decoder = self._open()
             self._upcoming = self._decoder.frames()
-            first = next(self._upcoming, None)
-        if first is None:
-            raise InputError(f"{self._path} has no frames that can be decoded.")
+            first = self._first(self._upcoming)
         self._before, self._shown, self._next = None, first, next(self._upcoming, None)

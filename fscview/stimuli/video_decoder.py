@@ -4,9 +4,11 @@ import math
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import av
@@ -16,6 +18,7 @@ from av.video.frame import VideoFrame
 
 from fscview import limits
 from fscview.errors import InputError
+from fscview.files.kinds import refuse_if_known
 
 _RAW_STREAMS = ("h264", "hevc", "m4v", "mpegvideo")
 # Playlists are left out: they name other files and addresses, which FFmpeg would open.
@@ -34,9 +37,15 @@ _LOG_LEVEL = threading.Lock()
 
 
 class Decoder:
-    """Times count from the first frame. `frame_rate_hz` takes the place of the file's own."""
+    """Times count from the first frame.
 
-    def __init__(self, path: Path, frame_rate_hz: float | None = None) -> None:
+    frame_rate_hz: takes the place of the file's own times.
+    found_hz: the rate that `survey` found in those times.
+    """
+
+    def __init__(
+        self, path: Path, frame_rate_hz: float | None = None, found_hz: float | None = None
+    ) -> None:
         self._path = path
         self._origin_s: float | None = None
         with _reporting(path):
@@ -57,7 +66,7 @@ class Decoder:
         # A raw stream's average rate is always FFmpeg's default.
         stated_hz = coded_hz if is_raw else stream.average_rate or stream.guessed_rate
         self.rate_is_assumed = not (frame_rate_hz or stated_hz)
-        self.frame_rate_hz = float(frame_rate_hz or stated_hz or _USUAL_RATE_HZ)
+        self.frame_rate_hz = float(frame_rate_hz or found_hz or stated_hz or _USUAL_RATE_HZ)
         self.pixel_aspect = float(stream.sample_aspect_ratio or 1)
         self._tick_s = float(stream.time_base or 0)
         self._has_times = bool(self._tick_s) and not (is_raw or frame_rate_hz)
@@ -87,24 +96,39 @@ class Decoder:
         self._codec.flush_buffers()
         return True
 
-    def duration_s(self) -> float:
-        """To the end of the last frame. Headers may have none, or give the sound's length."""
+    def survey(self) -> tuple[float, float]:
+        """The frame rate, and the time to the end of the last frame, from the frames themselves.
+
+        A header may have neither, or give its clock's rate and the sound's length.
+        """
+        starts_s, count, end_s = [], 0, 0.0
         with closing(Decoder(self._path)) as other, _reporting(self._path):
             other._origin_s = origin_s = self._origin_s
             stated_s = (other._container.duration or 0) / av.time_base
             if stated_s > 60 and self._has_times:
                 other.seek(stated_s - 10)
-            frame_s, count, end_s = 1 / self.frame_rate_hz, 0, 0.0
             for packet in other._container.demux(other._stream):
                 count += packet.size > 0
                 if (ticks := packet.dts if self._is_reordered else packet.pts) is not None:
                     if self._is_reordered and count == 1:
                         origin_s = ticks * self._tick_s
-                    start_s = ticks * self._tick_s - (origin_s or 0)
-                    end_s = max(end_s, start_s + ((packet.duration or 0) * self._tick_s or frame_s))
-        rounded = abs(end_s - count * frame_s) < min(2 * self._tick_s, 2e-3)
+                    starts_s.append(start_s := ticks * self._tick_s - (origin_s or 0))
+                    length_s = (packet.duration or 0) * self._tick_s or 1 / self.frame_rate_hz
+                    end_s = max(end_s, start_s + length_s)
+        rate_hz = self.frame_rate_hz
+        # Where only some packets have a time, their spacing is not the frames'.
+        if self._has_times and len(starts_s) == count:
+            rate_hz = _true_rate_hz(rate_hz, sorted(starts_s), self._tick_s)
+        if rate_hz != self.frame_rate_hz:
+            end_s = max(starts_s) + 1 / rate_hz
+        rounded = abs(end_s - count / rate_hz) < min(2 * self._tick_s, 2e-3)
         timed = self._has_times and not rounded
-        return (end_s if timed else 0) or count * frame_s or stated_s or frame_s
+        return rate_hz, (end_s if timed else 0) or count / rate_hz or stated_s or 1 / rate_hz
+
+    @property
+    def colour(self) -> tuple[int, int]:
+        """The primaries and the curve, as H.273 numbers them, once a frame has been decoded."""
+        return self._codec.color_primaries, self._codec.color_trc
 
     def close(self) -> None:
         self._container.close()
@@ -163,6 +187,20 @@ class Decoder:
         return even_s if is_rounded else stated_s if stated_s > previous_s else counted_s
 
 
+def _true_rate_hz(stated_hz: float, starts_s: list[float], tick_s: float) -> float:
+    """The stated rate, unless the frames come at it neither typically nor on average."""
+    steps = len(starts_s) - 1
+    if steps < 2 or not (span_s := starts_s[-1] - starts_s[0]):
+        return stated_hz
+    typical_s = median(b - a for a, b in pairwise(starts_s))
+    for step_s, doubt_s in ((typical_s, 0.8 * tick_s), (span_s / steps, tick_s / steps)):
+        if abs(step_s * stated_hz - 1) <= max(0.02, min(doubt_s, 1e-3) * stated_hz):
+            return stated_hz
+    found_hz = steps / span_s
+    usual = round(found_hz), round(found_hz * 1.001) / 1.001
+    return next((hz for hz in usual if hz and abs(steps / hz - span_s) <= tick_s), found_hz)
+
+
 def _codec_of(stream: av.VideoStream) -> Any:
     codec: Any = stream.codec_context
     has_alpha = any(k.lower() == "alpha_mode" and v == "1" for k, v in stream.metadata.items())
@@ -180,4 +218,6 @@ def _reporting(path: Path) -> Iterator[None]:
     try:
         yield
     except av.FFmpegError as error:
+        with suppress(OSError):
+            refuse_if_known(path, as_video=True)
         raise InputError(f"{path} is damaged, or is not a video that fscview reads.") from error

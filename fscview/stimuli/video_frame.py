@@ -8,7 +8,7 @@ from typing import Any
 import av
 import numpy as np
 from av.video.frame import VideoFrame
-from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
+from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
 from fscview import limits
 from fscview.colour import tagged
@@ -18,20 +18,14 @@ from fscview.errors import InputError
 from fscview.stimuli.linear import mix_primaries, srgb_table
 
 # Without these flags, FFmpeg's fast path is up to three codes too dark.
-_ACCURATE = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
+# They are BILINEAR, ACCURATE_RND and FULL_CHR_H_INT, which PyAV 15 does not all name.
+_ACCURATE = 0x2 | 0x40000 | 0x2000
 _GBR_PLANES = (2, 0, 1)
 _DEEP_TOP = 4095
 _DEPTHS = (8, 9, 10, 12, 14, 16)
 
-# Keyed by the code points of ITU-T H.273.
-_FFMPEG_MATRICES = {
-    1: Colorspace.ITU709,
-    4: Colorspace.FCC,
-    5: Colorspace.ITU601,
-    6: Colorspace.ITU601,
-    7: Colorspace.SMPTE240M,
-    9: Colorspace.BT2020,
-}
+# From the code points of ITU-T H.273 to FFmpeg's own.
+_FFMPEG_MATRICES = {1: 1, 4: 4, 5: 5, 6: 5, 7: 7, 9: 9}
 _IDENTITY, _UNTAGGED, _LINEAR = 0, (2, 3), 8
 # Players show standard definition's own primaries as sRGB, and encoders tag them at random.
 _AS_SRGB = (5, 6, 7, 22)
@@ -40,26 +34,26 @@ _AS_SRGB = (5, 6, 7, 22)
 class FrameConverter:
     """Codes are taken to follow the sRGB curve, as desktop players show them."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, primaries: int, curve: int) -> None:
+        self._path, self._primaries, self._curve = path, primaries, curve
         self._reformatter, self._alpha_reformatter = VideoReformatter(), VideoReformatter()
 
     def shown_size(self, frame: VideoFrame, pixel_aspect: float) -> Size:
         width, height = max(1, round(frame.width * pixel_aspect)), frame.height
         limits.check_size(width, height, str(self._path))
         with self._naming_the_file(frame):
-            _to_srgb(frame)
+            self._to_srgb()
             if not frame.format.is_rgb:
-                _matrix_of(frame)
+                _matrix_of(frame, self._primaries)
         return (height, width) if _placement(frame)[0] else (width, height)
 
     def linear(self, frame: VideoFrame, size: Size) -> Planes:
         """Already shrunk toward `size` by a whole factor, which costs nothing while decoding."""
         limits.check_size(frame.width, frame.height, str(self._path))
         with self._naming_the_file(frame):
-            to_srgb, alpha, rgb = _to_srgb(frame), self._alpha(frame), self._rgb(frame)
+            to_srgb, alpha, rgb = self._to_srgb(), self._alpha(frame), self._rgb(frame)
         top = 255 if rgb[0].itemsize == 1 else _DEEP_TOP
-        is_linear = frame.color_trc == _LINEAR
+        is_linear = self._curve == _LINEAR
         table = np.linspace(0, 1, top + 1, dtype=np.float32) if is_linear else srgb_table(top)
         swap, step_x, step_y = _placement(frame)
         height, width = frame.height, frame.width
@@ -93,7 +87,7 @@ class FrameConverter:
         if not (is_rgb or is_grey):
             limited = frame.color_range != ColorRange.JPEG and not layout.name.startswith("yuvj")
         has_matrix, bits = not (is_rgb or is_grey), _bits_of(frame)
-        code = _matrix_of(frame) if has_matrix else _IDENTITY
+        code = _matrix_of(frame, self._primaries) if has_matrix else _IDENTITY
         if bits == 8 and (code in _FFMPEG_MATRICES if has_matrix else not limited):
             rgb = self._reformatter.reformat(
                 frame,
@@ -107,7 +101,7 @@ class FrameConverter:
         # FFmpeg leaves deep white a code short, and knows few matrices. So it only unpacks here.
         planar = "gbrp" if is_rgb else "gray" if is_grey else "yuv444p"
         unpacked = _unpacked(self._reformatter, frame, planar, bits)
-        matrix = tagged.matrix_to_rgb(code, frame.color_primaries)
+        matrix = tagged.matrix_to_rgb(code, self._primaries)
         scale, black = tagged.code_range(bits, limited, has_chroma=code != _IDENTITY)
         a, b, c = (_plane(unpacked, 0 if is_grey else index) for index in range(3))
         out = np.empty((3, frame.height, frame.width), np.uint16)
@@ -128,19 +122,17 @@ class FrameConverter:
         planar = frame if own else _unpacked(self._alpha_reformatter, frame, layout, bits)
         return _plane(planar, 3) / np.float32(2**bits - 1)
 
-
-def _to_srgb(frame: VideoFrame) -> Floats | None:
-    tagged.curve_of(frame.color_trc)
-    primaries = frame.color_primaries
-    return None if primaries in _AS_SRGB else tagged.primaries_to_srgb(primaries)
+    def _to_srgb(self) -> Floats | None:
+        tagged.curve_of(self._curve)
+        return None if self._primaries in _AS_SRGB else tagged.primaries_to_srgb(self._primaries)
 
 
-def _matrix_of(frame: VideoFrame) -> int:
+def _matrix_of(frame: VideoFrame, primaries: int) -> int:
     code = frame.colorspace
     if code in _UNTAGGED or (code == _IDENTITY and "444" not in frame.format.name):
         # Untagged video is BT.709 from high definition up, as players assume.
         return 1 if frame.width >= 1280 or frame.height > 576 else 6
-    tagged.matrix_to_rgb(code, frame.color_primaries)
+    tagged.matrix_to_rgb(code, primaries)
     return code
 
 
