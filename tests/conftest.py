@@ -18,7 +18,7 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ["FSCVIEW_TRACEBACK"] = "1"
+os.environ.update(FSCVIEW_TRACEBACK="1", FSCVIEW_COMPILE_AHEAD="0")
 os.environ.setdefault("FSCVIEW_GL_CHECKS", "1")
 
 
