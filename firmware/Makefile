@@ -1,10 +1,12 @@
 # make avr     an ATmega328P at 20 MHz      build/fsc-20mhz.hex
+# make burn    the same, written to the chip with its fuses, by avrdude and PROGRAMMER
 # make uno     an Arduino Uno or Nano       build/fsc-16mhz.hex
 # make pico    an RP2040, from SKETCH      build/fsc-rp2040.uf2
 # make host    the core on a pseudo-terminal
 # make sim     boards for simavr
 SETTINGS = avr/ocb-5.6.h
 SKETCH = examples/PicoZones/PicoZones.ino
+PROGRAMMER = usbasp
 BUILD = build
 CFLAGS = -O2
 WARNINGS = -std=c99 -Wall -Wextra -Werror
@@ -21,6 +23,11 @@ uno: $(BUILD)/fsc-16mhz.hex
 pico: $(BUILD)/fsc-rp2040.uf2
 host: $(BUILD)/fsc-host
 sim: $(BUILD)/fsc-sim $(BUILD)/fsc-arduino
+
+# A new chip runs from its own oscillator, divided by 8, and so needs a slow programming clock.
+# This low fuse chooses a full-swing crystal with the longest start-up, undivided.
+burn: $(BUILD)/fsc-20mhz.hex
+	avrdude -c $(PROGRAMMER) -p m328p -B 32 -U flash:w:$<:i -U lfuse:w:0xF7:m
 
 # Always built afresh, because SETTINGS may name another file than last time.
 $(BUILD)/fsc-%mhz.hex: FORCE | $(BUILD)
@@ -53,4 +60,4 @@ $(BUILD)/fsc-sim $(BUILD)/fsc-arduino: sim/chip.c host/terminal.c | $(BUILD)
 $(BUILD):
 	mkdir -p $@
 
-.PHONY: avr uno pico host sim FORCE
+.PHONY: avr burn uno pico host sim FORCE

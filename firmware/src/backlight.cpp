@@ -33,6 +33,9 @@ const uint32_t FASTEST_BAUD = 500000;
 
 const uint32_t SHORTEST_FLASH_NS = 250000;
 const uint8_t BYTES_AT_A_TIME = 8;
+// On native USB each read may run the whole USB task, and bytes that are not read only wait.
+const bool IS_USB = !FASTEST_BAUD;
+const uint8_t READS_AT_A_TIME = IS_USB ? BYTES_AT_A_TIME : 32;
 
 Leds *leds;
 fsc_config config;
@@ -67,13 +70,21 @@ void send(uint8_t byte)
 void keep_up()
 {
     serve_edges();
-    for (uint8_t count = 0; count < 32 && (uint16_t)(received_in - received_out) < RECEIVE_BYTES;
-         count++) {
+    for (uint8_t count = 0;
+         count < READS_AT_A_TIME && (uint16_t)(received_in - received_out) < RECEIVE_BYTES; count++) {
         int byte = Serial.read();
         if (byte < 0)
             break;
         received[received_in++ % RECEIVE_BYTES] = byte;
     }
+}
+
+void while_loading()
+{
+    if (IS_USB)
+        serve_edges();
+    else
+        keep_up();
 }
 
 // A host that has not asked for the lead may leave no room for it. Its flash is moved, and cut.
@@ -157,7 +168,7 @@ void prepare_block(uint8_t block)
     uint32_t at = flash_at + offsets[block];
     if (!codes || ticks_until(at + period / 2) < 0)
         return;
-    leds->load(block, codes, flash_ns, keep_up);
+    leds->load(block, codes, flash_ns, while_loading);
     leds->flash(block, ticks_until(at) < (int32_t)NOTICE ? ticks() + NOTICE : at);
     keep_edges();
 }
@@ -181,7 +192,7 @@ void measure_lead()
     // The first load also works out the scale.
     for (uint8_t loads = 0; loads < 2; loads++) {
         began = ticks();
-        leds->load(0, config.banks[0], SHORTEST_FLASH_NS, keep_up);
+        leds->load(0, config.banks[0], SHORTEST_FLASH_NS, while_loading);
     }
     config.block_lead_ns = (ticks() - began + NOTICE / 2) * TICK_NS / 16 * 17;
     config.lead_ns = BUSIEST_NS + NOTICE * TICK_NS + config.blocks * config.block_lead_ns;

@@ -80,10 +80,14 @@ static void shift(uint8_t *bytes)
 
 static const uint32_t TAIL_NS = 100000;
 
+// A board takes the fastest rate that it can make below this. The arduino-pico core divides 48 MHz,
+// so anything less would halve it. The chips take 30 MHz.
+static const uint32_t SCLK_HZ = 24000000;
+
 static void start_bus()
 {
     SPI.begin();
-    SPI.beginTransaction(SPISettings(21000000, MSBFIRST, SPI_MODE0));
+    SPI.beginTransaction(SPISettings(SCLK_HZ, MSBFIRST, SPI_MODE0));
 }
 
 static void shift(uint8_t *bytes)

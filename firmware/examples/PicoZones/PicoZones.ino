@@ -2,6 +2,7 @@
 //
 // The first chip of every chain: SIN to GP19. Every chip: SCLK to GP18 and GSCLK to GP22, both
 // through buffers, and VPRG and DCPRG to GND. Each BLANK needs 10 kilohms to VCC.
+// The chips' VCC must be 3.3 V: at 5 V they misread the Pico, and the resistors put 5 V on its pins.
 //
 //     fscview tether sample:coffee --scheme stencil-240 --port PORT
 #include <fscview.h>
