@@ -23,7 +23,6 @@ from fscview.files.stored import ColourTags, Stored, stored_from
 
 # Pillow knows many more, and runs Ghostscript for one of them.
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP", "GIF", "PPM", "AVIF")
-_ANIMATED = ("PNG", "WEBP", "GIF", "AVIF")
 _DAMAGED = (
     *(OSError, ValueError, SyntaxError, EOFError, RuntimeError, LookupError, struct.error),
     *(TypeError, AttributeError, ArithmeticError),
@@ -48,6 +47,17 @@ def decode_picture(path: Path, counts: bool = False) -> Stored:
     # Pillow warns of odd metadata, and of sizes that are checked here anyway.
     with reporting_damage(path), path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         return _decode(file, path, counts)
+
+
+def is_animated(path: Path) -> bool:
+    """Of a file that `decode_picture` has read. A TIFF's pages and a JPEG's previews are not."""
+    with (
+        suppress(*_DAMAGED),
+        warnings.catch_warnings(action="ignore"),
+        Image.open(path, formats=("PNG", "WEBP", "GIF", "AVIF")) as image,
+    ):
+        return getattr(image, "is_animated", False)
+    return False
 
 
 @contextmanager
@@ -101,7 +111,6 @@ def _decode(file: BinaryIO, path: Path, counts: bool) -> Stored:
             icc = None if tags.code_points else icc
         elif image.format == "AVIF":
             tags = colour_tags.of_avif(header)
-        is_animated = image.format in _ANIMATED and getattr(image, "is_animated", False)
         values, top = _deep_values(file, header, image, has_alpha)
         if values is None:
             # This also turns a TIFF upright and drops its tag, so the tag is read afterwards.
@@ -116,7 +125,7 @@ def _decode(file: BinaryIO, path: Path, counts: bool) -> Stored:
             notes.append("its palette's colours were read as the light")
         values = values_of(image, has_alpha) if values is None else values
         stored = stored_from(values, exif.get(ExifTags.Base.Orientation), has_alpha, top)
-        stored = replace(stored, icc=icc, is_animated=is_animated).noting(*notes)
+        stored = replace(stored, icc=icc).noting(*notes)
         tags = _with_exif(stored, exif).tags if tags == ColourTags() else tags
         # Only a camera means anything by leaving its EXIF uncalibrated.
         return replace(stored, tags=tags if image.format == "JPEG" else replace(tags, doubt=""))

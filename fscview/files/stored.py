@@ -29,7 +29,6 @@ class Stored:
     alpha: (height, width), not multiplied into `colour`.
     top: full scale for the type of sample. `stated_top` is a lower one that the file gives.
     notes: what was assumed, each to follow the file's name.
-    is_animated: more frames follow this one.
     """
 
     colour: NDArray[Any]
@@ -39,7 +38,6 @@ class Stored:
     tags: ColourTags = ColourTags()
     stated_top: float | None = None
     notes: tuple[str, ...] = ()
-    is_animated: bool = False
 
     def noting(self, *notes: str) -> "Stored":
         return replace(self, notes=(*self.notes, *notes))

@@ -16,7 +16,7 @@ from fscview.drive import FRAME_RATE_HZ, Drive, is_drive, load_target
 from fscview.errors import InputError, unknown_name
 from fscview.files.assets import ASSETS
 from fscview.files.binary import check_readable
-from fscview.files.picture import decode_picture
+from fscview.files.picture import decode_picture, is_animated
 from fscview.panel.model import Panel
 from fscview.stimuli.animation import open_animation
 from fscview.stimuli.fitting import fit_inside
@@ -139,7 +139,7 @@ def open_source(spec: str | os.PathLike[str]) -> Source:
         check_readable(path)
         return Video(path, rate_hz)
     stored = None if is_drive(path) else decode_picture(path)
-    if stored and stored.is_animated:
+    if stored and is_animated(path):
         return open_animation(path, stored, rate_hz)
     if rate_hz:
         raise InputError(f"{path} is a still picture, so it takes no frame rate.")
