@@ -139,5 +139,7 @@ def test_what_is_not_a_video_is_refused(tmp_path):
     playlist = b"ffconcat version 1.0\nfile a.mp4\n"
     for data in (whole[:200], b"hello", playlist):
         (tmp_path / "bad.mp4").write_bytes(data)
-        with pytest.raises(InputError, match=r"bad\.mp4 is (damaged, or is not a video|a playlist)"):
+        with pytest.raises(
+            InputError, match=r"bad\.mp4 is (damaged, or is not a video|a playlist)"
+        ):
             open_source(tmp_path / "bad.mp4")
