@@ -16,7 +16,7 @@ import fscview
 from benchmarks.harness import Result, best_seconds
 from fscview.compute.arrays import Size
 from fscview.gl.headless import headless_context
-from fscview.live.frames.feed import Feed
+from fscview.live.feed import Feed
 from fscview.live.messages import Style
 from fscview.live.pane import Feeder, Solved
 from fscview.live.ring import Ring
@@ -111,7 +111,7 @@ def _uploaded(feed: Feed, arrays: tuple) -> int:
     from fscview.gl.fields import Look, View
     from fscview.gl.programs import Program, Programs
     from fscview.gl.textures import Texture
-    from fscview.live.frames.canvas import Canvas
+    from fscview.live.canvas import Canvas
 
     canvas = Canvas(Programs(), feed, Look(), View.LIGHT)
     canvas.upload(*arrays)

@@ -5,9 +5,9 @@ from OpenGL import GL
 
 from fscview.compute.arrays import Planes
 from fscview.gl.fields import FieldRenderer
-from fscview.gl.lc_rule import LcRule, Method
 from fscview.gl.programs import Programs
 from fscview.gl.textures import Texture
+from fscview.schemes.lc_rule import LcRule, Method
 
 
 class LcSolver:

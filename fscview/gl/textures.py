@@ -54,17 +54,22 @@ class Texture:
         return texture
 
     def write(
-        self, values: NDArray[Any], *, first_layer: int = 0, blue_first: bool = False
+        self,
+        values: NDArray[Any],
+        *,
+        first_layer: int = 0,
+        blue_first: bool = False,
+        part: tuple[int, int, int, int] | None = None,
     ) -> None:
+        """part: the first column and row, and the width and height, of less than the whole."""
         values = np.ascontiguousarray(values, self._dtype)
         pixels = _BLUE_FIRST if blue_first else self._pixels
+        x, y, *size = part or (0, 0, *self.size)
         GL.glBindTexture(self.kind, self.name)
         if self.kind == GL.GL_TEXTURE_2D_ARRAY:
-            GL.glTexSubImage3D(
-                self.kind, 0, 0, 0, first_layer, *self.size, len(values), *pixels, values
-            )
+            GL.glTexSubImage3D(self.kind, 0, x, y, first_layer, *size, len(values), *pixels, values)
         else:
-            GL.glTexSubImage2D(self.kind, 0, 0, 0, *self.size, *pixels, values)
+            GL.glTexSubImage2D(self.kind, 0, x, y, *size, *pixels, values)
 
     def release(self) -> None:
         GL.glDeleteTextures(1, [self.name])

@@ -4,47 +4,48 @@ import json
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
 
 from fscview.errors import FlickerRefused, HardwareError, InputError, unknown_name, warn
 from fscview.files.atomic import check_writable, write_text
 from fscview.jobs.options import DisplayOptions, Progress, check_positive
+from fscview.jobs.scene import SceneOptions
 from fscview.jobs.subject import (
     Subject,
     open_subject,
+    recipe_from,
+    scheme_specs,
     warn_of_idle_settings,
     warn_of_negative_slack,
 )
 from fscview.live.guard import misfit
 from fscview.live.layout import place
-from fscview.live.messages import Screen, Style, ViewName
+from fscview.live.messages import Event, Screen, Style, ViewName, Warned
 from fscview.live.packing import INPUT_HZ, PACK_NOTICE, pictures_per_refresh
-from fscview.live.pane import Feeder, Looped, Pane, Solved, shrunk_to_fit
+from fscview.live.pane import Looped, Pane, Solved, shrunk_to_fit
+from fscview.live.plan import wanted_of
 from fscview.live.refresh import Refresh
-from fscview.live.report import Report, SwapLog
-from fscview.live.run import Playback, Presenter
-from fscview.live.schedule import Track, plan
-from fscview.stimuli.motion import Mark, Motion, Scene, velocity
+from fscview.live.report import Report, unshown
+from fscview.live.run import Presenter
+from fscview.live.schedule import plan
+from fscview.live.show import Show
+from fscview.schemes.recipe import Recipe
 from fscview.system.terminal import escape_key
 
 _FUSED_FOR_S = 2.0
 
 
-@dataclass(frozen=True)
-class PlayOptions:
+@dataclass(frozen=True, kw_only=True)
+class PlayOptions(SceneOptions):
     """The options of `fscview play` that do not choose the display, under their own names."""
 
     screen: int = 0
     refresh_hz: float | None = None
     seconds: float | None = None
     report: str | os.PathLike[str] | None = None
-    speed: float | None = None
-    direction: float = 0.0
-    compensate: bool = False
-    mark: Mark = "none"
     patch: bool = False
     monitor: str | os.PathLike[str] | None = None
     mark_gamut: bool = False
@@ -54,34 +55,115 @@ class PlayOptions:
     accept_flicker: bool = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_positive(self.seconds, "--seconds")
-        for kind, name, known in (("mark", self.mark, Mark), ("view", self.view, ViewName)):
-            if name not in get_args(known):
-                raise unknown_name(kind, str(name), get_args(known))
+        if self.view not in get_args(ViewName):
+            raise unknown_name("view", str(self.view), get_args(ViewName))
         # A setting read from a file as "no" must not count as consent.
         if self.accept_flicker not in (True, False):
             raise InputError(f"accept_flicker must be True or False, not {self.accept_flicker!r}.")
 
 
-@dataclass(frozen=True)
-class Show:
-    """A run that has started."""
+@dataclass
+class Playable:
+    """A picture under each of the schemes that were named, checked as far as needs no screen."""
 
-    screen: Screen
+    subject: Subject
+    recipes: list[Recipe]
+    display: DisplayOptions
+    style: Style
+    _choices: list[list[Pane]] = field(default_factory=list)
+
+    @staticmethod
+    def open(picture: Any, display: DisplayOptions, options: PlayOptions) -> "Playable":
+        first, *others = _each_scheme(display)
+        subject = open_subject(picture, first, scene=options)
+        recipes = [subject.recipe, *map(recipe_from, others)]
+        playable = Playable(subject, recipes, display, _style(options))
+        if (packed := pictures_per_refresh(options.pack)) > 1:
+            playable._check_packing(packed)
+        return playable
+
+    def choices(self, screen: Screen) -> list[list[Pane]]:
+        """A pane for each scheme, on this screen. It is worked out once."""
+        if not self._choices:
+            subject = self._on(screen)
+            self._choices = [
+                [pane] for pane in self._panes(subject, screen.refresh, screen.has_pointer)
+            ]
+        return self._choices
+
+    def ready(self, presenter: Presenter, progress: Progress, keys: bool = False) -> Show:
+        """Each call gives a new show. The first also gives the warnings."""
+        is_first = not self._choices
+        panes, *others = self.choices(presenter.screen())
+        show = presenter.ready(panes, self.style, others=others, keys=keys, progress=progress)
+        if is_first:
+            self._warn_of(show)
+        return show
+
+    def close(self) -> None:
+        self.subject.close()
+
+    def _on(self, screen: Screen) -> Subject:
+        subject, display, panel = self.subject, self.display, self.subject.panel
+        if subject.saved is None and display.size is None and display.panel in (None, "ideal"):
+            return replace(subject, panel=replace(panel, size=screen.size))
+        shown = place([panel.size], screen.size)[0].size
+        if shown != panel.size:
+            warn("the panel is {}x{}, and is shown at {}x{} to fit.".format(*panel.size, *shown))
+        return (
+            subject if subject.saved else replace(subject, panel=shrunk_to_fit(panel, screen.size))
+        )
+
+    def _panes(self, subject: Subject, refresh: Refresh, has_pointer: bool) -> list[Pane]:
+        timing: dict[str, Any] = {}
+        if refresh.packed > 1 and self.display.field_rate_hz is None:
+            # Speed is what packing is for, so each picture is a new field.
+            timing["field_rate_hz"] = round(refresh.hz)
+        if subject.saved is not None:
+            return [Looped(subject.panel, replace(subject.saved, **timing))]
+        scene, compensate = subject.scene(has_pointer), subject.options.compensate
+        recipes = (replace(recipe, **timing) for recipe in self.recipes)
+        return [Solved(subject.panel, recipe, scene, compensate) for recipe in recipes]
+
+    def _check_packing(self, packed: int) -> None:
+        """With no field rate given, what suits does not depend on the screen."""
+        if self.display.field_rate_hz is None:
+            refresh = Refresh(packed * INPUT_HZ, INPUT_HZ, 0, True, packed=packed)
+            still = replace(self.subject, options=SceneOptions(speed=0))
+            wanted = [wanted_of(pane) for pane in self._panes(still, refresh, False)]
+            if reason := misfit(plan(wanted, refresh.hz), refresh):
+                raise InputError(reason)
+
+    def _warn_of(self, show: Show) -> None:
+        panel = show.plans[0][0].pane.panel
+        for timing in {
+            (each.track.wanted.field_rate_hz, each.track.wanted.shares) for (each,) in show.plans
+        }:
+            warn_of_negative_slack(panel, *timing)
+        if self.subject.saved is None:
+            drives = (producer.first for (producer,) in show.choices)
+            warn_of_idle_settings(panel, zip(self.recipes, drives, strict=True))
+        for sentence in show.warnings:
+            warn(sentence)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A show that has started. `said` holds the warnings that have already been given."""
+
+    show: Show
+    said: list[str]
     _presenter: Presenter
-    _playback: Playback
     _escape_pressed: Callable[[], bool]
 
-    @property
-    def track(self) -> Track:
-        return self._playback.tracks[0]
-
     def stop(self) -> None:
-        self._presenter.stop(self._playback)
+        self._presenter.stop(self.show)
 
     def wait(self) -> Report:
         """Until its time is up, or it is stopped. Escape in the terminal stops it too."""
-        while (ended := self._playback.wait(0.02)) is None:
+        while (ended := self.show.wait(0.02)) is None:
             if self._escape_pressed():
                 self.stop()
         if ended.cause != "flicker":
@@ -90,39 +172,40 @@ class Show:
 
 
 @contextmanager
-def live_show(
+def live_run(
     picture: Any, display: DisplayOptions, options: PlayOptions, progress: Progress
-) -> Iterator[Show]:
+) -> Iterator[Run]:
     """Leaving closes the window, writes the report, and raises whatever cut the run short."""
+    said: list[str] = []
+
+    def hear(event: Event) -> None:
+        if isinstance(event, Warned):
+            said.append(event.sentence)
+            warn(event.sentence)
+
     # Bad input is found before the screen is taken over.
     if options.report is not None:
         check_writable(Path(options.report))
-    style, subject = _style(options), open_subject(picture, display)
-    _pane(subject, options)
-    if (packed := pictures_per_refresh(options.pack)) > 1:
-        _check_packing(subject, display, options, packed)
+    playable = Playable.open(picture, display, options)
+    if options.pack is not None:
         warn(PACK_NOTICE)
     screens = options.screen, options.backlight_screen
     with (
-        closing(subject.source),
-        Presenter(*screens, refresh_hz=options.refresh_hz, pack=options.pack) as presenter,
+        closing(playable),
+        Presenter(*screens, hear, options.refresh_hz, options.pack) as presenter,
     ):
         screen = presenter.screen()
-        subject = _on_screen(subject, display, screen)
         try:
-            playback = presenter.play([_pane(subject, options)], style, progress=progress)
+            show = playable.ready(presenter, progress, keys=True)
         except FlickerRefused as error:
-            _save(SwapLog(None, screen.refresh, screen.renderer).report(str(error)), options)
+            _save(unshown(str(error), screen.refresh, screen.renderer), options)
             if screen.refresh.contradiction:
                 raise
             raise FlickerRefused(f"{error} --accept-flicker overrides this.") from None
-        wanted = playback.tracks[0].wanted
-        warn_of_negative_slack(subject.panel, wanted.field_rate_hz, wanted.shares)
-        if subject.saved is None:
-            warn_of_idle_settings(subject.panel, [(subject.recipe, playback.feeders[0].drive)])
+        said += show.warnings
         with escape_key() as pressed:
-            yield Show(screen, presenter, playback, pressed)
-        if (ended := playback.ended) is None:
+            yield Run(presenter.start(show), said, presenter, pressed)
+        if (ended := show.ended) is None:
             return
         _save(ended.report, options)
         if ended.cause == "flicker":
@@ -134,6 +217,19 @@ def live_show(
             raise HardwareError(ended.report.stopped_because)
 
 
+def _each_scheme(display: DisplayOptions) -> list[DisplayOptions]:
+    """`R,G,B` is one sequence of colours, where `rgb,cfa4` is two schemes."""
+    typed = display.scheme
+    if typed is None:
+        return [display]
+    if isinstance(typed, str):
+        with suppress(InputError):
+            recipe_from(display)
+            return [display]
+    specs = scheme_specs([typed] if isinstance(typed, str) else list(typed))
+    return [replace(display, scheme=spec) for spec in specs] or [replace(display, scheme=None)]
+
+
 def _style(options: PlayOptions) -> Style:
     monitor = None
     if options.monitor is not None:
@@ -142,49 +238,6 @@ def _style(options: PlayOptions) -> Style:
         monitor = load_monitor(Path(options.monitor))
     timing = options.patch, options.seconds, options.accept_flicker
     return Style(options.view, *timing, monitor, options.mark_gamut)
-
-
-def _on_screen(subject: Subject, display: DisplayOptions, screen: Screen) -> Subject:
-    if screen.refresh.packed > 1 and display.field_rate_hz is None:
-        subject = _at_full_rate(subject, screen.refresh.hz)
-    panel = subject.panel
-    if subject.saved is None and display.size is None and display.panel in (None, "ideal"):
-        return replace(subject, panel=replace(panel, size=screen.size))
-    shown = place([panel.size], screen.size)[0].size
-    if shown != panel.size:
-        warn("the panel is {}x{}, and is shown at {}x{} to fit.".format(*panel.size, *shown))
-    return subject if subject.saved else replace(subject, panel=shrunk_to_fit(panel, screen.size))
-
-
-def _check_packing(
-    subject: Subject, display: DisplayOptions, options: PlayOptions, packed: int
-) -> None:
-    """With no field rate given, what suits does not depend on the screen."""
-    if display.field_rate_hz is None:
-        refresh = Refresh(packed * INPUT_HZ, INPUT_HZ, 0, True, packed=packed)
-        wanted = Feeder(_pane(_at_full_rate(subject, refresh.hz), options)).wanted
-        if reason := misfit(plan([wanted], refresh.hz), refresh):
-            raise InputError(reason)
-
-
-def _at_full_rate(subject: Subject, hz: float) -> Subject:
-    """Speed is what packing is for, so each picture is a new field."""
-    saved = subject.saved and replace(subject.saved, field_rate_hz=round(hz))
-    return replace(subject, recipe=replace(subject.recipe, field_rate_hz=round(hz)), saved=saved)
-
-
-def _pane(subject: Subject, options: PlayOptions) -> Pane:
-    speed, mark, panel = options.speed, options.mark, subject.panel
-    if subject.saved is not None:
-        if speed or mark != "none":
-            raise InputError(
-                "A saved Drive cannot be moved or marked. Add --scheme to solve its picture anew."
-            )
-        return Looped(panel, subject.saved)
-    if speed is None:
-        speed = 0 if subject.source.is_video or mark == "saccade" else panel.size[0] / 2
-    scene = Scene(subject.source, panel.size, Motion(velocity(speed, options.direction), mark))
-    return Solved(panel, subject.recipe, scene, options.compensate)
 
 
 def _save(report: Report, options: PlayOptions) -> None:

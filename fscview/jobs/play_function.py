@@ -9,9 +9,9 @@ from fscview.compute.arrays import Picture
 from fscview.drive import Drive
 from fscview.errors import warn
 from fscview.jobs.options import DisplayOptions
-from fscview.jobs.play import PlayOptions, live_show
+from fscview.jobs.play import PlayOptions, live_run
 from fscview.live.refresh import Refresh
-from fscview.live.report import SwapLog
+from fscview.live.report import unshown
 from fscview.live.run import ClosedByUser
 
 _KEYWORDS = [
@@ -37,18 +37,22 @@ def play(picture: str | os.PathLike[str] | Drive | Picture, **options: Any) -> P
     It raises `FlickerRefused` if the guard refuses the run or stops it.
     """
     inspect.signature(play).bind(picture, **options)
-    own = {
-        each.name: options.pop(each.name) for each in fields(PlayOptions) if each.name in options
-    }
+    said: list[str] = []
     try:
-        with live_show(picture, DisplayOptions(**options), PlayOptions(**own), _quietly) as show:
-            report = show.wait()
+        with live_run(picture, *split_options(**options), _quietly) as run:
+            report, said = run.wait(), run.said
     except ClosedByUser:  # before the first field
-        nothing = SwapLog(None, Refresh(0, 0, 0, False), "").report("Escape was pressed.")
-        report = replace(nothing, warnings=[])
+        report = replace(unshown("Escape was pressed.", Refresh(0, 0, 0, False)), warnings=[])
     for warning in report.warnings:
-        warn(warning)
+        if warning not in said:
+            warn(warning)
     return PlayReport(report.as_json())
+
+
+def split_options(**options: Any) -> tuple[DisplayOptions, PlayOptions]:
+    names = {each.name for each in fields(PlayOptions)} & options.keys()
+    own = {name: options.pop(name) for name in names}
+    return DisplayOptions(**options), PlayOptions(**own)
 
 
 def _quietly(share: float, label: str) -> None:

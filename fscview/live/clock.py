@@ -13,7 +13,7 @@ from fscview.live.refresh import Refresh
 from fscview.system.presentation import Shown
 
 _EARLY_PERIODS = 0.3
-_MADE_UP_WITHIN = 64
+MADE_UP_WITHIN = 64
 _MOST_SWAPS_BEHIND = 8
 
 
@@ -78,7 +78,7 @@ class RefreshClock:
         if lost > 0:
             self._late.append(swap)
             self._totals.append(total)
-        while self._totals[-1] > total and swap - self._late[-1] <= _MADE_UP_WITHIN:
+        while self._totals[-1] > total and swap - self._late[-1] <= MADE_UP_WITHIN:
             if self._totals[-2] < total:
                 self._totals[-1] = total
             else:

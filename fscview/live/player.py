@@ -1,259 +1,355 @@
 """The presenter's decisions, refresh by refresh. It is told the time, and never reads a clock."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
-from itertools import pairwise
-from typing import Protocol
+from dataclasses import replace
+from typing import Any
 
-from fscview.compute.arrays import Floats
-from fscview.live.clock import RefreshClock
+from fscview.live.clock import MADE_UP_WITHIN, RefreshClock
 from fscview.live.guard import RateWatch, slowest
-from fscview.live.messages import Cause, Ended, Event, Overlay, Progress, Start
-from fscview.live.refresh import Refresh, typical_interval_s
-from fscview.live.report import SwapLog
-from fscview.live.ring import Ring
+from fscview.live.messages import (
+    Caption,
+    Cause,
+    Finished,
+    Load,
+    Loaded,
+    Logged,
+    Markers,
+    Message,
+    Moment,
+    Overlay,
+    Stalled,
+    Start,
+    Steer,
+    Stop,
+    Style,
+)
+from fscview.live.playhead import Playhead, Stage
+from fscview.live.refresh import Refresh
 from fscview.live.schedule import BLACK
+from fscview.live.swap_log import SwapLog
 from fscview.system.presentation import Shown
 
 SLIP_EVERY_S = 60.0
-_PROGRESS_EVERY_S = 0.25
+_LOG_EVERY_S = 0.25
 _SETTLING_SWAPS = 6
 
 
-class Stage(Protocol):
-    """Where fields are drawn."""
+class _Loaded:
+    """A show, from when it is loaded until it has been reported."""
 
-    def begin(self, start: Start) -> None: ...
+    def __init__(self, order: Load, head: Playhead, clock: RefreshClock) -> None:
+        self.number, self.style, self.head = order.number, order.style, head
+        self.log = SwapLog(clock)
+        self.began_s: float | None = None
+        self.logged_s = 0.0
+        self.fields: list[int] = []
+        self.in_this_swap, self.lit = [BLACK], [False]
+        self.slipping = self.paused = self.interrupted = self.has_begun = False
+        self.takes_over_at: int | None = None
+        self.cue = head.cue
+        self.overlays: tuple[Overlay, ...] | None = None
+        self.caption: tuple[Overlay, ...] = ()
+        self.steers: deque[Steer] = deque()
+        self.coming: list[Moment] = []
+        self.lately: deque[tuple[int, float, list[int]]] = deque(maxlen=_SETTLING_SWAPS + 2)
 
-    def upload(self, pane: int, led: Floats, lc: Floats) -> None: ...
+    def note(self, kind: Any, **detail: Any) -> None:
+        """Something that the next swap shows."""
+        self.coming.append(Moment(self.number, kind, 0.0, detail))
 
-    def advance(self, pane: int, frame: int) -> None: ...
-
-    def draw(self, fields: Sequence[int], patch_lit: bool, quadrant: int = 0) -> None: ...
-
-    def fuse(self, caption: Overlay | None = None) -> None:
-        """From now on `rest` draws what a still eye would have seen."""
-
-    def clear(self) -> None:
-        """From now on `rest` draws black."""
-
-    def rest(self) -> None: ...
-
-
-class _Run:
-    def __init__(self, start: Start, refresh: Refresh, renderer: str, clock: RefreshClock) -> None:
-        self.start = start
-        self.tracks = [feed.track for feed in start.feeds]
-        self.rings = [Ring(feed.ring) for feed in start.feeds]
-        self.log = SwapLog(self.tracks[0] if self.tracks else None, refresh, renderer, clock)
-        self.flashing = slowest(self.tracks)
-        self.guarded = None if start.style.accept_flicker else self.flashing
+    def take_stock(self, refresh: Refresh) -> None:
+        """Work out what follows from the tracks that have taken over."""
+        tracks, style = self.head.tracks, self.style
+        self.log.outcome.tracks += [(self.log.count, track) for track in tracks[:1]]
+        self.flashing = slowest(tracks)
+        self.guarded = None if style.accept_flicker else self.flashing
         # An LCD inverts its polarity each refresh, so an even cycle would leave a retained image.
         # A real panel on the video cable has its own polarity, and must not be put out of step.
-        is_monitor = start.style.view != "lc" and refresh.packed == 1
+        is_monitor = style.view != "lc" and refresh.packed == 1
         self.needs_slips = is_monitor and any(
-            track.slots_per_cycle > 1 and track.refreshes_per_cycle % 2 == 0
-            for track in self.tracks
+            track.slots_per_cycle > 1 and track.refreshes_per_cycle % 2 == 0 for track in tracks
         )
-        self.refreshes = self.reported = 0
-        self.began_s: float | None = None
-        self.frames = [-1] * len(self.tracks)
-        self.fields: list[int] = []
-        self.in_this_swap = [BLACK]
-        self.slipping = self.paused = self.interrupted = False
-        self.takes_over_at: int | None = None
+        self.slipping = False
 
 
 class Player:
     """Call `draw` for each refresh, and `swapped` once it is on its way to the screen.
 
+    stages_for: makes a show's stages, one for each window.
     swaps: how many the window has made so far.
     caption: gives the words for a paused show.
     """
 
     def __init__(
         self,
-        stages: Sequence[Stage],
-        send: Callable[[Event], None],
+        stages_for: Callable[[Style], Sequence[Stage]],
+        send: Callable[[Message], None],
         refresh: Refresh,
-        renderer: str,
         swaps: int = 0,
         caption: Callable[[], Overlay | None] = lambda: None,
+        markers: Markers | None = None,
     ) -> None:
         self.has_keyboard = True
-        self._stages, self._send, self._refresh, self._renderer = stages, send, refresh, renderer
-        self._swaps, self._caption = swaps, caption
+        self._stages_for, self._send, self._refresh = stages_for, send, refresh
+        self._swaps, self._caption, self._markers = swaps, caption, markers
+        self._black = self._resting = stages_for(Style())
         self._watch = RateWatch(refresh)
         self._clock = RefreshClock(refresh)
-        self._ending: tuple[_Run, Cause, str | None, int] | None = None
-        self._run: _Run | None = None
-        self._drawn: _Run | None = None
+        self._loaded: dict[int, _Loaded] = {}
+        self._show: _Loaded | None = None
+        self._drawn: _Loaded | None = None
+        self._ending: tuple[_Loaded, Cause, int] | None = None
+        # What is still in the driver's queue: the swap after which it is on screen, and its code.
+        self._queued: deque[tuple[int, Moment, int]] = deque()
         self._flashed = False
         self._last_start_parity: int | None = None
 
     @property
     def between_frames(self) -> bool:
-        """Whether a new show may take over now."""
-        run = self._run
-        if run is None or run.paused or not run.tracks:
-            return True
-        return run.refreshes % run.tracks[0].refreshes_per_frame == 0
+        """Whether an order may be obeyed now."""
+        return self._show is None or self._show.paused or self._show.head.between_frames
 
-    def start(self, start: Start) -> None:
-        was_flashing = self._run is not None and self._run.flashing and not self._run.paused
-        self.end("replaced")
-        self.flush()
-        run = self._run = _Run(start, self._refresh, self._renderer, self._clock)
-        for stage in self._stages:
-            stage.begin(start)
-        self._take_frames(run, 0)
-        if was_flashing or not self.has_keyboard:
-            return
-        if run.guarded and (reason := self._watch.before_flashing(run.guarded)):
-            self.end("flicker", reason)
-        elif run.needs_slips:
-            # Trials start on alternate polarities.
-            run.slipping = self._swaps % 2 == self._last_start_parity
-            self._last_start_parity = (self._swaps + run.slipping) % 2
+    def obey(self, order: Load | Start | Steer | Caption | Stop) -> None:
+        show = self._show if self._show and self._show.number == order.number else None
+        if isinstance(order, Load):
+            self._load(order)
+        elif isinstance(order, Start):
+            self._start(order)
+        elif show is None:
+            if isinstance(order, Stop) and (dropped := self._loaded.pop(order.number, None)):
+                _release(dropped.head.stages)
+                dropped.head.close()
+        elif isinstance(order, Stop):
+            cause: Cause = "flicker" if order.flicker else "stopped"
+            self.end(cause, order.flicker or "The run was stopped.")
+        elif isinstance(order, Steer):
+            show.steers.append(order)
+        else:
+            show.caption = order.overlays
 
-    def stop(self, number: int) -> None:
-        if self._run is not None and self._run.start.number == number:
-            self.end("stopped", "The run was stopped.")
+    def pressed(self, key: str, time_s: float) -> None:
+        if show := self._show:
+            self._send(Moment(show.number, "key", time_s, {"key": key}, show.log.count))
 
     def end(self, cause: Cause, reason: str | None = None) -> None:
-        run, self._run = self._run, None
-        if run is None:
+        show, self._show = self._show, None
+        if show is None:
             return
-        for stage in self._stages:
-            if cause == "flicker":
+        if cause == "flicker":
+            self._resting = show.head.stages
+            for stage in self._resting:
                 stage.fuse()
-            else:
-                stage.clear()
-        for ring in run.rings:
-            ring.close()
-        self._ending = run, cause, reason, self._swaps + _SETTLING_SWAPS
+        else:
+            _release(show.head.stages)
+        show.head.close()
+        show.log.outcome.stopped_because = reason
+        self._ending = show, cause, self._swaps + _SETTLING_SWAPS
         if not (self._refresh.queue or self._clock.is_told):
             self.flush()
 
     def flush(self) -> None:
         """Report the last show now, though a queue may yet make up for its last stall."""
-        if self._ending is not None:
-            (run, cause, reason, _), self._ending = self._ending, None
-            report = run.log.report(reason)
-            self._send(
-                Ended(run.start.number, cause, report, self._missed_before(run), run.interrupted)
-            )
+        if self._ending is None:
+            return
+        (show, cause, _), self._ending = self._ending, None
+        while self._queued and self._queued[0][1].number == show.number:
+            self._announce()
+        self._hand_over(show, self._swaps)
+        before = self._missed_before(show)
+        self._send(Finished(show.number, cause, show.log.outcome, before, show.interrupted))
 
     def rate_reported(self, hz: float) -> None:
         """The screen's mode has changed, so the user's word for its rate no longer holds."""
         self._watch.screen_hz = hz
 
+    def judge(self, time_s: float, stalled: bool = False) -> None:
+        """Pause, change or end a show, as is due. Call it before `draw`."""
+        show = self._show
+        if show is None:
+            return
+        show.interrupted |= not self.has_keyboard
+        if show.head.between_frames and not show.paused:
+            self._change(show, time_s)
+        reason = None
+        if show.flashing and show.paused == self.has_keyboard:
+            show.paused = not show.paused
+            if show.paused:
+                self._pause(show)
+            elif show.guarded:
+                reason = self._watch.before_flashing(show.guarded)
+        if show.guarded and not show.paused:
+            reason = reason or self._watch.while_flashing(show.guarded)
+        seconds = show.style.seconds
+        if show.began_s is None and stalled:
+            show.began_s = time_s
+        if reason:
+            self.end("flicker", reason)
+        elif seconds is not None and show.began_s is not None and time_s - show.began_s >= seconds:
+            if stalled and not show.paused:
+                self.end("failed", "The screen stopped refreshing: it may be hidden or asleep.")
+            elif self.between_frames:
+                self.end("finished")
+
     def draw(self) -> None:
-        run = self._drawn = self._run
-        if run is None or run.paused or (run.slipping and not run.refreshes):
-            for stage in self._stages:
+        show = self._drawn = self._show
+        if show is None or show.paused or (show.slipping and not show.has_begun):
+            for stage in show.head.stages if show else self._resting:
                 stage.rest()
             return
-        run.in_this_swap = []
+        show.in_this_swap, show.lit = [], []
         for quadrant in range(self._refresh.packed):
-            self._draw_field(run, quadrant)
-
-    def _draw_field(self, run: _Run, quadrant: int) -> None:
-        refreshes = run.refreshes + quadrant
-        if not run.slipping:
-            self._take_frames(run, refreshes)
-            run.fields = [track.field_at(refreshes) for track in run.tracks]
-        field = run.fields[0] if run.fields else BLACK
-        run.in_this_swap.append(field)
-        if marker := run.start.style.marker:
-            patch_lit = marker[refreshes % len(marker)]
-        else:
-            patch_lit = field != BLACK and field % run.start.feeds[0].ring.led_shape[0] == 0
-        for stage in self._stages:
-            stage.draw(run.fields, patch_lit, quadrant)
+            self._draw_field(show, quadrant)
 
     def swapped(self, time_s: float, shown: Sequence[Shown] = ()) -> None:
         """shown: what the platform has newly said of earlier swaps."""
         self._swaps += 1
         self._clock.swapped(self._swaps, time_s, shown)
         self._watch.swapped(time_s, sum(at_s is None for _, at_s in shown))
+        show, drawn, self._drawn = self._show, self._drawn, None
+        flashed, self._flashed = self._flashed, False
+        if show is not None and show is drawn:
+            if show.began_s is None:
+                show.began_s = show.logged_s = time_s
+            if not show.paused:
+                self._count(show, time_s, flashed)
+        while self._queued and self._queued[0][0] <= self._swaps:
+            self._announce()
         if self._ending is not None and self._swaps >= self._ending[-1]:
             self.flush()
-        run, drawn, self._drawn = self._run, self._drawn, None
-        flashed, self._flashed = self._flashed, False
-        if run is None or run is not drawn:
-            return
-        if run.began_s is None:
-            run.began_s = time_s
-        if run.paused:
-            return
-        log = run.log
-        if run.flashing:
-            self._flashed = True
-            log.outrun = log.outrun or self._watch.outrun
-            if flashed and not log.times_s:
-                run.takes_over_at = self._swaps
-        if run.slipping:
-            log.polarity_slips.append(len(log.times_s))
-        log.add(self._swaps, time_s, run.in_this_swap)
-        run.refreshes += 0 if run.slipping else self._refresh.packed
-        slips_due = log.times_s[-1] // SLIP_EVERY_S - sum(map(bool, log.polarity_slips))
-        run.slipping = run.needs_slips and slips_due > 0 and self.between_frames
-        if log.times_s[-1] - log.times_s[run.reported] >= _PROGRESS_EVERY_S:
-            self._report_progress(run)
 
-    def judge(self, time_s: float, stalled: bool = False) -> None:
-        """Pause or end a show that has become unsafe or has had its time. Call it before `draw`."""
-        run = self._run
-        if run is None:
+    def _load(self, order: Load) -> None:
+        head = Playhead(self._stages_for(order.style))
+        for feeds in (*order.spares, order.feeds):
+            head.use(feeds)
+            for stage in head.stages:
+                stage.warm()
+        self._loaded[order.number] = _Loaded(order, head, self._clock)
+        self._send(Loaded(order.number))
+
+    def _start(self, order: Start) -> None:
+        was_flashing = self._show is not None and self._show.flashing and not self._show.paused
+        self.end("replaced")
+        self.flush()
+        if self._resting is not self._black:
+            _release(self._resting)
+            self._resting = self._black
+        show = self._show = self._loaded.pop(order.number)
+        show.style = replace(show.style, seconds=order.seconds, onset_code=order.onset_code)
+        show.take_stock(self._refresh)
+        if was_flashing or not self.has_keyboard:
             return
-        run.interrupted |= not self.has_keyboard
-        reason = None
-        if run.flashing and run.paused == self.has_keyboard:
-            run.paused = not run.paused
-            if run.paused:
-                self._pause(run)
-            elif run.guarded:
-                reason = self._watch.before_flashing(run.guarded)
-        if run.guarded and not run.paused:
-            reason = reason or self._watch.while_flashing(run.guarded)
-        seconds = run.start.style.seconds
-        if run.began_s is None and stalled:
-            run.began_s = time_s
-        if reason:
+        if show.guarded and (reason := self._watch.before_flashing(show.guarded)):
             self.end("flicker", reason)
-        elif seconds is not None and run.began_s is not None and time_s - run.began_s >= seconds:
-            if stalled and not run.paused:
-                self.end("failed", "The screen stopped refreshing: it may be hidden or asleep.")
-            elif self.between_frames:
-                self.end("finished")
+        elif show.needs_slips:
+            # Trials start on alternate polarities.
+            show.slipping = self._swaps % 2 == self._last_start_parity
+            self._last_start_parity = (self._swaps + show.slipping) % 2
 
-    def _pause(self, run: _Run) -> None:
-        run.log.pauses += 1
-        run.slipping = False
-        for stage in self._stages:
-            stage.fuse(self._caption())
+    def _change(self, show: _Loaded, time_s: float) -> None:
+        """Make the changes that are due at this frame boundary."""
+        if show.steers and show.head.is_due(show.steers[0]):
+            steer = show.steers.popleft()
+            show.head.steer(steer)
+            if steer.feeds:
+                show.take_stock(self._refresh)
+            show.note("change", **steer.detail)
+        now_s = 0 if show.began_s is None else time_s - show.began_s + 1.5 / self._refresh.swap_hz
+        own = show.style.overlays
+        overlays = (
+            *(each for each in own if each.span_s[0] <= now_s < each.span_s[1]),
+            *show.caption,
+        )
+        if overlays != show.overlays:
+            for index, each in enumerate(own):
+                if each.span_s[0] > 0 and each in overlays and each not in (show.overlays or ()):
+                    show.note("cue", overlay=index)
+            show.overlays = overlays
+            for stage in show.head.stages:
+                stage.overlay(overlays)
 
-    def _missed_before(self, run: _Run) -> int:
-        swap = run.takes_over_at
+    def _draw_field(self, show: _Loaded, quadrant: int) -> None:
+        head, style = show.head, show.style
+        if not show.slipping:
+            show.log.outcome.late_frames += head.move_on(quadrant)
+            show.fields = head.fields(quadrant)
+        field = show.fields[0] if show.fields else BLACK
+        if style.marker:
+            patch_lit = style.marker[(head.refreshes + quadrant) % len(style.marker)]
+        else:
+            patch_lit = field != BLACK and field % head.tracks[0].wanted.period == 0
+        show.in_this_swap.append(field)
+        show.lit.append(patch_lit)
+        for stage in head.stages:
+            stage.draw(show.fields, patch_lit, quadrant)
+
+    def _count(self, show: _Loaded, time_s: float, follows_fields: bool) -> None:
+        log, head, style, slips = show.log, show.head, show.style, show.log.outcome.polarity_slips
+        if show.flashing:
+            self._flashed = True
+            log.outcome.outrun = log.outcome.outrun or self._watch.outrun
+            if follows_fields and not log.count:
+                show.takes_over_at = self._swaps
+        if show.slipping:
+            slips.append(log.count)
+        else:
+            head.refreshes += self._refresh.packed
+            self._queue_moments(show, time_s)
+        log.add(self._swaps, time_s, show.in_this_swap, show.lit if style.patch else ())
+        if show.guarded and show.has_begun:
+            self._tell_of_stalls(show, time_s)
+        slips_due = (time_s - (show.began_s or 0)) // SLIP_EVERY_S - sum(map(bool, slips))
+        show.slipping = show.needs_slips and slips_due > 0 and head.between_frames
+        if time_s - show.logged_s >= _LOG_EVERY_S:
+            show.logged_s = time_s
+            self._hand_over(show, self._swaps - 2 * MADE_UP_WITHIN)
+
+    def _queue_moments(self, show: _Loaded, time_s: float) -> None:
+        if not show.has_begun:
+            show.has_begun = True
+            show.note("onset")
+        if show.cue != show.head.cue:
+            show.cue = show.head.cue
+            show.note("cue", mark=show.cue)
+        queue = self._refresh.queue if self._refresh.vsync else 0
+        while show.coming:
+            moment = show.coming.pop(0)
+            code = {"onset": show.style.onset_code, "cue": show.style.cue_code}.get(moment.kind, 0)
+            shown_s = time_s + queue / self._refresh.swap_hz
+            moment = replace(moment, time_s=shown_s, swap=show.log.count * self._refresh.packed)
+            self._queued.append((self._swaps + queue, moment, code))
+
+    def _announce(self) -> None:
+        _, moment, code = self._queued.popleft()
+        if code and self._markers:
+            self._markers(code, moment.time_s)
+        self._send(moment)
+
+    def _tell_of_stalls(self, show: _Loaded, time_s: float) -> None:
+        """Each is left for a few swaps, in which it may turn out to have missed no refresh."""
+        show.lately.append((self._swaps, time_s, show.fields))
+        swap, since_s, fields = show.lately[0]
+        is_settled = swap == self._swaps - _SETTLING_SWAPS - 1
+        if is_settled and (missed := self._clock.missed(swap, swap + 1)):
+            self._send(Stalled(show.number, since_s, tuple(fields), missed))
+
+    def _hand_over(self, show: _Loaded, settled: int) -> None:
+        log = show.log
+        missed = log.missed_refreshes + self._missed_before(show)
+        counts = missed, log.outcome.late_frames
+        self._send(Logged(show.number, log.hand_over(settled), *counts, show is not self._show))
+
+    def _pause(self, show: _Loaded) -> None:
+        show.log.outcome.pauses += 1
+        show.slipping = False
+        for stage in show.head.stages:
+            stage.fuse(show.style.paused or self._caption())
+
+    def _missed_before(self, show: _Loaded) -> int:
+        swap = show.takes_over_at
         return 0 if swap is None else self._clock.missed(swap - 1, swap)
 
-    def _take_frames(self, run: _Run, refreshes: int) -> None:
-        for pane, (track, ring) in enumerate(zip(run.tracks, run.rings, strict=True)):
-            frame = refreshes // track.refreshes_per_frame
-            if frame == run.frames[pane]:
-                continue
-            run.frames[pane] = frame
-            run.log.late_frames += ring.is_late(frame)
-            if arrays := ring.take(frame):
-                for stage in self._stages:
-                    stage.upload(pane, *arrays)
-            for stage in self._stages:
-                stage.advance(pane, ring.current)
 
-    def _report_progress(self, run: _Run) -> None:
-        log = run.log
-        intervals_s = tuple(b - a for a, b in pairwise(log.times_s[run.reported :]))
-        run.reported = len(log.times_s) - 1
-        counts = len(log.times_s), log.missed_refreshes + self._missed_before(run), log.late_frames
-        rate_hz = 1 / typical_interval_s(intervals_s)
-        self._send(Progress(run.start.number, rate_hz, *counts, intervals_s))
+def _release(stages: Sequence[Stage]) -> None:
+    for stage in stages:
+        stage.release()

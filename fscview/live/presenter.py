@@ -8,7 +8,7 @@ from functools import cache
 from typing import NoReturn
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QGuiApplication, QScreen
+from PySide6.QtGui import QCursor, QGuiApplication, QScreen
 
 from fscview.compute.arrays import Size
 from fscview.errors import InputError
@@ -19,22 +19,29 @@ from fscview.live.layout import areas
 from fscview.live.messages import (
     Cause,
     Closed,
-    Event,
     Key,
     Keyboard,
+    Message,
     Order,
     Overlay,
+    Pointer,
+    Quit,
     Screen,
     Setup,
     Share,
-    Start,
-    Stop,
+    Style,
 )
-from fscview.live.player import Player, Stage
+from fscview.live.player import Player
+from fscview.live.playhead import Stage
 from fscview.live.probe import RefreshProbe
 from fscview.live.refresh import Refresh
 from fscview.live.windows import FrontWindow, RearWindow, caption, fill_screen
-from fscview.system.desktop import compositor_paces, opens_unfocused, use_device_pixels
+from fscview.system.desktop import (
+    compositor_paces,
+    is_foreground,
+    opens_unfocused,
+    use_device_pixels,
+)
 
 _STALLED_S = 0.5
 _PAUSED = "Paused. Click here to go on."
@@ -47,10 +54,11 @@ class PresenterLoop:
         self,
         setup: Setup,
         receive: Callable[[], Order | None],
-        send: Callable[[Event], None],
+        send: Callable[[Message], None],
         leave: Callable[[Closed], NoReturn],
     ) -> None:
         self._receive, self._send, self._leave = receive, send, leave
+        self._markers = setup.open_markers() if setup.open_markers else None
         use_device_pixels()
         self._app = QGuiApplication(["fscview"])
         self._setup = setup
@@ -67,6 +75,7 @@ class PresenterLoop:
         self._player: Player | None = None
         self._renderer = ""
         self._swaps = 0
+        self._pointer: tuple[float, float] | None = None
         self._last_swap_s = self._woken_s = self._painted_s = self._idle_since_s = (
             time.perf_counter()
         )
@@ -102,6 +111,7 @@ class PresenterLoop:
         self._woken_s = time.perf_counter()
         if not self._stages:
             self._set_stages()
+        self._tell_of_pointer()
         self._desktop.before_swap(self._swaps + 1)
         if self._player is None:
             for stage in self._stages:
@@ -137,22 +147,35 @@ class PresenterLoop:
             refresh = replace(
                 refresh, hz=refresh.hz * self._setup.packed, packed=self._setup.packed
             )
+            pausing = cache(self._caption)
             self._player = Player(
-                self._stages, self._send, refresh, self._renderer, self._swaps, cache(self._caption)
+                self._stages_for, self._send, refresh, self._swaps, pausing, self._markers
             )
             self._player.has_keyboard = self._focus.ours
+            self._tell_of_pointer(first=True)
             self._send(self._describe(refresh))
         self._front.update()
         self._idle_since_s = time.perf_counter()
 
     def _set_stages(self) -> None:
         # PyOpenGL may be imported only after its platform is chosen.
-        from fscview.gl.programs import renderer_name
-        from fscview.live.stage import GlStage
+        from fscview.gl.programs import Programs, renderer_name
+        from fscview.live.stage import GlStage, Surface
 
-        if self._rear is not None:
-            self._stages.append(GlStage(self._rear, rear=True))
-        self._stages.append(GlStage(self._front, quadrants=self._setup.packed > 1))
+        windows: list[Surface] = [self._rear, self._front] if self._rear else [self._front]
+        programs = {}
+        for window in windows:
+            window.select()
+            programs[window] = Programs()
+
+        def stages_for(style: Style) -> list[Stage]:
+            packed = self._setup.packed > 1
+            return [
+                GlStage(window, own, style, rear=window is self._rear, quadrants=packed)
+                for window, own in programs.items()
+            ]
+
+        self._stages_for, self._stages = stages_for, stages_for(Style())
         self._renderer = renderer_name()
         self._desktop = self._front.desktop
         # A full collection takes several refreshes. What exists now is never looked at again.
@@ -161,14 +184,20 @@ class PresenterLoop:
 
     def _obey(self, player: Player) -> None:
         while order := self._receive():
-            if isinstance(order, Start):
-                player.start(order)
-            elif isinstance(order, Stop):
-                player.stop(order.number)
+            if isinstance(order, Quit):
+                self.close("stopped", "The run was stopped.")
             elif isinstance(order, Share):
                 self._focus.shared = order.has_keyboard
             else:
-                self.close("stopped", "The run was stopped.")
+                player.obey(order)
+
+    def _tell_of_pointer(self, first: bool = False) -> None:
+        # Wayland says where it is only when it moves.
+        if first and self._front.pointer is None and not compositor_paces():
+            self._front.point_at(self._front.mapFromGlobal(QCursor.pos()).toPointF())
+        if (pointer := self._front.pointer) and pointer != self._pointer:
+            self._pointer = pointer
+            self._send(Pointer(pointer))
 
     def _caption(self) -> Overlay:
         return caption(_PAUSED, self._size())
@@ -180,6 +209,7 @@ class PresenterLoop:
         if not self._stages:
             return
         was_ours, active = self._focus.ours, self._app.focusWindow() is not None
+        active = active and is_foreground()
         self._focus.look(time.perf_counter(), active, self._desktop.has_keyboard())
         if self._focus.ours != was_ours:
             self._send(Keyboard(self._focus.ours))
@@ -207,6 +237,8 @@ class PresenterLoop:
             self._player.flush()
 
     def _press(self, key: Key) -> None:
+        if self._player is not None and (key.name != "Click" or self._focus.ours):
+            self._player.pressed(key.marked or key.name, key.time_s)
         if key.name == "Esc":
             self.close("escape", "Escape was pressed.")
         self._mind_keyboard()
@@ -232,6 +264,7 @@ class PresenterLoop:
             scale=self._front.devicePixelRatio(),
             renderer=self._renderer,
             refresh=refresh,
+            has_pointer=self._desktop.has_pointer(),
         )
 
 

@@ -3,18 +3,20 @@
 import os
 import sys
 import traceback
-from contextlib import suppress
 from multiprocessing.connection import Connection
 from types import TracebackType
 from typing import NoReturn
 
 from fscview.errors import FscviewError, InputError
-from fscview.live.messages import Closed, Event, Order, Quit
+from fscview.live.messages import Closed, Order, Quit
+from fscview.live.outbox import Outbox
 from fscview.system.priority import hurry_thread
 from fscview.system.shared_memory import unlink_all
 
 
 def main(pipe: Connection) -> None:
+    outbox = Outbox(pipe)
+
     def receive() -> Order | None:
         try:
             return pipe.recv() if pipe.poll() else None
@@ -22,12 +24,9 @@ def main(pipe: Connection) -> None:
             unlink_all()
             return Quit()
 
-    def send(event: Event) -> None:
-        with suppress(OSError):
-            pipe.send(event)
-
     def leave(closed: Closed) -> NoReturn:
-        send(closed)
+        outbox.send(closed)
+        outbox.drain()
         # At once: a last field must not stay up while Qt and the driver tidy themselves away.
         os._exit(0)
 
@@ -53,7 +52,7 @@ def main(pipe: Connection) -> None:
                 leave(Closed(f"No window could be opened: {text.splitlines()[0]}"))
 
         qInstallMessageHandler(on_message)
-        PresenterLoop(pipe.recv(), receive, send, leave).run()
+        PresenterLoop(pipe.recv(), receive, outbox.send, leave).run()
     except Exception as error:
         fail(None, error, None)
     leave(Closed())

@@ -4,19 +4,21 @@ One thread writes and one process reads. Each counter has a single writer, and i
 after the data that it covers, so neither side ever waits on a lock.
 
 A ring is a queue, or else a loop: a slot for each frame of a scene that repeats, written once.
+A queue's slot may hold only the part of its frame that differs from the slot before.
 """
 
 import math
 import shutil
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fscview.compute.arrays import Floats
+from fscview.compute.arrays import Floats, Size
 from fscview.errors import HardwareError
 from fscview.system.shared_memory import SharedMemory
 
@@ -29,7 +31,17 @@ _HEADER_BYTES = 2**15
 _MOST_SLOTS = _HEADER_BYTES // 8 - _FIRST_SLOT
 _ALIGNMENT = 64
 
-Slot = tuple[Floats, NDArray[Any]]
+
+class Slot(NamedTuple):
+    """`pixels` end in rows and columns, which start at `corner`: left and top.
+
+    cue: which of the scene's saccade marks is lit.
+    """
+
+    led: Floats
+    pixels: NDArray[Any]
+    corner: tuple[int, int]
+    cue: int
 
 
 @dataclass(frozen=True)
@@ -54,7 +66,7 @@ class RingLayout:
 
     @property
     def slot_bytes(self) -> int:
-        return self.led_bytes + (0 if self.pixels_once else self.pixel_bytes)
+        return _ALIGNMENT + self.led_bytes + (0 if self.pixels_once else self.pixel_bytes)
 
     def offset(self, slot: int) -> int:
         return _HEADER_BYTES + self.pixels_once * self.pixel_bytes + slot * self.slot_bytes
@@ -108,20 +120,23 @@ class Ring:
         if not self.layout.loops and slots < self.layout.slots:
             self.layout = replace(self.layout, slots=slots)
 
-    def vacant(self, frame: int) -> Slot:
-        """Where to write a frame. Then call `filled`."""
-        return self._slot(self._place(frame))
+    def rewind(self) -> None:
+        """Write from the first slot again. Only before it has a reader."""
+        self._counters[_WRITTEN] = 0
+
+    def vacant(
+        self, frame: int, corner: tuple[int, int] = (0, 0), size: Size | None = None, cue: int = 0
+    ) -> Slot:
+        """Where to write a frame, or a part of one. Then call `filled`."""
+        place = self._place(frame)
+        self._heading(place)[:] = *corner, *(size or self.layout.pixel_shape[:-3:-1]), cue
+        return self._slot(place)
 
     def filled(self, frame: int, not_before: int = 0) -> None:
         first = not_before if self.layout.loops else max(frame, not_before)
         self._counters[_FIRST_SLOT + self._place(frame)] = 1 + first
         self._counters[_WRITTEN] += 1
         self.unchanged_to(frame)
-
-    def put(self, frame: int, led: Floats, pixels: NDArray[Any]) -> None:
-        for place, values in zip(self.vacant(frame), (led, pixels), strict=True):
-            place[...] = values
-        self.filled(frame)
 
     def unchanged_to(self, frame: int) -> None:
         """Say that the last frame put in a queue is right up to this one."""
@@ -133,10 +148,10 @@ class Ring:
             return not self._counters[_FIRST_SLOT + frame % slots]
         return slots > 1 and bool(self._counters[_SOLVED_TO] < frame)
 
-    def take(self, frame: int) -> Slot | None:
-        """The newest slot that is due by this frame, if there is a new one.
+    def take(self, frame: int) -> Iterator[Slot]:
+        """The new slots that are due by this frame, in order. Of a loop, only the newest.
 
-        It stays as it is until another is taken.
+        Each stays as it is until the one after it has been dealt with.
         """
         counters, slots = self._counters, self.layout.slots
         counters[_SHOWING] = frame
@@ -144,17 +159,15 @@ class Ring:
             for due in range(frame, max(self._taken, frame - slots), -1):
                 if 0 < counters[_FIRST_SLOT + due % slots] <= 1 + frame:
                     self._taken = due
-                    return self._slot(due % slots)
-            return None
-        found = None
+                    yield self._slot(due % slots)
+                    return
+            return
         for count in range(counters[_READ] + (self._taken >= 0), counters[_WRITTEN]):
             if (first := int(counters[_FIRST_SLOT + count % slots]) - 1) > frame:
-                break
-            found, self._taken = count, first
-        if found is None:
-            return None
-        counters[_READ] = found
-        return self._slot(found % slots)
+                return
+            self._taken = first
+            yield self._slot(count % slots)
+            counters[_READ] = count
 
     def close(self) -> None:
         del self._counters
@@ -167,13 +180,20 @@ class Ring:
     def _place(self, frame: int) -> int:
         return (frame if self.layout.loops else int(self._counters[_WRITTEN])) % self.layout.slots
 
+    def _heading(self, slot: int) -> NDArray[np.int32]:
+        return np.ndarray(5, np.int32, self._memory.buf, self.layout.offset(slot))
+
     def _slot(self, slot: int) -> Slot:
         layout, buffer = self.layout, self._memory.buf
-        start = layout.offset(slot)
+        left, top, width, height, cue = self._heading(slot).tolist()
+        start = layout.offset(slot) + _ALIGNMENT
         pixels_start = _HEADER_BYTES if layout.pixels_once else start + layout.led_bytes
-        return (
+        shape = *layout.pixel_shape[:-2], height, width
+        return Slot(
             np.ndarray(layout.led_shape, np.float32, buffer, start),
-            np.ndarray(layout.pixel_shape, layout.pixel_type, buffer, pixels_start),
+            np.ndarray(shape, layout.pixel_type, buffer, pixels_start),
+            (left, top),
+            cue,
         )
 
 

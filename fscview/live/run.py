@@ -5,36 +5,48 @@ import math
 import os
 import subprocess
 import threading
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
 from fscview.errors import FlickerRefused as FlickerRefused
 from fscview.errors import FscviewError, HardwareError, InputError
 from fscview.live import process
-from fscview.live.guard import misfit, refusal
 from fscview.live.messages import (
     Closed,
-    Ended,
     Event,
+    Finished,
     Keyboard,
+    Loaded,
+    Logged,
+    Markers,
+    Message,
+    Moment,
     Order,
+    Pointer,
     Quit,
     Screen,
     Setup,
     Share,
+    Stalled,
     Start,
     Stop,
     Style,
 )
 from fscview.live.packing import pictures_per_refresh
-from fscview.live.schedule import Track, plan, white_share
+from fscview.safety import Pace
 from fscview.system.child import start_child
 from fscview.system.display import has_display
 
+# A show needs the kernels, which can load while the window opens.
 if TYPE_CHECKING:
-    from fscview.live.pane import Feeder, Pane
+    from fscview.live.pane import Pane
+    from fscview.live.show import Show
+
+    Playback = Show
+else:
+    Playback = object
 
 _START_TIMEOUT_S = 40.0
 _QUIT_TIMEOUT_S = 2.0
@@ -46,24 +58,6 @@ class ClosedByUser(FscviewError):
     exit_status = 0
 
 
-class Playback:
-    """One show. `white_share` is its white, as a share of the monitor's steady white."""
-
-    def __init__(self, number: int, tracks: Sequence[Track], feeders: Sequence["Feeder"]) -> None:
-        self.number, self.tracks, self.feeders = number, tracks, feeders
-        self.white_share = white_share(tracks)
-        self.ended: Ended | None = None
-        self.error: Exception | None = None
-        self.over = threading.Event()
-
-    def wait(self, timeout_s: float | None = None) -> Ended | None:
-        """How it ended, or None if it has not. Raises what broke it, if anything did."""
-        self.over.wait(timeout_s)
-        if self.error is not None:
-            raise self.error
-        return self.ended
-
-
 class Presenter:
     """A full-screen window in a process of its own. It is black until something is played.
 
@@ -71,6 +65,7 @@ class Presenter:
 
     refresh_hz: the user's word for the screen's rate, where the system misreports it.
     pack: a projector's mode in which each refresh holds several pictures.
+    markers: is called once in the presenter's process, and gives what sends a style's codes.
     has_keyboard: while this is False, anything that flashes is paused.
     """
 
@@ -81,6 +76,7 @@ class Presenter:
         on_event: Callable[[Event], None] = lambda event: None,
         refresh_hz: float | None = None,
         pack: str | None = None,
+        markers: Callable[[], Markers] | None = None,
     ) -> None:
         packed = pictures_per_refresh(pack)
         if packed > 1 and backlight_screen is not None:
@@ -101,12 +97,13 @@ class Presenter:
         self._answered = threading.Event()
         self._lock, self._sending = threading.Lock(), threading.Lock()
         self._numbers = itertools.count(1)
-        self._playing: dict[int, Playback] = {}
-        self._waiting: dict[int, Start] = {}
+        self._shows: dict[int, Show] = {}
+        self._pointer: tuple[float, float] | None = None
+        self._pace = Pace()
         # Drivers chatter on stderr. Whatever matters comes up the pipe.
         quiet = not os.environ.get("FSCVIEW_TRACEBACK")
         self.process, self._pipe = start_child(process.__name__, quiet)
-        self._order(Setup(screen, backlight_screen, refresh_hz, packed))
+        self._order(Setup(screen, backlight_screen, refresh_hz, packed, markers))
         self._listener = threading.Thread(target=self._listen, name="presenter", daemon=True)
         self._listener.start()
 
@@ -124,9 +121,7 @@ class Presenter:
             raise self._why_closed()
         return self._screen
 
-    def play(
-        self, panes: Sequence["Pane"] = (), style: Style | None = None, **how: Any
-    ) -> Playback:
+    def play(self, panes: Sequence["Pane"] = (), style: Style | None = None, **how: Any) -> "Show":
         """Make a show ready, and start it."""
         return self.start(self.ready(panes, style, **how))
 
@@ -135,86 +130,80 @@ class Presenter:
         panes: Sequence["Pane"] = (),
         style: Style | None = None,
         *,
+        others: Sequence[Sequence["Pane"]] = (),
+        keys: bool = False,
         pad: bool = False,
         white: float | None = None,
         keep_time: bool = False,
         progress: Callable[[float, str], None] = lambda share, label: None,
-    ) -> Playback:
+    ) -> "Show":
         """Prepare a show of panes side by side, matched in luminance. Then start or stop it.
 
-        It solves the first frame, so keep it off an interface's thread. If the guard refuses,
+        It solves the first frames, so keep it off an interface's thread. If the guard refuses,
         whatever was playing plays on.
 
+        others: more lists of panes, which Tab goes through.
+        keys: the keys of `steering` act on it.
         pad: add black fields until the panes' frame rates are equal.
         white: dim white to this share of the monitor's steady white, if it is brighter.
         keep_time: carry the motion or video on from where the show now playing has got to. Without
             it, a slow scheme's frames are first solved ahead, and `progress` is told of that.
         """
-        from fscview.live.pane import Feeder
+        from fscview.live.plan import plan_show
+        from fscview.live.show import Show
+        from fscview.live.steering import Steering
 
         screen, style = self.screen(), style or Style()
-        if contradiction := screen.refresh.contradiction:
-            raise FlickerRefused(f"{contradiction} Check the monitor's mode, or leave it out.")
         with self._lock:
-            started = [each for each in self._playing.values() if each.number not in self._waiting]
-            playing = [feeder for playback in started for feeder in playback.feeders]
-            start_s = playing[-1].time_s if keep_time and playing else 0.0
-        feeders = [Feeder(pane, start_s) for pane in panes]
-        tracks = plan([feeder.wanted for feeder in feeders], screen.refresh.hz, pad)
-        if reason := misfit(tracks, screen.refresh):
-            raise InputError(reason)
-        if not style.accept_flicker and (reason := refusal(tracks, screen.refresh, screen.count)):
-            raise FlickerRefused(reason)
-        if white is not None and (dim := white / white_share(tracks)) < 1:
-            tracks = tuple(replace(track, level=track.level * dim) for track in tracks)
-        playback = Playback(next(self._numbers), tracks, feeders)
-
-        def failed(error: Exception) -> None:
-            playback.error = error
-            self._order(Stop(playback.number))
-
-        preparing = None if keep_time else progress
+            started = [show for show in self._shows.values() if show.is_started and show.producers]
+            start_s = started[-1].producers[-1].time_s if keep_time and started else 0.0
+        plans = plan_show([panes, *others], screen, style, pad, white, start_s)
+        number = next(self._numbers)
+        show = Show(
+            number, plans, screen, style, self._order, self._on_event, lambda: self._pointer
+        )
+        show.steering = Steering(show, keys) if panes else None
         try:
-            feeds = tuple(
-                feeder.open(
-                    track,
-                    screen.refresh.hz,
-                    failed,
-                    style=style,
-                    renderer=screen.renderer,
-                    preparing=preparing,
-                )
-                for feeder, track in zip(feeders, tracks, strict=True)
-            )
+            load = show.prepare(start_s, progress, hurry=keep_time)
             with self._lock:
-                if self.closed is not None:
-                    raise self._why_closed()
-                self._playing[playback.number] = playback
-                self._waiting[playback.number] = Start(playback.number, feeds, style)
+                self._check_open()
+                self._shows[number] = show
+            self._order(load)
+            while not show.loaded.wait(0.2):  # Windows does not interrupt a long wait for Ctrl-C
+                pass
+            self._check_open()
         except BaseException:
-            _finish(playback)
+            self.stop(show)
+            show.close()
             raise
-        return playback
+        return show
 
-    def start(self, playback: Playback) -> Playback:
-        """Show it from the next frame boundary."""
+    def start(self, show: "Show", seconds: float | None = None, onset_code: int = 0) -> "Show":
+        """Show it from the next frame boundary. What is given here overrides its style.
+
+        Shows that could flash by coming and going are held to the pace of any other control.
+        """
+        if show.is_bright and not show.style.accept_flicker:
+            time.sleep(self._pace.wait_s(time.perf_counter()))
+            self._pace.changed(time.perf_counter())
         with self._lock:
-            if self.closed is not None:
-                raise self._why_closed()
-            order = self._waiting.pop(playback.number)
-        self._order(order)
-        if playback.error is not None:
-            self.stop(playback)
-        return playback
+            self._check_open()
+            assert show.number in self._shows and not show.is_started, "a show is shown once"
+            show.is_started = True
+            show.begin()
+        style = show.style
+        self._order(Start(show.number, seconds or style.seconds, onset_code or style.onset_code))
+        if show.error is not None:
+            self.stop(show)
+        return show
 
-    def stop(self, playback: Playback) -> None:
+    def stop(self, show: "Show") -> None:
         """End a show at its next frame boundary, leaving black, or drop one that is only ready."""
         with self._lock:
-            unstarted = self._waiting.pop(playback.number, None)
-            dropped = unstarted and self._playing.pop(playback.number, None)
+            dropped = None if show.is_started else self._shows.pop(show.number, None)
+        self._order(Stop(show.number))
         if dropped:
-            _finish(dropped)
-        self._order(Stop(playback.number))
+            show.close()
 
     def share_keyboard(self, has_keyboard: bool) -> None:
         """Say whether another window of ours has the keyboard. Escape there must end the show."""
@@ -240,41 +229,47 @@ class Presenter:
             self._pipe.send(order)
 
     def _listen(self) -> None:
-        event: Event | None = None
-        while not isinstance(event, Closed):
+        while self.closed is None:
             try:
-                event = self._pipe.recv()
+                message = self._pipe.recv()
             except (EOFError, OSError):
                 problem = "The presenter stopped unexpectedly. Check the graphics driver."
-                event = Closed(None if self._killed else problem)
-            assert event is not None
-            over = []
+                message = Closed(None if self._killed else problem)
+            if event := self._hear(message):
+                self._on_event(event)
+
+    def _hear(self, message: Message) -> Event | None:
+        if isinstance(message, Loaded | Logged | Moment | Stalled | Finished):
+            if (show := self._shows.get(message.number)) is None:
+                return None
+            event = show.hear(message)
+            if isinstance(message, Finished):
+                with self._lock:
+                    del self._shows[message.number]
+                show.close()
+            return event
+        if isinstance(message, Pointer):
+            self._pointer = message.place
+            return None
+        if isinstance(message, Screen):
+            self._screen = message
+            self._answered.set()
+        elif isinstance(message, Keyboard):
+            self.has_keyboard = message.ours
+        elif isinstance(message, Closed):
             with self._lock:
-                if isinstance(event, Screen):
-                    self._screen = event
-                elif isinstance(event, Keyboard):
-                    self.has_keyboard = event.ours
-                elif isinstance(event, Ended):
-                    over = [self._playing.pop(event.number)]
-                    over[0].ended = event
-                elif isinstance(event, Closed):
-                    self.closed = event
-                    over, self._playing = list(self._playing.values()), {}
-                    for playback in over:
-                        playback.error = playback.error or self._why_closed()
-            if isinstance(event, Screen | Closed):
-                self._answered.set()
-            for playback in over:
-                _finish(playback)
-            self._on_event(event)
+                self.closed, shows, self._shows = message, self._shows.values(), {}
+            self._answered.set()
+            for show in shows:
+                show.error = show.error or self._why_closed()
+                show.close()
+        return message
+
+    def _check_open(self) -> None:
+        if self.closed is not None:
+            raise self._why_closed()
 
     def _why_closed(self) -> FscviewError:
         if self.closed is None or self.closed.problem is None:
             return ClosedByUser("The live window was closed.")
         return (InputError if self.closed.bad_input else HardwareError)(self.closed.problem)
-
-
-def _finish(playback: Playback) -> None:
-    for feeder in playback.feeders:
-        feeder.close()
-    playback.over.set()

@@ -67,6 +67,16 @@ class Track:
         twice = self.holds * 2
         return max(sum(twice[at : at + self.wanted.period]) for at in range(len(self.holds)))
 
+    @property
+    def sequence(self) -> tuple[int, ...]:
+        """The field of the colour cycle, or BLACK, in each refresh until they repeat."""
+        wanted = self.wanted
+        refreshes = self.refreshes_per_frame * wanted.fields // wanted.fields_per_frame
+        fields = map(self.field_at, range(refreshes))
+        shown = tuple(each if each == BLACK else each % wanted.period for each in fields)
+        lengths = (count for count in range(1, refreshes + 1) if refreshes % count == 0)
+        return next(shown[:count] for count in lengths if shown[count:] == shown[:-count])
+
     def hold_of(self, field: int) -> int:
         return self.holds[field] if self.holds else round(self.hold)
 

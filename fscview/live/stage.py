@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Protocol
+from typing import Protocol
 
-from numpy.typing import NDArray
+import numpy as np
 from OpenGL import GL
 
 from fscview.colour.monitor import Monitor
-from fscview.compute.arrays import Floats, Size
+from fscview.compute.arrays import Size
 from fscview.gl.fields import Look, View
 from fscview.gl.programs import Programs, blending, clear
 from fscview.gl.textures import Target, Texture
-from fscview.live.frames.canvas import Canvas
+from fscview.live.canvas import Canvas
+from fscview.live.feed import Feed
 from fscview.live.layout import Box, areas, patch_box, place
-from fscview.live.messages import Overlay, Start, Style
+from fscview.live.messages import Overlay, Style
+from fscview.live.ring import Slot
 from fscview.live.schedule import BLACK
-
-_Overlays = list[tuple[Overlay, Texture]]
 
 
 class Surface(Protocol):
@@ -35,42 +35,75 @@ class Surface(Protocol):
 
 
 class GlStage:
-    """`rear` is the backlight's screen in a rig of two stacked LCDs.
+    """One show in one window. `rear` is the backlight's screen in a rig of two stacked LCDs.
 
     quadrants: the display shows each quarter of a refresh in turn, as a picture of its own.
     """
 
-    def __init__(self, surface: Surface, rear: bool = False, quadrants: bool = False) -> None:
-        self._surface, self._rear, self._quadrants = surface, rear, quadrants
-        surface.select()
-        self._programs = Programs()
-        self._style = Style()
-        self._cold = False
+    def __init__(
+        self,
+        surface: Surface,
+        programs: Programs,
+        style: Style,
+        rear: bool = False,
+        quadrants: bool = False,
+    ) -> None:
+        self._surface, self._programs, self._style = surface, programs, style
+        self._rear, self._quadrants = rear, quadrants
+        self._canvases: dict[object, Canvas] = {}
         self._panes: list[Canvas] = []
-        self._overlays: _Overlays = []
-        self._caption: _Overlays = []
+        self._textures: dict[Overlay, Texture] = {}
+        self._overlays: Sequence[Overlay] = ()
+        self._caption: Sequence[Overlay] = ()
         self._fused: list[Target] = []
         self._layouts: dict[Size, list[tuple[Box, list[Box]]]] = {}
+        self.overlay(style.overlays)
 
-    def begin(self, start: Start) -> None:
-        self.clear()
-        style = self._style = start.style
-        self._cold = True
+    def use(self, feeds: Sequence[Feed]) -> None:
+        """Textures are kept for as long as the show, so that going back to a pane costs nothing."""
+        self._surface.select()
+        style = self._style
         view = View.BACKLIGHT if self._rear else View[style.view.upper()]
         look = Look(style.monitor or Monitor(), style.mark_gamut)
-        self._panes = [Canvas(self._programs, feed, look, view) for feed in start.feeds]
-        self._overlays, self._layouts = self._textured(style.overlays), {}
+        for pane in self._panes:
+            pane.painter.forget()
+        for feed in feeds:
+            if feed.key not in self._canvases:
+                self._canvases[feed.key] = Canvas(self._programs, feed, look, view)
+            self._canvases[feed.key].use(feed)
+        self._panes, self._layouts = [self._canvases[feed.key] for feed in feeds], {}
 
-    def upload(self, pane: int, led: Floats, pixels: NDArray[Any]) -> None:
+    def upload(self, pane: int, slot: Slot) -> None:
         self._surface.select()
-        self._panes[pane].upload(led, pixels)
+        self._panes[pane].painter.take(slot)
 
     def advance(self, pane: int, frame: int) -> None:
         self._surface.select()
         self._panes[pane].advance(frame)
-        if self._cold and pane == len(self._panes) - 1:
-            self._cold = False
-            self._warm()
+
+    def overlay(self, overlays: Sequence[Overlay]) -> None:
+        self._surface.select()
+        self._overlays = overlays
+        wanted = {*self._style.overlays, *overlays, *self._caption}
+        for gone in self._textures.keys() - wanted:
+            self._textures.pop(gone).release()
+        self._textures |= {new: Texture.of(new.rgba) for new in wanted - self._textures.keys()}
+
+    def warm(self) -> None:
+        """Drivers finish compiling at the first draw, which must come before the clock runs."""
+        self._surface.select()
+        framebuffer, size = self._surface.framebuffer()
+        area, boxes = self._layout(size)[0]
+        for pane, box in zip(self._panes, boxes, strict=True):
+            with _only_in(Box(0, 0, (1, 1))):
+                pane.fused().release()
+            for field in range(pane.fields):
+                pane.draw(field, framebuffer, box)
+        overlays = self._overlays
+        self.overlay([Overlay(np.zeros((2, 2, 4), np.uint8))])
+        self._draw_overlays(self._overlays, framebuffer, area)
+        self.overlay(overlays)
+        GL.glFinish()
 
     def draw(self, fields: Sequence[int], patch_lit: bool, quadrant: int = 0) -> None:
         """With quadrants, call it for each in turn."""
@@ -93,18 +126,11 @@ class GlStage:
 
     def fuse(self, caption: Overlay | None = None) -> None:
         self._surface.select()
-        self._unfuse()
-        self._fused = [pane.fused() for pane in self._panes]
-        self._caption = self._textured([caption] if caption else [])
-
-    def clear(self) -> None:
-        self._surface.select()
-        self._unfuse()
-        for pane in self._panes:
-            pane.release()
-        for _, texture in self._overlays:
+        for texture in self._fused:
             texture.release()
-        self._panes, self._overlays, self._layouts = [], [], {}
+        self._fused = [pane.fused() for pane in self._panes]
+        self._caption = [caption] if caption else []
+        self.overlay(self._overlays)
 
     def rest(self) -> None:
         self._surface.select()
@@ -117,25 +143,12 @@ class GlStage:
             self._draw_overlays(self._caption, framebuffer, area)
         self._surface.present()
 
-    def _unfuse(self) -> None:
-        for texture in (*self._fused, *(texture for _, texture in self._caption)):
+    def release(self) -> None:
+        self._surface.select()
+        for canvas in self._canvases.values():
+            canvas.release()
+        for texture in (*self._fused, *self._textures.values()):
             texture.release()
-        self._fused, self._caption = [], []
-
-    def _textured(self, overlays: Sequence[Overlay]) -> _Overlays:
-        return [] if self._rear else [(overlay, Texture.of(overlay.rgba)) for overlay in overlays]
-
-    def _warm(self) -> None:
-        """Drivers finish compiling at the first draw, which must come before the clock runs."""
-        framebuffer, size = self._surface.framebuffer()
-        area, boxes = self._layout(size)[0]
-        for pane, box in zip(self._panes, boxes, strict=True):
-            with _only_in(Box(0, 0, (1, 1))):
-                pane.fused().release()
-            for field in range(pane.fields):
-                pane.draw(field, framebuffer, box)
-        self._draw_overlays(self._overlays, framebuffer, area)
-        GL.glFinish()
 
     def _layout(self, size: Size) -> list[tuple[Box, list[Box]]]:
         """Each area, with its panes' boxes."""
@@ -148,9 +161,10 @@ class GlStage:
             ]
         return self._layouts[size]
 
-    def _draw_overlays(self, overlays: _Overlays, framebuffer: int, area: Box) -> None:
+    def _draw_overlays(self, overlays: Sequence[Overlay], framebuffer: int, area: Box) -> None:
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)
-        for overlay, texture in overlays:
+        for overlay in () if self._rear else overlays:
+            texture = self._textures[overlay]
             bottom = area.top - overlay.top - texture.size[1]
             GL.glViewport(area.left + overlay.left, bottom, *texture.size)
             with _only_in(area), blending(additive=False):

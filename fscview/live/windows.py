@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import (
     QCloseEvent,
     QFont,
@@ -33,6 +33,7 @@ class FrontWindow(QOpenGLWindow):
 
     def __init__(self, paint: Callable[[], None], press: Callable[[Key], None]) -> None:
         super().__init__()
+        self.pointer: tuple[float, float] | None = None
         self.setFormat(surface_format())
         self._paint, self._press = paint, press
 
@@ -58,6 +59,12 @@ class FrontWindow(QOpenGLWindow):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.requestActivate()
         self._press(Key("Click", time.perf_counter()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.point_at(event.position())
+
+    def point_at(self, place: QPointF) -> None:
+        self.pointer = place.x() / max(1, self.width()), place.y() / max(1, self.height())
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._press(Key("Esc", time.perf_counter()))

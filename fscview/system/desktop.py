@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -41,6 +42,16 @@ def opens_unfocused() -> bool:
     return _on("wayland") and len(QGuiApplication.screens()) > 1
 
 
+def is_foreground() -> bool:
+    """Whether keys come to this process. Qt takes the focus even where Windows refused it."""
+    if sys.platform != "win32":
+        return True
+    user, owner = ctypes.windll.user32, ctypes.c_ulong()
+    user.GetForegroundWindow.restype = ctypes.c_void_p
+    user.GetWindowThreadProcessId(ctypes.c_void_p(user.GetForegroundWindow()), ctypes.byref(owner))
+    return owner.value == os.getpid()
+
+
 class Desktop:
     """Keeps the screen saver off until the process ends. The window's context must be current."""
 
@@ -63,6 +74,10 @@ class Desktop:
     def has_keyboard(self) -> bool:
         """Whether one is plugged in. Only Wayland takes the focus away with the keyboard."""
         return self._wayland is None or self._wayland.has_keyboard()
+
+    def has_pointer(self) -> bool:
+        """Only Wayland says when there is none."""
+        return self._wayland is None or self._wayland.has_pointer()
 
     def pixels(self) -> tuple[int, int]:
         """The part of the framebuffer to draw in, which meets the screen pixel for pixel."""

@@ -17,7 +17,7 @@ _SET_SOURCE, _SET_DESTINATION, _SET_BUFFER_SCALE = 1, 2, 8
 _PRESENTED, _DISCARDED = 1, 2
 _MODE, _NAME, _IS_CURRENT, _NAMED_OUTPUTS = 1, 4, 1, 4
 _FIXED_ONE = 256
-_SEAT_HAS_KEYBOARD = 2
+_SEAT_HAS_POINTER, _SEAT_HAS_KEYBOARD = 1, 2
 _MOST_QUESTIONS = 32
 _WORD = 0xFFFFFFFF
 
@@ -82,8 +82,14 @@ class Wayland:
             self._call("display_roundtrip_queue", display, self._queue)
 
     def has_keyboard(self) -> bool:
+        return self._has(_SEAT_HAS_KEYBOARD)
+
+    def has_pointer(self) -> bool:
+        return self._has(_SEAT_HAS_POINTER)
+
+    def _has(self, device: int) -> bool:
         self._call("display_dispatch_queue_pending", self._display, self._queue)
-        return any(abilities & _SEAT_HAS_KEYBOARD for abilities in self._seats.values())
+        return any(abilities & device for abilities in self._seats.values())
 
     def follow(self, swap: int) -> None:
         """Ask what becomes of the next swap."""

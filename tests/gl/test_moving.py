@@ -15,7 +15,8 @@ from fscview.optics.light import fused, light
 from fscview.panel.timing import LiquidCrystal, Timing
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
-from fscview.stimuli.motion import Held, Motion, Scene
+from fscview.stimuli.motion import Motion
+from fscview.stimuli.scene import Held, Scene
 from fscview.stimuli.source import open_source
 from tests.gl.window import GPU, SOFTWARE, Window
 
@@ -44,6 +45,10 @@ def played(scheme, renderer, panel=IDEAL, step=(7, -3), mark="none", video=False
     return window, drive
 
 
+def form_of(window):
+    return "slide" if window.feeds[0].slides else window.feeds[0].form.name
+
+
 def assert_shows(window, drive, panel=IDEAL):
     """Eight bits step by up to 0.009, so on the screen 0.002 holds for a small square's mean."""
     from fscview.gl.fields import View
@@ -55,7 +60,7 @@ def assert_shows(window, drive, panel=IDEAL):
         if wanted.min() >= 0:
             error = decode_srgb(shown / 255) - np.minimum(wanted, 1)
             assert np.abs(uniform_filter(error, (8, 8, 1))[4:-4, 4:-4]).max() < 0.002
-        if window.feeds[0].form in ("picture", "lc"):
+        if form_of(window) in ("picture", "lc"):
             unrounded = Target(panel.size)
             unrounded.select()
             window.stage._panes[0]._renderer.draw(field, View.LINEAR)
@@ -87,7 +92,7 @@ def assert_shows(window, drive, panel=IDEAL):
 )
 def test_a_moving_picture_shows_its_drive(scheme, renderer, options, form):
     window, drive = played(scheme, renderer, **options)
-    assert window.feeds[0].form == form
+    assert form_of(window) == form
     assert_shows(window, drive)
 
 
@@ -113,14 +118,14 @@ def test_a_real_panels_scan_and_spread_stay_put(preset, scheme, renderer, step):
 def test_allowing_for_a_slow_lc_takes_the_long_way(scheme, renderer, form):
     panel = replace(IDEAL, liquid_crystal=LiquidCrystal(5, 5), timing=Timing(line_us=30, led_ms=2))
     window, drive = played(scheme, renderer, panel, (7, 0), allow_for_lc=True)
-    assert window.feeds[0].form == form
+    assert form_of(window) == form
     assert_shows(window, drive, panel)
 
 
 def test_the_shader_shares_a_large_pictures_weights_between_rows_as_the_fit_does():
     panel = fscview.Panel.ideal((400, 386), (6, 4))
     window, drive = played("fitted-2", GPU, panel)
-    assert window.feeds[0].rule.sharing > 1
+    assert window.feeds[0].form.rule.sharing > 1
     assert_shows(window, drive, panel)
 
 

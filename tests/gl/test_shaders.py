@@ -25,8 +25,8 @@ CHOICES = {"TAPS": (0, 6), "LAYERS": (2, 3, 4)}
 
 def variants(file_name):
     from fscview.gl.fields import View
-    from fscview.gl.lc_rule import Method
     from fscview.gl.programs import source_of, vertex_of
+    from fscview.schemes.lc_rule import Method
 
     named = {f"VIEW_{view.name}": view for view in View} | {each.name: each for each in Method}
     choices = CHOICES | {"VIEW": View, "METHOD": Method}

@@ -11,7 +11,8 @@ from fscview.live.messages import Overlay
 from fscview.live.pane import Looped, Solved, steady
 from fscview.optics.light import light
 from fscview.schemes.recipe import Recipe
-from fscview.stimuli.motion import Held, Motion, Scene
+from fscview.stimuli.motion import Motion
+from fscview.stimuli.scene import Held, Scene
 from tests.gl.window import Window
 
 SIZE = (64, 48)

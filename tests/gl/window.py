@@ -1,39 +1,47 @@
 """A stage that draws into a texture, fed as the presenter feeds it."""
 
-from fscview.live.messages import Start, Style
-from fscview.live.pane import Feeder
+from contextlib import closing
+
+from fscview.live.messages import Screen, Style
+from fscview.live.plan import plan_show
+from fscview.live.producer import Producer
+from fscview.live.refresh import Refresh
 from fscview.live.ring import Ring
-from fscview.live.schedule import plan
 
 GPU, SOFTWARE = "Any card", "llvmpipe"
 
 
+def producers_of(panes, hz, renderer=GPU, style=None, **how):
+    """They hold their first frames, and have not been started."""
+    screen = Screen(0, 1, "test", (640, 480), (0, 0), 1, renderer, Refresh(hz, hz, 0, True))
+    plans = plan_show([panes], screen, style or Style(accept_flicker=True))[0]
+    return [Producer(plan, name=pane, **how) for pane, plan in enumerate(plans)]
+
+
 class Window:
-    """It holds frames 0 to `frames`, and shows the first."""
+    """It holds frames 0 to `frames`, and shows the first. Go to the others in order."""
 
     def __init__(
         self, panes, size=None, renderer=GPU, frames=0, hz=180, rear=False, quadrants=False, **style
     ):
+        from fscview.gl.programs import Programs
         from fscview.gl.textures import Target
         from fscview.live.stage import GlStage
 
+        style = Style(accept_flicker=True, **style)
         self.target = Target(size or panes[0].panel.size, floats=False)
-        self.stage = GlStage(self, rear, quadrants)
-        feeders, style = [Feeder(pane) for pane in panes], Style(**style)
-        tracks = plan([feeder.wanted for feeder in feeders], hz)
-        self.feeds, self._frames = [], []
-        for feeder, track in zip(feeders, tracks, strict=True):
-            feed = feeder.open(track, hz, print, style=style, renderer=renderer)
-            self.feeds.append(feed)
-            self._frames.append(_frames_of(feed, frames))
-            feeder.close()
-        self.stage.begin(Start(1, tuple(self.feeds), style))
+        self.stage = GlStage(self, Programs(), style, rear, quadrants)
+        producers = producers_of(panes, hz, renderer, style)
+        self.feeds = [producer.feed for producer in producers]
+        self._frames = [frames_of(producer, frames + 1) for producer in producers]
+        self.stage.use(self.feeds)
         self.go_to(0)
+        self.stage.warm()
 
     def go_to(self, frame):
         for pane, frames in enumerate(self._frames):
-            if frames[frame]:
-                self.stage.upload(pane, *frames[frame])
+            for slot in frames[frame]:
+                self.stage.upload(pane, slot)
             self.stage.advance(pane, frame)
 
     def select(self):
@@ -52,13 +60,13 @@ class Window:
         return self.target.read().astype(int)
 
 
-def _frames_of(feed, last):
-    from tests.monitors import wait_for
-
-    ring, frames = Ring(feed.ring), []
-    for frame in range(last + 1):
-        wait_for(lambda frame=frame: not ring.is_late(frame))
-        arrays = ring.take(frame)
-        frames.append(arrays and [values.copy() for values in arrays])
-    ring.close()
-    return frames
+def frames_of(producer, count):
+    """Copies of the slots that each frame brings. It closes the producer."""
+    with closing(producer), closing(Ring(producer.feed.ring)) as ring:
+        frames = []
+        for frame in range(count):
+            while ring.is_late(frame):
+                assert producer._solve_next()
+            slots = ring.take(frame)
+            frames.append([s._replace(led=s.led.copy(), pixels=s.pixels.copy()) for s in slots])
+        return frames

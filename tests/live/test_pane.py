@@ -2,13 +2,15 @@ import numpy as np
 import pytest
 
 from fscview import Panel, load_panel, solve
-from fscview.live.pane import Feeder, Looped, Solved, shrunk_to_fit
-from fscview.live.ring import Ring
-from fscview.live.schedule import plan
+from fscview.live.messages import Style
+from fscview.live.pane import Looped, Solved, shrunk_to_fit
+from fscview.live.plan import wanted_of
 from fscview.panel.model import budget_of
 from fscview.schemes.recipe import Recipe
-from fscview.stimuli.motion import Held, Motion, Scene
-from tests.monitors import wait_for
+from fscview.schemes.solver import Solver
+from fscview.stimuli.motion import Motion
+from fscview.stimuli.scene import Held, Scene
+from tests.gl import window
 
 PANEL = Panel.ideal((64, 8), (4, 2))
 
@@ -16,7 +18,7 @@ PANEL = Panel.ideal((64, 8), (4, 2))
 @pytest.fixture(autouse=True)
 def whole_frames(monkeypatch):
     """The other forms are tested on what they draw."""
-    monkeypatch.setattr("fscview.live.pane.form_of", lambda *_: "lc")
+    monkeypatch.setattr(Solver, "slides", lambda *_, **__: False)
 
 
 def dot():
@@ -26,16 +28,8 @@ def dot():
 
 
 def frames_of(pane, refresh_hz, count):
-    feeder, errors = Feeder(pane), []
-    feed = feeder.open(plan([feeder.wanted], refresh_hz)[0], refresh_hz, errors.append)
-    ring, frames = Ring(feed.ring), []
-    for frame in range(count):
-        wait_for(lambda frame=frame: not ring.is_late(frame))
-        frames.append([values.copy() for values in ring.take(frame)])
-    ring.close()
-    feeder.close()
-    assert not errors
-    return frames
+    (producer,) = window.producers_of([pane], refresh_hz, style=Style("lc", accept_flicker=True))
+    return [(slot.led, slot.pixels) for (slot,) in window.frames_of(producer, count)]
 
 
 def moving(scheme, speed, compensate=False):
@@ -59,7 +53,7 @@ def test_the_zones_stay_put_so_the_lit_one_follows_the_target():
 
 
 def test_a_saved_cfa5_drive_is_known_to_repeat_its_colours_every_four_fields():
-    wanted = Feeder(Looped(PANEL, solve(dot(), PANEL, "cfa5"))).wanted
+    wanted = wanted_of(Looped(PANEL, solve(dot(), PANEL, "cfa5")))
     assert (wanted.period, wanted.fields, wanted.fields_per_frame) == (4, 20, 5)
     assert wanted.brightness == pytest.approx(1 / 4)
 

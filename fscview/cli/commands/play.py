@@ -3,20 +3,14 @@
 from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from fscview.cli.eye_options import Compensate, Direction
+from fscview.cli.eye_options import scene_options
 from fscview.cli.live_options import Pack, RefreshHz
 from fscview.cli.options import AcceptFlicker, PictureArgument, Seconds, display_options
 from fscview.jobs.options import DisplayOptions
-
-
-class MarkChoice(StrEnum):
-    none = "none"
-    follow = "follow"
-    saccade = "saccade"
 
 
 class ViewChoice(StrEnum):
@@ -26,9 +20,11 @@ class ViewChoice(StrEnum):
 
 
 @display_options()
+@scene_options()
 def command(
     picture: PictureArgument,
     display: DisplayOptions,
+    scene: Any,
     screen: Annotated[
         int, typer.Option(metavar="N", help="The screen, from 0. `fscview doctor` lists them.")
     ] = 0,
@@ -37,18 +33,6 @@ def command(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE.json", help="Write the timing of every swap.")
     ] = None,
-    speed: Annotated[
-        float | None,
-        typer.Option(
-            metavar="PX_PER_S",
-            help="0 is still. Default: half the width a second, or 0 for a video or a Drive.",
-        ),
-    ] = None,
-    direction: Direction = 0.0,
-    compensate: Compensate = False,
-    mark: Annotated[
-        MarkChoice, typer.Option(help="A mark to follow, or two that prompt saccades.")
-    ] = MarkChoice.none,
     patch: Annotated[
         bool, typer.Option("--patch", help="Flash a corner patch each cycle, for a photodiode.")
     ] = False,
@@ -69,19 +53,32 @@ def command(
     pack: Pack = None,
     accept_flicker: AcceptFlicker = False,
 ) -> None:
-    """Show the fields live, full screen. Escape ends it."""
+    """Show the fields live, full screen. H lists the keys, and Escape ends it.
+
+    With --scheme A,B, Tab goes from one to the next at matched luminance.
+    """
     from fscview.cli.reports import play as says
-    from fscview.jobs.play import PlayOptions, live_show
+    from fscview.jobs.play import PlayOptions, live_run
     from fscview.system.signals import on_stop
 
     options = PlayOptions(
-        *(screen, refresh_hz, seconds, report, speed, direction, compensate, mark.value, patch),
-        *(monitor, mark_gamut, view.value, backlight_screen, pack, accept_flicker),
+        **vars(scene),
+        screen=screen,
+        refresh_hz=refresh_hz,
+        seconds=seconds,
+        report=report,
+        patch=patch,
+        monitor=monitor,
+        mark_gamut=mark_gamut,
+        view=view.value,
+        backlight_screen=backlight_screen,
+        pack=pack,
+        accept_flicker=accept_flicker,
     )
     with ExitStack() as stack:
         with says.preparation() as progress:
-            show = stack.enter_context(live_show(picture, display, options, progress))
+            run = stack.enter_context(live_run(picture, display, options, progress))
         # Ctrl-C and SIGTERM bring the end on, so that the report is still written.
-        with on_stop(show.stop):
-            says.announce(show)
-            says.summarise(show.wait())
+        with on_stop(run.stop):
+            says.announce(run.show)
+            says.summarise(run.wait(), run.said)

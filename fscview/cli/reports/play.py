@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 from fscview.cli.progress import progress_bar
 from fscview.errors import warn
 from fscview.jobs.options import Progress
-from fscview.jobs.play import Show
 from fscview.live.report import Report
+from fscview.live.show import Show
 
 
 @contextmanager
@@ -28,16 +28,24 @@ def preparation() -> Iterator[Progress]:
 
 
 def announce(show: Show) -> None:
-    track, refresh = show.track, show.screen.refresh
-    print(
-        f"{track.wanted.name} on screen {show.screen.index}, measured at {refresh.swap_hz:.1f} Hz: "
+    refresh, tracks = show.screen.refresh, [plan.track for (plan,) in show.plans]
+    first, *others = (
         f"{refresh.hz / track.hold:.1f} fields a second ({track.wanted.field_rate_hz:g} wanted), "
-        f"{refresh.hz / track.refreshes_per_frame:.1f} frames. Escape ends it.",
-        flush=True,
+        f"{refresh.hz / track.refreshes_per_frame:.1f} frames."
+        for track in tracks
     )
+    lines = [
+        f"{tracks[0].wanted.name} on screen {show.screen.index}, measured at "
+        f"{refresh.swap_hz:.1f} Hz: {first} H lists the keys, and Escape ends it.",
+        *(
+            f"Tab: {each.wanted.name}, {rates}"
+            for each, rates in zip(tracks[1:], others, strict=True)
+        ),
+    ]
+    print("\n".join(lines), flush=True)
 
 
-def summarise(report: Report) -> None:
+def summarise(report: Report, said: list[str]) -> None:
     missed = f"{report.missed_refreshes} missed refreshes ({report.missed_share:.2%})"
     print(
         f"{report.fields_shown} fields at {report.field_rate_hz:.1f} Hz, frames at "
@@ -47,4 +55,5 @@ def summarise(report: Report) -> None:
     if report.late_frames:
         print(f"{report.late_frames} frames were not solved in time, and repeated the one before.")
     for warning in report.warnings:
-        warn(warning)
+        if warning not in said:
+            warn(warning)
