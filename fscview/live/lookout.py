@@ -60,12 +60,15 @@ def foreseen(plan: Plan, start_s: float, seconds: float | None, budget_s: float)
 
 
 class Lookout:
-    """`found` is called once for the content's flashing, and once for flashing that was added."""
+    """`found` is called once for the content's flashing, and once for flashing that was added.
 
-    def __init__(self, plan: Plan, panel: Panel) -> None:
+    is_dimmed: the LEDs follow the picture, so its light may not.
+    """
+
+    def __init__(self, plan: Plan, panel: Panel, is_dimmed: bool) -> None:
         self.found: Callable[[], None] = lambda: None
         self.watch = Watch(plan.pane.panel.field_of_view_deg)
-        self._plan, self._panel = plan, panel
+        self._plan, self._panel, self._is_dimmed = plan, panel, is_dimmed
         self._fields: dict[int, Floats] = {}
         self._lap: list[tuple[float, Picture, Picture]] = []
 
@@ -86,7 +89,7 @@ class Lookout:
         shown = picture = small_picture(frame.picture)
         if self._plan.form.solves_lc:
             shown = small_backlit(picture, frame.led, panel)
-        elif drive:
+        elif drive and self._is_dimmed:
             shown = small_light(drive, panel)
         before = bool(self.watch.content), bool(self.watch.added)
         self.watch.see(number * timeline.frame_s, picture, shown)

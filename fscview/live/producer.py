@@ -55,7 +55,8 @@ class Producer:
     ) -> None:
         self.plan, self._pointer = plan, pointer
         self.footage = footage = Footage(plan, solver)
-        self.lookout = Lookout(plan, footage.panel)
+        is_dimmed = footage.solver is not None and not footage.solver.scheme.fixed_leds
+        self.lookout = Lookout(plan, footage.panel, is_dimmed)
         self._timeline = Timeline(start_s, plan.frame_s)
         self._follows_pointer = self.motion.path == POINTER
         self._frame, self._promised, self._shown = 0, -1, 0
