@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from fscview.errors import warn
-from fscview.jobs.options import DisplayOptions
+from fscview.jobs.cases import at_point, axes_of, overridden, points_of
+from fscview.jobs.options import SETTABLE, DisplayOptions, assigned
 from fscview.schemes.declaration import Setting, as_typed
 from fscview.schemes.settings import DECLARED, SETTINGS, flag_of
 
@@ -23,6 +24,14 @@ AcceptFlicker = Annotated[
     bool,
     typer.Option(
         "--accept-flicker", help="Flash the fields even under 50 Hz. This can trigger seizures."
+    ),
+]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KEY=A,B,C",
+        help="A row for each value of a setting or a panel's key, or of FIRST:LAST:STEP. "
+        "Repeat it for every combination.",
     ),
 ]
 
@@ -78,38 +87,94 @@ _FLAGS = {
         _option("--plugin", "FILE.py", "Run this file or module, to add its schemes."),
     ],
 }
+# What a workspace no longer decides, once this option has been typed.
+_DISPLACES = {
+    "panel": ("size", "zones", "set", "keep_timing", "flash_row", "spoke_ms"),
+    "scheme": ("order", "field_shares"),
+    **{
+        name: rivals
+        for rivals in (
+            ("speed", "speed_deg_per_s", "head_turn", "locked", "speed_error", "saccade"),
+            ("distance", "field_of_view"),
+            ("width_px", "size_deg"),
+            ("gain", "exposure"),
+        )
+        for name in rivals
+        if name not in ("locked", "speed_error")
+    },
+}
 _GOES_WITH = {"panel": "set", "size": "keep_timing"}
 
 
 def display_options(
-    *without: str, only: Collection[str] = _FLAGS
+    *without: str, only: Collection[str] = _FLAGS, rows: bool = False
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the display options but those named, gathered into its `display`."""
+    """Give a command the display options but those named, gathered into its `display`.
+
+    Where its `picture` is a workspace, the selected pane gives the options that were not typed.
+    With `rows` it gains --vary, and gets `displays`: what is varied, and the options, for each row.
+    """
     shared = {name: _FLAGS[name] for name in only if name not in without}
     shared |= {name: _FLAGS[name] for beside, name in _GOES_WITH.items() if beside in shared}
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = inspect.signature(command).parameters
+
         @functools.wraps(command)
-        def gathered(**given: Any) -> None:
-            display = DisplayOptions(**{name: given.pop(name) for name in shared})
-            for name in filter(display.is_idle, display.settings()):
+        def gathered(context: typer.Context, **given: Any) -> None:
+            if isinstance(given.get("picture"), str) and context.info_name != "workbench":
+                picture, panes, selected = with_workspace(given["picture"], given, context)
+                given = {**panes[selected], "picture": picture}
+            typed = {name: given.pop(name) for name in shared}
+            given |= {"context": context} if "context" in own else {}
+            if rows:
+                points = list(points_of(axes_of(given.pop("vary"), SETTABLE)))
+                displays = [DisplayOptions(**at_point(typed, point)) for point in points]
+                command(displays=list(zip(points, displays, strict=True)), **given)
+                return
+            display = DisplayOptions(**typed)
+            for name in filter(display.is_idle, () if given.get("vary") else display.settings()):
                 other, value = SETTINGS[name].when or ("", "")
                 warn(f"{flag_of(name)} has no effect without {flag_of(other)} {value}.")
             command(display=display, **given)
 
         by_keyword = inspect.Parameter.KEYWORD_ONLY
-        parameters = [
-            inspect.Parameter(
-                name, by_keyword, default=getattr(DisplayOptions, name), annotation=flag
-            )
-            for name, flag in shared.items()
-        ] + [
+        parameters = [inspect.Parameter("context", by_keyword, annotation=typer.Context)]
+        for name, flag in (shared | ({"vary": Vary} if rows else {})).items():
+            usual = getattr(DisplayOptions, name, None)
+            parameters.append(inspect.Parameter(name, by_keyword, default=usual, annotation=flag))
+        parameters += [
             parameter.replace(kind=by_keyword)
-            for parameter in inspect.signature(command).parameters.values()
-            if parameter.name != "display"
+            for name, parameter in own.items()
+            if name not in ("context", "display", "displays")
         ]
         gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         gathered.__annotations__ = {each.name: each.annotation for each in parameters}
         return gathered
 
     return decorate
+
+
+def with_workspace(
+    picture: str, given: dict[str, Any], context: typer.Context
+) -> tuple[str, list[dict[str, Any]], int]:
+    """The picture, the options for each pane, and the selected pane. What was typed wins."""
+    if not picture.lower().endswith(".fscview"):
+        return picture, [given], 0
+    from fscview.cli.workspace import options_of
+
+    picture, panes, selected = options_of(picture)
+    sources = {name: context.get_parameter_source(name) for name in given}
+    typed = {name for name, source in sources.items() if source and source.name == "COMMANDLINE"}
+    gone = {other for name in typed for other in _DISPLACES.get(name, ())}
+    listed = {each.name for each in context.command.params if each.multiple} - {"set"}
+    filled = []
+    for pane in panes:
+        own = {name: v for name, v in pane.items() if name in given.keys() - typed - gone}
+        own |= {
+            name: v if isinstance(v, list) else [v] for name, v in own.items() if name in listed
+        }
+        if "set" in typed - gone:
+            own["set"] = overridden(pane.get("set"), assigned(given["set"], "--set"))
+        filled.append(given | own)
+    return picture, filled, selected

@@ -14,6 +14,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SUFFIXES = (".png", ".svg", ".pdf")
+_MARKERS = "os^Dv"
+
+
+def marker_of(index: int) -> str:
+    """The shape changes where matplotlib's ten colours start again."""
+    return _MARKERS[index // 10 % len(_MARKERS)]
 
 
 def check_plot_path(path: Path) -> None:

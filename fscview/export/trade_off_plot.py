@@ -5,8 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 from fscview.drive import FRAME_RATE_HZ
-from fscview.export.figures import plotted
-from fscview.export.zones_plot import marker_of
+from fscview.export.figures import marker_of, plotted
 from fscview.metrics.trade_off import Point
 
 

@@ -34,7 +34,7 @@ class DisplayOptions(DisplaySettings):
     size: str | tuple[int, int] | None = None
     zones: str | tuple[int, int] | None = None
     plugin: Sequence[str] | None = None
-    set: Any = ()
+    set: Any = None
     keep_timing: bool = False
 
     def __post_init__(self) -> None:
@@ -45,18 +45,17 @@ class DisplayOptions(DisplaySettings):
         super().__post_init__()
 
 
+def pairs_of(given: Assignments) -> Iterable[str | tuple[str, Any]]:
+    if isinstance(given, Mapping):
+        return given.items()
+    return [given] if isinstance(given, str) else given or ()
+
+
 def assigned(given: Assignments, option: str, known: Iterable[str] = SETTABLE) -> dict[str, Any]:
     """The values as they were given, under their keys' own spellings."""
-    pairs = (
-        given.items()
-        if isinstance(given, Mapping)
-        else [given]
-        if isinstance(given, str)
-        else given
-    )
     by_flag = {flag_of(name)[2:].replace("-", "_"): name for name in DECLARED}
     found = {}
-    for pair in pairs or ():
+    for pair in pairs_of(given):
         if isinstance(pair, str) and "=" not in pair:
             raise InputError(f"{option} takes KEY=VALUE, such as timing.line_us=4, not {pair!r}.")
         key, value = pair.split("=", 1) if isinstance(pair, str) else pair

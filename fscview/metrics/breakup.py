@@ -9,13 +9,16 @@ from fscview.colour.difference import delta_e76, picture_to_lab
 from fscview.colour.spaces import LUMINANCE
 from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes, size_of
 from fscview.drive import FRAME_RATE_HZ, Drive, first_fields
-from fscview.eye.movement import Movement, Pursuit, Saccade, Velocity, pixels_per_degree
+from fscview.eye.following import Shot, shoot
+from fscview.eye.movement import Following, Movement, Pursuit, Saccade, Velocity, pixels_per_degree
 from fscview.eye.retina import distinct_light, sum_displaced
 from fscview.eye.samples import Sample, aligned, samples_of
 from fscview.metrics.local import WHOLE, Window
 from fscview.panel.model import Panel
-from fscview.schemes.solver import solve
+from fscview.schemes.recipe import Recipe
+from fscview.schemes.solver import Solver, solve
 from fscview.stimuli import motion
+from fscview.stimuli.scene import Scene
 
 _REFERENCE_RATE_HZ = 180.0
 # Below this mean ΔE*ab, rgb has no breakup to compare with: only rounding is left.
@@ -90,6 +93,24 @@ def cbu_against(
         return None
     retina = aligned_retina(drive, panel, fields, baseline.movement, compensated)
     return _error(retina, baseline.target_lab, baseline.inside) / baseline.rgb_error
+
+
+def following_baseline(scene: Scene, time_s: float, pursuit: Movement, window: Window) -> Baseline:
+    """For an eye that follows a target, while the background stays behind."""
+    panel = Panel.ideal(scene.size, (1, 1))
+    shot = shoot(Solver(panel, Recipe()), scene, time_s, pursuit)
+    inside = _inside(scene.size, np.array(scene.velocity(time_s)) / FRAME_RATE_HZ, window)
+    baseline = Baseline(picture_to_lab(shot.picture), shot.movement, inside, 1.0)
+    error = cbu_of(shot, baseline, panel, distinct_light(shot.shown, panel))
+    return replace(baseline, rgb_error=error or 0.0)
+
+
+def cbu_of(shot: Shot, baseline: Baseline, panel: Panel, fields: Floats) -> float | None:
+    """`cbu_against`, for a Shot of any scene."""
+    if isinstance(shot.movement, Following):
+        lab = picture_to_lab(shot.reference(field_luminances(fields)))
+        baseline = replace(baseline, target_lab=lab, movement=shot.movement)
+    return cbu_against(baseline, shot.shown, panel, fields, shot.in_place)
 
 
 def held_still(drive: Drive, period: int) -> Drive:

@@ -4,18 +4,26 @@ Every table, plot, tip and `--require` takes a metric's name and format from her
 so it can never change.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
+
+Row = dict[str, Any]
+"""What was measured and its figures, by key, as `measure --json` gives it."""
 
 
 @dataclass(frozen=True)
 class Metric:
-    """`label` heads a column. `format` is a format specification, such as ".2f"."""
+    """`label` heads a column. `format` is a format specification, such as ".2f".
+
+    needs: what it takes for the figure to have a value.
+    """
 
     key: str
     label: str
     format: str
     hint: str
     unit: str = ""
+    needs: str = ""
 
     @property
     def is_share(self) -> bool:
@@ -104,4 +112,13 @@ _ROWS: tuple[tuple[str, ...], ...] = (
 )
 PLACED = ("worst_de00", "halo", "worst_shimmer")
 """Those that also have a place."""
-METRICS = {row[0]: Metric(*row) for row in _ROWS}
+_NEEDS = {
+    "worst_shimmer": "It needs motion: a video, a target, or --speed.",
+    "halo": "It needs black both near something bright and over two pitches from it.",
+    "saccade_cbu": "It needs --saccade.",
+    "watts": "It needs the panel's all_on_watts or led_watts.",
+    **dict.fromkeys(["rcs", "fringe_de00"], "It needs --rcs."),
+    **dict.fromkeys(["live_cbu", "live_de00", "stray_light"], "It needs --live-hz."),
+    **dict.fromkeys(["rating", "phantom_array_visibility"], "`fscview predict` gives it."),
+}
+METRICS = {row[0]: replace(Metric(*row), needs=_NEEDS.get(row[0], "")) for row in _ROWS}

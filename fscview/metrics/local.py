@@ -1,6 +1,7 @@
 """Errors in small places and over time, which a mean over the picture hides."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +35,9 @@ class Spot:
     x: float
     y: float
     side: int
+
+    def as_figures(self, key: str) -> dict[str, Any]:
+        return {key: self.value, f"{key}_x": self.x, f"{key}_y": self.y}
 
 
 def window_of(region: Region | None, size: Size) -> Window:
@@ -132,8 +136,8 @@ class Errors:
     error: Picture
 
     @staticmethod
-    def of(seen: Picture, target: Picture) -> "Errors":
-        lab = picture_to_lab(target)
+    def of(seen: Picture, target: Picture, target_lab: Picture | None = None) -> "Errors":
+        lab = picture_to_lab(target) if target_lab is None else target_lab
         return Errors(lab, picture_to_lab(seen) - lab)
 
 

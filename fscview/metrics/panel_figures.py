@@ -24,7 +24,7 @@ def gamut_share_of_ntsc(panel: Panel, recipe: Recipe) -> float:
     return _area(shown_primaries_xy(panel, recipe)) / _area(NTSC_XY)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=8)
 def shown_primaries_xy(panel: Panel, recipe: Recipe) -> Floats:
     """The screen's mean chromaticity when it is asked for each of the panel's own primaries."""
     # A flat colour differs only from row to row, so a strip of the panel stands for all of it.

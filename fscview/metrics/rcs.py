@@ -53,7 +53,7 @@ def rcs(
     if np.count_nonzero(colour) < 2:
         return None
     recipe = Recipe(scheme) if isinstance(scheme, str) else scheme
-    reference = _contrast(colour, Recipe("rgb"), REFERENCE_SPEED_MM_PER_S)
+    reference = _contrast(colour, Recipe(), REFERENCE_SPEED_MM_PER_S)
     return _contrast(colour, recipe, speed_mm_per_s) / reference
 
 

@@ -9,13 +9,14 @@ from fscview.compute.arrays import Floats, Picture, as_picture, as_planes, size_
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.degrees import distance_of
+from fscview.eye.following import Shot
 from fscview.eye.movement import HeadTurn, Movement, Saccade, Velocity
 from fscview.eye.retina import distinct_light
-from fscview.metrics.breakup import Baseline, baseline_of, cbu_against, saccade_baseline
+from fscview.metrics.breakup import Baseline, baseline_of, cbu_against, cbu_of, saccade_baseline
 from fscview.metrics.declared import METRICS
 from fscview.metrics.fidelity import distorted_share, resolved_lab
 from fscview.metrics.flicker import block_luminances, flicker, screen_sensitivity, white_of
-from fscview.metrics.local import WHOLE, Region, Spot, Window, halo, window_of, worst_square
+from fscview.metrics.local import WHOLE, Region, Window, halo, window_of, worst_square
 from fscview.metrics.panel_figures import contrast_ratio
 from fscview.metrics.power import relative_power, watts_by_colour
 from fscview.optics.model import check_fit
@@ -57,11 +58,6 @@ class Measurement:
     live_de00: float | None = None
     stray_light: float | None = None
 
-    def with_spot(self, key: str, spot: Spot | None) -> "Measurement":
-        if spot is None:
-            return self
-        return replace(self, **{key: spot.value, f"{key}_x": spot.x, f"{key}_y": spot.y})
-
 
 Measurement.__doc__ = (Measurement.__doc__ or "") + "".join(
     f"\n    {key}: {each.hint}"
@@ -71,12 +67,9 @@ Measurement.__doc__ = (Measurement.__doc__ or "") + "".join(
 
 
 def measure(
-    drive: Drive, target: Picture, panel: Panel, *, region: Region | None = None
+    drive: Drive, target: Picture, panel: Panel, region: Region | None = None
 ) -> Measurement:
-    """Compare what `drive` shows on `panel` with `target`, (height, width, 3) in linear sRGB.
-
-    region: the left, top, width and height in pixels of the part to measure.
-    """
+    """Compare what `drive` shows on `panel` with `target`, (height, width, 3) in linear sRGB."""
     check_fit(drive, panel)
     target = checked_target(target, panel)
     if not np.isfinite(target).all():
@@ -123,21 +116,22 @@ def measure_against(
     reference: Reference, drive: Drive, panel: Panel, compensated: Drive | None = None
 ) -> Measurement:
     """`compensated`, solved for the reference's velocity, is then the Drive that is pursued."""
-    return seen_and_measured(reference, drive, panel, compensated)[1]
+    pursued, movement = compensated or drive, reference.baseline.movement
+    shot = Shot(reference.target, pursued, pursued, movement, compensated is not None)
+    return seen_and_measured(reference, drive, panel, shot)[1]
 
 
 def seen_and_measured(
-    reference: Reference, drive: Drive, panel: Panel, compensated: Drive | None = None
+    reference: Reference, drive: Drive, panel: Panel, pursued: Shot
 ) -> tuple[Picture, Measurement]:
-    """What a still eye sees, and `measure_against`."""
+    """What a still eye sees of the Drive, and its figures. Breakup is that of `pursued`."""
     fields, window = distinct_light(drive, panel), reference.window
     luminances = block_luminances(fields[:, *window])
     seen = _fused(fields, drive)
     jumping = cbu_against(reference.saccade, drive, panel, fields) if reference.saccade else None
-    if compensated is not None:
-        fields = distinct_light(compensated, panel)
-    pursued = compensated or drive
-    cbu = cbu_against(reference.baseline, pursued, panel, fields, compensated is not None)
+    if pursued.shown is not drive:
+        fields = distinct_light(pursued.shown, panel)
+    cbu = cbu_of(pursued, reference.baseline, panel, fields)
     del fields
     de00 = delta_e00(picture_to_lab(seen), reference.baseline.target_lab)
     s_de00 = delta_e00(resolved_lab(seen, reference.distance_diagonals), reference.resolved_lab)
@@ -162,9 +156,10 @@ def seen_and_measured(
         local_flicker=local,
         flicker_visibility=local * screen_sensitivity(seen, rate_hz, *viewed),
         contrast_ratio=contrast_ratio(seen[window]),
+        **worst_square(de00, window).as_figures("worst_de00"),
     )
-    found = found.with_spot("worst_de00", worst_square(de00, window))
-    return seen, found.with_spot("halo", halo(seen, reference.target, panel.zones, window))
+    glow = halo(seen, reference.target, panel.zones, window)
+    return seen, replace(found, **glow.as_figures("halo")) if glow else found
 
 
 def _zones_under(drive: Drive, window: Window) -> tuple[Drive, float]:

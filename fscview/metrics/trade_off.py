@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 from fscview.compute.arrays import Picture
 from fscview.drive import Drive
 from fscview.errors import InputError, warn
-from fscview.eye.movement import Velocity
-from fscview.metrics.batch import Case, measure_frames
+from fscview.eye.movement import Pursuit, Velocity
+from fscview.metrics.batch import Case, Viewer, measure_scene
+from fscview.metrics.breakup import standard_velocity
 from fscview.metrics.summary import Measurement
 from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.table import find_scheme
+from fscview.stimuli.scene import Held, Scene
 
 FLICKER_LIMITS = (0.2, 0.4, 0.6, 0.9, 1.2)
 
@@ -39,13 +40,8 @@ def trade_off(
     A scheme that fails on this picture is left out with a warning, unless all are.
     """
     cases = [Case(panel, each) for recipe in recipes for each in _along_curve(recipe)]
-    done = count(1)
-    tallies = measure_frames(
-        [(target, None)],
-        cases,
-        velocity_px_per_s,
-        advance=lambda: progress(next(done) / len(cases)),
-    )
+    viewer = Viewer(Pursuit(velocity_px_per_s or standard_velocity(panel.size)))
+    tallies = measure_scene(Scene(Held(target), panel.size), cases, viewer, progress)
     failures = {tally.case.recipe.scheme: tally.failure for tally in tallies if tally.failure}
     points = [
         Point(recipe.scheme, recipe.flicker_limit, tally.mean.result(), tally.corner)

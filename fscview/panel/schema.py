@@ -133,7 +133,7 @@ def built(origin: Origin, before: Panel | None = None, changed: Collection[str] 
     """Only the parts that hold a `changed` key are made anew. The rest is as `before`."""
     top = _Table(origin.keys, "")
     size, zones = top["size"] or (before.size if before else (1, 1)), top["zones"]
-    limits.check_size(*size, "size")
+    limits.check_size(size[0], size[1], "size")
     limits.check_zones(*zones)
     if ":" in (top["scheme"] or ""):  # FILE.py:FUNCTION would let a panel file run code
         raise InputError('scheme must be a name, or a sequence such as "R90 G160 B110".')

@@ -44,5 +44,6 @@ def print_figures(
         + ["-" if record[key] is None else f"{record[key]:{to}}" for key, _, to in columns]
         for record in records
     ]
-    headers = [label.title() for label in labels] + [header for _, header, _ in columns]
+    headers = [label if "_" in label or "." in label else label.title() for label in labels]
+    headers += [header for _, header, _ in columns]
     print_table(headers, lines, left_aligned=len(labels))
