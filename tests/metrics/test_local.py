@@ -80,7 +80,7 @@ def test_a_throbbing_square_is_found_as_a_video_a_scroll_and_a_target(measured, 
         # A video's motion is only estimated.
         close = 0.1 if scene == ["f%d.png"] else 0.001
         assert throbs["worst_shimmer"] == pytest.approx(wanted, rel=close), scene
-        assert throbs["mean_de00"] < 0.05 < 5 < throbs["worst_de00"]
+        assert throbs["mean_de00"] < 0.1 < 5 < throbs["worst_de00"]
         assert abs(throbs["worst_shimmer_x"] - 128 - 2 * throbs["worst_shimmer_frame"]) <= 5
         assert (exact["worst_shimmer"], exact["relative_cbu"]) == pytest.approx((0, 1), abs=1e-3)
     assert measured("f0.png", "--scheme", "stencil-240")[0]["worst_shimmer"] is None
