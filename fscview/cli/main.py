@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from fscview.cli import commands
+from fscview.cli.repeats import with_repeats
 from fscview.errors import FscviewError, InputError
 from fscview.system.interrupts import INTERRUPTED, was_interrupted
 from fscview.version import VERSION
@@ -43,6 +44,7 @@ def run(arguments: list[str]) -> int:
     try:
         arguments = _with_command(arguments, names)
         app = _app([arguments[0]] if arguments[0] in names else names)
+        arguments = with_repeats(app, arguments)
         return app(arguments, prog_name="fscview", standalone_mode=False) or 0
     except FscviewError as error:
         return _fail(str(error), error.exit_status)

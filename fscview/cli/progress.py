@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from fscview.system.interrupts import undone_if_forced
+
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
@@ -21,6 +23,9 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
         progress.TextColumn("{task.description}", markup=False),
     )
     console = Console(stderr=True)
-    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+    with (
+        undone_if_forced(console.show_cursor),
+        progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar,
+    ):
         task = bar.add_task("", total=1)
         yield lambda share, label: bar.update(task, completed=share, description=label)

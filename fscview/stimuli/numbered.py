@@ -12,11 +12,11 @@ from fscview import limits
 from fscview.compute.arrays import Floats, Picture, Size, as_picture
 from fscview.drive import FRAME_RATE_HZ
 from fscview.errors import InputError, warn
+from fscview.files.series import NUMBER, is_series
 from fscview.stimuli.fitting import fit_inside
 from fscview.stimuli.onward import Onward, Tracker
 from fscview.stimuli.picture import read_picture
 
-_NUMBER = re.compile(r"%(0?\d)?d")
 _SAME_FRAME = 0.03  # of a frame, so that a time typed to three places finds it
 
 
@@ -65,7 +65,7 @@ class Numbered:
 
 def is_numbered(path: Path) -> bool:
     """Whether it is a name such as `f%d.png` or `f%04d.png`, and no file's own."""
-    return bool(_NUMBER.search(path.name)) and not os.path.lexists(path)
+    return is_series(path) and not os.path.lexists(path)
 
 
 def open_numbered(path: Path, frame_rate_hz: float | None) -> Numbered:
@@ -87,7 +87,7 @@ def open_numbered(path: Path, frame_rate_hz: float | None) -> Numbered:
 
 
 def _files(path: Path) -> list[Path]:
-    head, digits, tail = _NUMBER.split(path.name, maxsplit=1)
+    head, digits, tail = NUMBER.split(path.name, maxsplit=1)
     name = re.compile(rf"{re.escape(head)}([0-9]{{{int(digits or 1)},18}}){re.escape(tail)}")
     try:
         named = [(name.fullmatch(each.name), each) for each in path.parent.iterdir()]

@@ -3,6 +3,7 @@
 `multiprocessing` would run the user's script again in it, and leave a helper process behind.
 """
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from fscview.system.environment import DEFAULTS
 
 # -P keeps the working folder's files from standing in for modules before the path is set.
 _START = ["-P", "-c", f"import sys; sys.path[:] = sys.argv[3:]; import {__name__} as c; c._enter()"]
+_ANY_PROCESS = -1
 
 
 def start_child(module: str, quiet: bool) -> tuple["subprocess.Popen[bytes]", Connection]:
@@ -39,6 +41,10 @@ def start_child(module: str, quiet: bool) -> tuple["subprocess.Popen[bytes]", Co
             env=os.environ | DEFAULTS,
             **options,
         )
+    if sys.platform == "win32":
+        # Its window could otherwise not take the keyboard from ours, and would never hear Escape.
+        # In a virtual environment the process that we started is only a launcher, so name none.
+        ctypes.windll.user32.AllowSetForegroundWindow(_ANY_PROCESS)
     return process, ours
 
 

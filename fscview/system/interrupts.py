@@ -29,14 +29,13 @@ def end_on_interrupt() -> None:
 
     def watch() -> None:
         # Python writes each signal's number here at once, whatever its main thread is doing.
-        while ours.recv(1)[0] != signal.SIGINT or signal.getsignal(signal.SIGINT) not in handlers:
+        while ours.recv(1)[0] != signal.SIGINT:
             pass
         _heard.set()
-        if signal.getsignal(signal.SIGINT) is _interrupt:
+        if signal.getsignal(signal.SIGINT) is not leave:
             time.sleep(_TIME_TO_TIDY_S)
         leave()
 
-    handlers = _interrupt, leave
     signal.set_wakeup_fd(pythons.detach(), warn_on_full_buffer=False)
     threading.Thread(target=watch, name="interrupts", daemon=True).start()
     _handle(_interrupt)

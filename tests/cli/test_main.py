@@ -21,3 +21,14 @@ def test_a_mistyped_command_gets_the_nearest(cli):
     outcome = cli("mesure", "a.png")
     assert outcome.status == 2
     assert "'measure'" in outcome.err
+
+
+def test_a_file_that_ends_early_is_not_taken_for_ctrl_c(cli, monkeypatch):
+    def fail(path):
+        raise EOFError("Ran out of input")
+
+    monkeypatch.delenv("FSCVIEW_TRACEBACK")
+    monkeypatch.setattr("fscview.jobs.firmware.write_library", fail)
+    outcome = cli("firmware")
+    assert outcome.status == 1
+    assert "Ran out of input" in outcome.err
