@@ -27,6 +27,7 @@ from fscview.live.messages import Event, Screen, Style, ViewName, Warned
 from fscview.live.packing import INPUT_HZ, PACK_NOTICE, pictures_per_refresh
 from fscview.live.pane import Looped, Pane, Solved, shrunk_to_fit
 from fscview.live.plan import wanted_of
+from fscview.live.readout import notice
 from fscview.live.refresh import Refresh
 from fscview.live.report import Report, unshown
 from fscview.live.run import Presenter
@@ -35,7 +36,7 @@ from fscview.live.show import Show
 from fscview.schemes.recipe import Recipe
 from fscview.system.terminal import escape_key
 
-_FUSED_FOR_S = 2.0
+_FUSED_FOR_S, _WARNING_FOR_S = 2.0, 4.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,9 +174,16 @@ class Run:
 
 @contextmanager
 def live_run(
-    picture: Any, display: DisplayOptions, options: PlayOptions, progress: Progress
+    picture: Any,
+    display: DisplayOptions,
+    options: PlayOptions,
+    progress: Progress,
+    is_watched: bool = False,
 ) -> Iterator[Run]:
-    """Leaving closes the window, writes the report, and raises whatever cut the run short."""
+    """Leaving closes the window, writes the report, and raises whatever cut the run short.
+
+    is_watched: a person started it, and the window may hide their terminal.
+    """
     said: list[str] = []
 
     def hear(event: Event) -> None:
@@ -203,6 +211,9 @@ def live_run(
                 raise
             raise FlickerRefused(f"{error} --accept-flicker overrides this.") from None
         said += show.warnings
+        if is_watched and show.flashing and not options.accept_flicker:
+            words = notice(f"{show.flashing.sentence()} Press Escape not to see it.", screen.size)
+            presenter.play(style=Style(seconds=_WARNING_FOR_S, overlays=(words,))).wait()
         with escape_key() as pressed:
             yield Run(presenter.start(show), said, presenter, pressed)
         if (ended := show.ended) is None:

@@ -1,6 +1,7 @@
 """The words that keys bring up over a show."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,7 +19,7 @@ _BRIGHT, _DIM = (150, 150, 150, 255), (110, 110, 110, 255)
 
 def readout(info: Rows, keys: Rows, screen: Size) -> tuple[Overlay, ...]:
     """At the top right and the bottom left, which leaves the photodiode's corner free."""
-    size_px, overlays = max(10, screen[1] // 48), []
+    size_px, overlays = _size_px(screen), []
     if info:
         rgba = _table(info, size_px)
         overlays.append(Overlay(rgba, max(0, screen[0] - rgba.shape[1]), 0))
@@ -26,6 +27,21 @@ def readout(info: Rows, keys: Rows, screen: Size) -> tuple[Overlay, ...]:
         rgba = _table(keys, size_px)
         overlays.append(Overlay(rgba, 0, max(0, screen[1] - rgba.shape[0])))
     return tuple(overlays)
+
+
+def notice(words: str, screen: Size) -> Overlay:
+    """In the middle of the screen."""
+    size_px = _size_px(screen) * 5 // 4
+    lines = textwrap.wrap(words, max(10, min(60, 3 * screen[0] // (2 * size_px))))
+    rgba = _table([("", line) for line in lines], size_px)
+    left, top = (
+        max(0, room - own) // 2 for room, own in zip(screen, rgba.shape[1::-1], strict=True)
+    )
+    return Overlay(rgba, left, top)
+
+
+def _size_px(screen: Size) -> int:
+    return max(10, screen[1] // 48)
 
 
 def _table(rows: Rows, size_px: int) -> Bytes:

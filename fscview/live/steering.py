@@ -14,7 +14,7 @@ from fscview.live.messages import Caption, Moment, Steer
 from fscview.live.pane import Pane, Solved
 from fscview.live.plan import plan_pane
 from fscview.live.producer import Producer
-from fscview.live.readout import readout
+from fscview.live.readout import notice, readout
 from fscview.live.show import Show
 from fscview.safety import Pace
 from fscview.stimuli.paths import POINTER
@@ -35,7 +35,7 @@ KEYS = {
 _ACTIONS = {key: action for action, (keys, _, _) in KEYS.items() for key in keys}
 _HELP = [*((key, what) for _, key, what in KEYS.values()), ("Esc", "End")]
 _FASTER, _SLOWEST_PX_PER_S = 1.25, 10.0
-_READOUT_EVERY_S = 0.5
+_READOUT_EVERY_S, _NOTICE_S = 0.5, 4.0
 # Frames that are already queued cover this long, and a key should act within 0.1 s.
 _LONGEST_LEAD_S = 0.05
 
@@ -50,13 +50,15 @@ class Steering:
         self._any_pace, self._scheme_pace = Pace(bursts=True), Pace()
         self._held = False
         self._showing = {"info": False, "help": False}
-        self._words: tuple[Any, Any] = [], []
+        self._words: tuple[Any, ...] = [], [], None
+        self._warned_s: float | None = None
         self._took_s = 0.02
         self._thread = threading.Thread(target=self._run, name="steering", daemon=True)
         if keys:
             readout([], _HELP, show.screen.size)  # the first words load a font
 
     def start(self) -> None:
+        self._warned_s = -math.inf if self._show.flashing else None
         self._thread.start()
 
     def steer(self, action: str | float) -> None:
@@ -197,11 +199,16 @@ class Steering:
         return frame % timeline.loop if timeline.loop else frame
 
     def _write(self) -> None:
+        show, warning = self._show, None
+        if self._keys and show.flashing:  # the terminal may be behind this window
+            self._warned_s = self._warned_s or time.perf_counter()
+            warning = time.perf_counter() < self._warned_s + _NOTICE_S and show.flashing.sentence()
         info = self._info() if self._showing["info"] else []
-        words = info, _HELP if self._showing["help"] else []
-        if words != self._words:
-            self._words = words
-            self._show.order(Caption(self._show.number, readout(*words, self._show.screen.size)))
+        keys = _HELP if self._showing["help"] else []
+        if (words := (info, keys, warning or None)) != self._words:
+            self._words, size = words, show.screen.size
+            overlays = *readout(info, keys, size), *([notice(warning, size)] if warning else [])
+            show.order(Caption(show.number, overlays))
 
     def _info(self) -> list[tuple[str, str]]:
         show, progress = self._show, self._show.progress

@@ -1,11 +1,13 @@
 """The schedule and the guard, on a clock that the test controls."""
 
+import pickle
+
 import numpy as np
 import pytest
 
 from fscview.errors import HardwareError
 from fscview.live.guard import misfit, refusal
-from fscview.live.messages import Progress
+from fscview.live.messages import Overlay, Progress, Steer
 from fscview.live.refresh import Refresh
 from fscview.live.schedule import Wanted, plan
 
@@ -235,3 +237,81 @@ def test_a_frame_must_not_straddle_packed_refreshes(fields, suits):
 
 def test_nor_may_its_colours():
     assert "after 3" in misfit(plan([Wanted("cfa4", 480, 3, 12, 4)], 480), QUAD)
+
+
+def test_the_patch_follows_the_colours_though_a_compensated_drive_has_every_repeat(bench):
+    bench.start(period=3, per_frame=4, fields=12, patch=True, still=True)
+    bench.refresh(240)
+    report = bench.report()
+    assert list(report.patch_lit) == [1, 0, 0] * 80
+    assert report.colour_rate_hz == pytest.approx(80)
+
+
+def test_no_message_grows_with_the_length_of_a_run(bench):
+    bench.start(still=True, accept_flicker=True)
+    for _ in range(300):
+        bench.refresh(99)
+        bench.refresh(hz=120)
+    report = bench.report()
+    assert max(len(pickle.dumps(message)) for message in bench.sent) < 2000
+    assert report.missed_at == [[swap, 1] for swap in range(99, 30_000, 100)]
+
+
+def pictures(bench):
+    """One for each frame of three fields."""
+    return [picture for picture, _ in bench.shown[::3]]
+
+
+def test_holding_and_stepping_leave_the_fields_running(bench):
+    bench.start()
+    for frame in range(1, 8):
+        bench.put(frame)
+    for change in ({"held": True}, {"held": True, "steps": 1}, {"held": False}):
+        bench.refresh(9)
+        bench.player.obey(Steer(bench.number, change, **change))
+    bench.refresh(6)
+    report = bench.report()
+    assert pictures(bench) == [0, 1, 2, 2, 2, 2, 3, 3, 3, 4, 5]
+    assert (list(report.field_indices), report.late_frames) == ([0, 1, 2] * 11, 0)
+    assert [(event["swap"], event["held"]) for event in report.events] == [(9, 1), (18, 1), (27, 0)]
+
+
+@pytest.mark.parametrize(("at", "shown"), [(3, [0, 1, 2, 50, 51]), (1, [0, 1, 51, 52, 53])])
+def test_other_frames_take_over_where_they_were_made_for_with_no_gap(bench, at, shown):
+    bench.start()
+    bench.put(1)
+    bench.put(2)
+    bench.refresh(5)
+    feed = bench.feed(first=50)
+    for frame in range(1, 5):
+        bench.put(frame, 50 + frame)
+    bench.player.obey(Steer(bench.number, {}, feeds=(feed,), frames=(0,), at=at))
+    bench.refresh(10)
+    assert pictures(bench) == shown
+    assert list(bench.report().field_indices) == [0, 1, 2] * 5
+
+
+def test_a_report_counts_the_fields_of_every_scheme_and_times_those_of_the_first(bench):
+    bench.start(still=True)
+    bench.refresh(30)
+    feed = bench.feed(period=2, per_frame=2, fields=2, field_rate_hz=120, still=True)
+    bench.player.obey(Steer(bench.number, {"scheme": "B"}, feeds=(feed,), frames=(0,)))
+    bench.refresh(40)
+    report = bench.report()
+    assert list(report.field_indices) == [0, 1, 2] * 10 + [0, 0, 1, 1] * 10
+    assert (report.fields_shown, report.field_ms) == (50, pytest.approx([1000 / 240] * 3))
+
+
+@pytest.mark.parametrize("queue", [0, 2])
+def test_the_onset_and_cues_are_timed_and_marked_as_they_reach_the_screen(benches, queue):
+    bench = benches(Refresh(240, 240, 0, True, queue=queue))
+    later = Overlay(np.zeros((1, 1, 4), np.uint8), span_s=(0.05, 9))
+    bench.start(onset_code=7, cue_code=9, overlays=(later,))
+    bench.put(2, cue=1)
+    bench.refresh(20)
+    report = bench.report()
+    shown_s = [100 + (1 + swap + queue) / 240 for swap in (0, 6, 12)]
+    assert [report.onset_s, *(each["time_s"] for each in report.events)] == pytest.approx(shown_s)
+    assert [each["kind"] for each in report.events] == ["cue", "cue"]
+    assert np.array(bench.markers) == pytest.approx(np.column_stack([[7, 9, 9], shown_s]))
+    assert bench.overlays == (later,)

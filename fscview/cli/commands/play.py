@@ -1,5 +1,6 @@
 """`fscview play`."""
 
+import sys
 from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
@@ -77,7 +78,9 @@ def command(
     )
     with ExitStack() as stack:
         with says.preparation() as progress:
-            run = stack.enter_context(live_run(picture, display, options, progress))
+            run = stack.enter_context(
+                live_run(picture, display, options, progress, sys.stderr.isatty())
+            )
         # Ctrl-C and SIGTERM bring the end on, so that the report is still written.
         with on_stop(run.stop):
             says.announce(run.show)
