@@ -62,6 +62,8 @@ def _qt_context() -> object:
 
     from fscview.gl.qt_context import create_context
 
+    # Qt's own software OpenGL on Windows is not the library that PyOpenGL loads.
+    os.environ.setdefault("QT_OPENGL", "desktop")
     app = QGuiApplication.instance() or QGuiApplication([])
     context = create_context()
     surface = QOffscreenSurface()

@@ -63,7 +63,7 @@ def misfit(tracks: Sequence[Track], refresh: Refresh) -> str | None:
             if track.slots_per_cycle > 1 and count % packed and packed % count:
                 return (
                     f"{track.wanted.name} repeats after {count} of the projector's pictures, which "
-                    f"does not suit {packed} in each refresh. Use 2 or 4 fields, such as rgbw-min."
+                    f"does not suit {packed} in each refresh. Use a scheme of 2 or 4 fields."
                 )
     return None
 
