@@ -3,6 +3,9 @@
 uniform mat3 to_monitor;
 uniform sampler2D encoding;  // codes at evenly spaced square roots of the linear value
 #endif
+#if CUBE
+uniform sampler2DArray cube;  // from roots to roots, with a layer for each red
+#endif
 uniform vec3 luminance;  // of the monitor's primaries
 
 // Breaks up banding. It is under half a code, so a value that is a whole code stays that code.
@@ -11,7 +14,8 @@ float dither(float seed) {
     return (fract(dot(at, vec2(0.75487767, 0.56984029))) - 0.5) * (0.96 / 255.0);
 }
 
-vec3 encode(vec3 light, float seed) {
+// The light that each of the monitor's channels is asked for.
+vec3 in_channels(vec3 light) {
 #if CALIBRATED
     light = to_monitor * light;
 #endif
@@ -25,6 +29,17 @@ vec3 encode(vec3 light, float seed) {
 #endif
 #endif
     light = clamp(light, 0.0, 1.0);
+#if CUBE
+    float side = float(textureSize(cube, 0).x);
+    vec3 node = sqrt(light) * (side - 1.0);
+    vec3 below = vec3((node.bg + 0.5) / side, floor(node.r));
+    light = mix(texture(cube, below).rgb, texture(cube, below + vec3(0, 0, 1)).rgb, fract(node.r));
+    light *= light;
+#endif
+    return light;
+}
+
+vec3 codes_of(vec3 light, float seed) {
 #if CALIBRATED
     float steps = float(textureSize(encoding, 0).x);
     vec3 at = (sqrt(light) * (steps - 1.0) + 0.5) / steps;

@@ -22,15 +22,15 @@ vec3 backlight(vec2 pixel) {
 
 #if SCANNED
 // Each block's light arrives during its own flash, so what passes depends on where it came from.
-uniform sampler2DArray tap_weights;  // 4 texels a tap: a flash's weights, then its share and line
+uniform sampler2DArray tap_weights;  // for each tap: a flash's weights, then its share and line
 vec3 passed_of_each(vec2 pixel, float field, int subpixel) {
-    mat3x4 terms = lc_terms(pixel, field, subpixel);
+    Terms terms = lc_terms(pixel, field, subpixel);
     int texels = textureSize(tap_weights, 0).x;
     float texel = 1.0 / float(texels);
     vec3 through = vec3(0.0), given = vec3(1e-20);
-    for (int t = 0; t < texels; t += 4) {
+    for (int t = 0; t < texels; t += WEIGHT_TEXELS + 1) {
         vec3 at = vec3((float(t) + 0.5) * texel, pixel.y, field);
-        vec2 tap = textureLod(tap_weights, at + vec3(3.0 * texel, 0.0, 0.0), 0.0).xy;
+        vec2 tap = textureLod(tap_weights, at + vec3(float(WEIGHT_TEXELS) * texel, 0.0, 0.0), 0.0).xy;
         vec2 line = vec2(pixel.x, field_and_lines.y + tap.y * field_and_lines.z);
         vec3 lit = tap.x * textureLod(lines, line, 0.0).rgb;
         through += lit * flash_mean(terms, tap_weights, at, texel);
@@ -53,6 +53,7 @@ vec3 look_up(sampler2D table, int index, float value) {
 
 uniform sampler2D tone;   // each primary's transmittance, a row for each sub-pixel
 uniform sampler2D codes;  // the panel's own code for a transmittance, a row for each sub-pixel
+uniform sampler2D scales; // from correct.frag
 
 vec3 light(vec2 pixel, float field) {
     vec3 lit = backlight(pixel);
@@ -81,7 +82,13 @@ void main() {
         colour[c] = look_up(codes, s, written(pixel, field, s)).r;
     }
     colour.a = 1.0;
+#elif VIEW == VIEW_CHANNELS
+    colour = vec4(in_channels(light(pixel, field)), 1.0);
 #else
-    colour = vec4(encode(light(pixel, field), field), 1.0);
+    vec3 asked = in_channels(light(pixel, field));
+#if CORRECTED
+    asked = min(asked * textureLod(scales, pixel, 0.0).rgb, 1.0);
+#endif
+    colour = vec4(codes_of(asked, field), 1.0);
 #endif
 }

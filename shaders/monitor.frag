@@ -4,5 +4,6 @@ uniform sampler2D picture;
 out vec4 colour;
 
 void main() {
-    colour = vec4(encode(texelFetch(picture, ivec2(gl_FragCoord.xy), 0).rgb, 0.0), 1.0);
+    vec3 light = texelFetch(picture, ivec2(gl_FragCoord.xy), 0).rgb;
+    colour = vec4(codes_of(in_channels(light), 0.0), 1.0);
 }

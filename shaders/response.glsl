@@ -1,4 +1,5 @@
-// What the liquid crystal passes during a field's flash. Mirrors optics/liquid_crystal.py.
+// What the liquid crystal passes during a field's flash. Mirrors optics/liquid_crystal.py
+// and optics/measured_lc.py.
 uniform sampler2DArray lc;  // square roots; layer = field * SUBPIXELS + sub-pixel
 
 float written(vec2 pixel, float field, int subpixel) {
@@ -8,6 +9,59 @@ float written(vec2 pixel, float field, int subpixel) {
 
 #if SLOW_LC
 uniform sampler2DArray row_weights;  // a layer for each field; OpenGL clamps to the last one
+
+#if MEASURED_PARTS
+#define SEGMENTS (FIELDS * MEASURED_PARTS)
+#define WEIGHT_TEXELS (6 * MEASURED_PARTS)
+#include "stepping.glsl"
+uniform sampler2D steps;  // a row for each field: the decay of its data, and of any black
+
+struct Terms { vec3 parts[3 * MEASURED_PARTS]; };  // each one's goal, starting level and speed
+
+Terms lc_terms(vec2 pixel, float field, int subpixel) {
+    // Unlike below, the cycle is not turned: the passes must start where the CPU's do.
+    float wanted[FIELDS];
+    for (int f = 0; f < FIELDS; f++) {
+        wanted[f] = written(pixel, float(f), subpixel);
+        for (int part = 0; part < MEASURED_PARTS; part++) {
+            ivec2 at = ivec2(2 * part, min(f, textureSize(steps, 0).y - 1));
+            int i = f * MEASURED_PARTS + part;
+            decays[i] = mat2x4(texelFetch(steps, at, 0), texelFetch(steps, at + ivec2(1, 0), 0));
+            goals[i] = part == 0 ? wanted[f] : 0.0;
+        }
+    }
+#if OVERDRIVEN
+    for (int f = 0; f < FIELDS; f++) {
+        int last = (f + FIELDS - 1) % FIELDS;
+        float before = wanted[last];
+#if MEASURED_PARTS > 1
+        before *= at_speed(decays[2 * last + 1], texelFetch(speeds, step_at(before, 0.0), 0).r);
+#endif
+        goals[f * MEASURED_PARTS] = overdriven(before, wanted[f], f);
+    }
+#endif
+    guess_start();
+    for (int n = 0; n < PASSES; n++) settle();
+    Terms terms;
+    for (int part = 0; part < 3 * MEASURED_PARTS; part++) {
+        int i = ((int(field + 0.5) + FIELDS - 1) * MEASURED_PARTS + part) % SEGMENTS;
+        terms.parts[part] = vec3(goals[i], levels[i], speed[i]);
+    }
+    return terms;
+}
+
+float flash_mean(Terms terms, sampler2DArray table, vec3 at, float texel) {
+    float mean = 0.0;
+    vec3 next = vec3(texel, 0.0, 0.0);
+    for (int part = 0; part < 3 * MEASURED_PARTS; part++, at += 2.0 * next) {
+        mat2x4 weights = mat2x4(textureLod(table, at, 0.0), textureLod(table, at + next, 0.0));
+        mean += weighted(weights, terms.parts[part].x, terms.parts[part].y, terms.parts[part].z);
+    }
+    return mean;
+}
+#else
+#define Terms mat3x4
+#define WEIGHT_TEXELS 3
 
 // What is left of a gap after rising data, falling data and inserted black; and overdrive's gains.
 #if UNEQUAL
@@ -71,10 +125,12 @@ float flash_mean(mat3x4 terms, sampler2DArray table, vec3 at, float texel) {
     }
     return mean;
 }
+#endif
 
 float passed(vec2 pixel, float field, int subpixel) {
-    vec3 at = vec3(0.5 / 3.0, pixel.y, field);
-    return flash_mean(lc_terms(pixel, field, subpixel), row_weights, at, 1.0 / 3.0);
+    float texel = 1.0 / float(WEIGHT_TEXELS);
+    vec3 at = vec3(0.5 * texel, pixel.y, field);
+    return flash_mean(lc_terms(pixel, field, subpixel), row_weights, at, texel);
 }
 #else
 #define passed written

@@ -8,11 +8,14 @@ import numpy as np
 
 from fscview.colour.monitor import Monitor
 from fscview.compute.arrays import Floats, Size
+from fscview.gl.correcting import Corrector, step_textures
 from fscview.gl.encoding import Encoding
 from fscview.gl.programs import Program, Programs, blending, clear
 from fscview.gl.textures import Target, Texture
+from fscview.optics.glass import Correction
 from fscview.optics.model import Optics
 from fscview.optics.response import NEWTON_STEPS, Response
+from fscview.optics.speeds import PASSES
 from fscview.panel.spread import Taps
 
 _USUAL_TAPS = 6
@@ -23,6 +26,7 @@ class View(IntEnum):
     LIGHT = 1
     LC = 2
     BACKLIGHT = 3
+    CHANNELS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,7 @@ class Look:
     even_backlight: a promise that each field's backlight is one colour everywhere.
     lc_codes: (sub-pixels, steps), the panel's codes at evenly spaced √lc, for `View.LC`.
     lc_type: of the numbers in the LC's texture.
+    correction: of `View.LIGHT`. Every field's LC must then be written before any is drawn.
     """
 
     monitor: Monitor = field(default_factory=Monitor)
@@ -39,6 +44,7 @@ class Look:
     even_backlight: bool = False
     lc_codes: Floats | None = None
     lc_type: type[np.generic] = np.float32
+    correction: Correction | None = None
 
 
 class FieldRenderer:
@@ -71,9 +77,16 @@ class FieldRenderer:
             value for value in self.uniforms.values() if isinstance(value, Texture)
         }
         self.uniforms |= self._encoding.uniforms
+        self._corrector = look.correction and Corrector(programs, look.correction, self.size)
+        self._is_corrected = False
+
+    def lc_changed(self) -> None:
+        """Say so, where `light_up` will not be called before the next `draw`."""
+        self._is_corrected = False
 
     def light_up(self, led: Floats) -> None:
         """Take a frame's LEDs. This changes the framebuffer in use."""
+        self.lc_changed()
         if self._even:
             self._even_colours = [tuple(colour) for colour in led[:, 0, 0].tolist()]
             return
@@ -87,6 +100,9 @@ class FieldRenderer:
 
     def draw(self, index: int, view: View, level: float = 1.0, top_first: bool = False) -> None:
         """Draw a field into the viewport, which must be of the panel's size."""
+        if self._corrector and view == View.LIGHT and not self._is_corrected:
+            self._corrector.solve(lambda each, own: self.draw(each, View.CHANNELS, own, True))
+            self.uniforms["scales"], self._is_corrected = self._corrector.scales, True
         self.uniforms.update(field=index, level=level, top_first=int(top_first))
         if self._even:
             self.uniforms["even"] = self._even_colours[index]
@@ -108,12 +124,15 @@ class FieldRenderer:
 
     def release(self) -> None:
         self._encoding.release()
+        if self._corrector:
+            self._corrector.release()
         for texture in self._textures:
             texture.release()
 
     def _variant(self, view: View) -> Program:
         if view not in self._variants:
             optics, response = self._optics, self._optics.response
+            measured = response and response.measured
             self._variants[view] = self._programs.get(
                 "field.frag",
                 VIEW=view,
@@ -125,6 +144,10 @@ class FieldRenderer:
                 UNEQUAL=response is not None and len(response.decay) > 1,
                 SCANNED=response is not None and response.taps is not None and not self._even,
                 NEWTON_STEPS=_newton_steps(response, self.fields),
+                MEASURED_PARTS=measured.decay.shape[1] if measured else 0,
+                OVERDRIVEN=bool(measured and len(measured.gains)),
+                PASSES=PASSES,
+                CORRECTED=view == View.LIGHT and self._corrector is not None,
                 TONE=optics.colours.tone is not None,
                 **self._encoding.constants,
                 **{f"VIEW_{each.name}": each for each in View},
@@ -160,18 +183,22 @@ def _tables(optics: Optics, look: Look) -> dict[str, object]:
 
 
 def _response_tables(response: Response, down: Taps) -> dict[str, object]:
-    steps = np.zeros((len(response.decay), 2, 3))
-    steps[:, 0], steps[:, 1, :2] = response.decay, response.boost
     tables: dict[str, object] = {
-        "row_weights": Texture.of(response.weights),
         "decay": tuple(response.decay[0].tolist()),
         "boost": tuple(response.boost[0].tolist()),
-        "steps": Texture.of(steps),
     }
-    if response.taps is not None:
-        taps = np.pad(response.taps, ((0, 0), (0, 0), (0, 0), (0, 1), (0, 0)))
-        taps[..., 3, 0] = down.weights
-        taps[..., 3, 1] = down.first[:, None] + np.arange(down.weights.shape[1])
+    if measured := response.measured:
+        tables |= step_textures(measured.speeds, measured.gains)
+        steps = measured.decay.reshape(len(measured.decay), -1, 4)
+    else:
+        steps = np.stack([response.decay, np.pad(response.boost, ((0, 0), (0, 1)))], axis=1)
+    weights, taps = (measured or response).weights, (measured or response).taps
+    tables["steps"] = Texture.of(steps)
+    tables["row_weights"] = Texture.of(weights.reshape(*weights.shape[:2], -1, 4))
+    if taps is not None:
+        taps = np.pad(taps.reshape(*taps.shape[:3], -1, 4), (*[(0, 0)] * 3, (0, 1), (0, 0)))
+        taps[..., -1, 0] = down.weights
+        taps[..., -1, 1] = down.first[:, None] + np.arange(down.weights.shape[1])
         tables["tap_weights"] = Texture.of(taps.reshape(*taps.shape[:2], -1, 4))
     return tables
 

@@ -7,42 +7,45 @@ from fscview.compute.kernels import in_bands, kernel
 from fscview.drive import Drive, lc_planes
 from fscview.optics.backlight_rows import Backlight, backlight_of, backlight_row, held_rows
 from fscview.optics.liquid_crystal import effective_lc, scanned_lc
-from fscview.optics.model import optics_of
+from fscview.optics.model import Optics, optics_of, within
 from fscview.optics.tone import look_up
 from fscview.panel.model import Panel
 
 _NO_TONE = np.zeros((3, 1, 0), np.float32)
 
 
-def light(drive: Drive, panel: Panel) -> Floats:
+def light(drive: Drive, panel: Panel, region: tuple[slice, slice] | None = None) -> Floats:
     """Each field's light in linear sRGB: (fields, height, width, 3), planar in memory.
 
-    A colour outside sRGB has a negative component.
+    A colour outside sRGB has a negative component. `region` is the rows and columns wanted.
     """
-    return as_picture(_emit(drive, panel, np.arange(drive.fields), 1.0))
+    optics, lc = optics_of(panel, drive), drive.lc
+    if region is not None:
+        optics, lc = within(optics, *region), lc[:, *region]
+    lc = np.ascontiguousarray(lc[:, None] if lc.ndim == 3 else np.moveaxis(lc, 3, 1))
+    return as_picture(emit(drive.led, lc, optics, np.arange(drive.fields)))
 
 
 def fused(drive: Drive, panel: Panel) -> Picture:
     """What a still eye sees: `exposure * light.sum(0)`, without holding every field."""
-    return as_picture(_emit(drive, panel, np.zeros(drive.fields, np.int64), drive.exposure)[0])
+    led, into = drive.led * np.float32(drive.exposure), np.zeros(drive.fields, np.int64)
+    return as_picture(emit(led, lc_planes(drive), optics_of(panel, drive), into)[0])
 
 
-def _emit(drive: Drive, panel: Panel, into: Ints, scale: float) -> Floats:
-    """Add each field's light, times `scale`, to the picture that `into` names for it."""
-    optics = optics_of(panel, drive)
+def emit(led: Floats, lc: Floats, optics: Optics, into: Ints) -> Floats:
+    """Add each field's light to the planes that `into` names. `lc` is as `lc_planes` gives it."""
     colours = optics.colours
-    width, height = drive.size
-    response, led = optics.response, drive.led
-    backlight = backlight_of(led * np.float32(scale), optics.spread)
+    (fields, _, height, width), response = lc.shape, optics.response
+    backlight = backlight_of(led, optics.spread)
     if response is not None and response.taps is not None and (led != led[:, :1]).any():
-        lc = scanned_lc(lc_planes(drive), response, backlight)
+        lc = scanned_lc(lc, response, backlight)
     else:
-        lc = effective_lc(lc_planes(drive), response)[:, :, None]
+        lc = effective_lc(lc, response)[:, :, None]
     out = np.empty((into.max() + 1, 3, height, width), np.float32)
     in_bands(
         _emit_rows,
         height,
-        width * drive.fields,
+        width * fields,
         lc,
         backlight,
         colours.gain,

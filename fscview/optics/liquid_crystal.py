@@ -5,6 +5,7 @@ import numpy as np
 from fscview.compute.arrays import Floats
 from fscview.compute.kernels import in_bands, kernel
 from fscview.optics.backlight_rows import Backlight
+from fscview.optics.measured_lc import respond_measured
 from fscview.optics.response import NEWTON_STEPS, Response
 
 _ZERO, _ONE, _DARK = np.float32(0), np.float32(1), np.float32(1e-20)
@@ -14,6 +15,8 @@ def effective_lc(lc: Floats, response: Response | None) -> Floats:
     """The mean over each flash, in the periodic steady state. `lc` is as `lc_planes` gives it."""
     if response is None:
         return lc
+    if response.measured:
+        return respond_measured(lc, response.measured)[:, :, 0]
     out = np.empty_like(lc)
     fields, _, height, width = lc.shape
     tables = response.weights, response.decay, response.boost
@@ -26,6 +29,8 @@ def scanned_lc(lc: Floats, response: Response, backlight: Backlight) -> Floats:
 
     That differs by primary: the result is (fields, sub-pixels, 3, height, width), for lit ones.
     """
+    if response.measured:
+        return respond_measured(lc, response.measured, backlight)
     fields, subpixels, height, width = lc.shape
     out = np.empty((fields, subpixels, 3, height, width), np.float32)
     tables = response.taps, response.decay, response.boost

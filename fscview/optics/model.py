@@ -1,16 +1,17 @@
 """A panel's optics as plain tables, for the CPU and the shaders alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from fscview.compute.arrays import Floats
 from fscview.drive import Drive
 from fscview.errors import InputError
-from fscview.optics.response import Response, response_of
+from fscview.optics.response import Measured, Response, response_of
 from fscview.panel.colour_model import ColourModel
 from fscview.panel.model import Panel, spread_of
-from fscview.panel.spread import Spread
+from fscview.panel.spread import Spread, Taps
 
 TONE_STEPS = 256
 
@@ -42,6 +43,24 @@ def optics_of(panel: Panel, drive: Drive) -> Optics:
         response_of(panel, drive.field_rate_hz, drive.field_shares),
         colours_of(panel.colour, drive.filters),
     )
+
+
+def within(optics: Optics, rows: slice, columns: slice) -> Optics:
+    """The optics of a part of the panel."""
+
+    def some(taps: Taps, part: slice) -> Taps:
+        return Taps(taps.first[part].copy(), taps.weights[part].copy(), taps.inputs)
+
+    def of_rows(tables: Response | Measured) -> dict[str, Any]:
+        taps = None if tables.taps is None else tables.taps[:, rows].copy()
+        return {"weights": tables.weights[:, rows].copy(), "taps": taps}
+
+    spread, response = optics.spread, optics.response
+    spread = Spread(some(spread.across, columns), some(spread.down, rows), spread.mix)
+    if response is not None:
+        measured = response.measured and replace(response.measured, **of_rows(response.measured))
+        response = replace(response, measured=measured, **of_rows(response))
+    return Optics(spread, response, optics.colours)
 
 
 def check_fit(drive: Drive, panel: Panel) -> None:

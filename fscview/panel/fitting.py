@@ -82,7 +82,7 @@ def characterise(patches: Patches, colour_filter: bool = False) -> Characterisat
     gain, black, luts = _by_primary(fits, colour_filter)
     return Characterisation(
         ColourModel(gain / white_y, black / white_y, luts),
-        patches.cd_per_m2 and patches.cd_per_m2 * white_y,
+        patches.cd_per_m2 and patches.cd_per_m2 * (patches.white_y or white_y),
         *np.concatenate(errors, axis=1),
     )
 

@@ -14,6 +14,7 @@ from fscview.files.text import read_text
 from fscview.panel.readings import NEEDS, missing_from, readings_of
 
 _FULL_SCALES = (1, 63, 100, 255, 1023, 4095, 65535)
+_MOST_DRIFT = 0.02
 _LEDS = {name: index % 3 for index, name in enumerate(("r", "g", "b", "red", "green", "blue"))}
 
 
@@ -35,6 +36,12 @@ class Patches:
     @property
     def levels(self) -> Floats:
         return np.ones(len(self.codes)) if self.backlight is None else self.backlight
+
+    @property
+    def white_y(self) -> float | None:
+        """As measured, if it was."""
+        white = (self.codes == 1).all(axis=1) & (self.levels > 0) & (self.led is None)
+        return float(np.median(self.xyz[white, 1] / self.levels[white])) if white.any() else None
 
 
 def read_patches(path: str | os.PathLike[str]) -> Patches:
@@ -58,7 +65,28 @@ def read_patches(path: str | os.PathLike[str]) -> Patches:
     led = np.array([_led(row) for row in rows]) if any(row.text("LED") for row in rows) else None
     full_scale = 100 if is_cgats and codes.max() <= 100 else _full_scale(codes.max(), path)
     patches = Patches(str(path), codes / full_scale, xyz, led, None, read.backlight)
+    _warn_of_drift(patches, full_scale)
     return replace(patches, cd_per_m2=read.cd_per_m2 or _implied_luminance(patches, text))
+
+
+def _warn_of_drift(patches: Patches, full_scale: int) -> None:
+    """A dark patch is judged against a tenth of white, since much of its reading is noise."""
+    led = np.zeros(len(patches.codes)) if patches.led is None else patches.led
+    settings = np.column_stack([patches.codes, patches.levels, led])
+    _, which, repeats = np.unique(settings, axis=0, return_inverse=True, return_counts=True)
+    drifts = [(0.0, 0)]
+    for patch in np.flatnonzero(repeats > 1):
+        xyz = patches.xyz[same := which.ravel() == patch]
+        size = max(np.median(xyz, axis=0).max(), 0.1 * patches.xyz.max())
+        drifts.append((np.ptp(xyz, axis=0).max() / size, int(same.argmax())))
+    drift, first = max(drifts)
+    if drift > _MOST_DRIFT:
+        codes = ", ".join(f"{code * full_scale:.4g}" for code in patches.codes[first])
+        warn(
+            f"{patches.source}: repeated readings of {codes} differ by {drift:.1%}, so the display "
+            "or the instrument drifted. Let both warm up, turn off dynamic contrast, and measure "
+            "again."
+        )
 
 
 def _implied_luminance(patches: Patches, text: str) -> float | None:
@@ -88,7 +116,7 @@ def _white_y(patches: Patches) -> tuple[float, float]:
         found = ys[(patches.codes == code).all(axis=1) & (levels > 0)]
         return float(np.median(found)) if len(found) else 0.0
 
-    if patches.led is None and (white := of(1)):
+    if white := patches.white_y:
         return white, 0.005
     primaries = [of(code) for code in np.eye(3)]
     added = sum(primaries) - 2 * of(0) if all(primaries) and patches.led is None else 0

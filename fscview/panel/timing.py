@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from fscview.colour.grey_to_grey import GreyToGrey
 from fscview.errors import InputError
 
 Shares: TypeAlias = Sequence[float] | None
@@ -19,16 +20,25 @@ class LiquidCrystal:
 
     overdrive: 0 is none. 1 overshoots by just enough to arrive as the field's data ends.
     black_share: the last share of each field for which a row is driven to black.
+    measured: a time for each step. It is scaled so that its slowest are `rise_ms` and `fall_ms`.
+        The overdrive of the monitor that it was measured in is no part of the LC.
     """
 
     rise_ms: float = 0.0
     fall_ms: float = 0.0
     overdrive: float = 0.0
     black_share: float = 0.0
+    measured: GreyToGrey | None = None
+
+    @property
+    def table(self) -> GreyToGrey | None:
+        return self.measured and self.measured.scaled(self.rise_ms, self.fall_ms)
 
     @property
     def time_constants_ms(self) -> tuple[float, float]:
-        return self.rise_ms / math.log(9), self.fall_ms / math.log(9)
+        """Of a rise and a fall: typical ones, where there is a table."""
+        rise_ms, fall_ms = self.table.typical_ms if self.table else (self.rise_ms, self.fall_ms)
+        return rise_ms / math.log(9), fall_ms / math.log(9)
 
 
 @dataclass(frozen=True)

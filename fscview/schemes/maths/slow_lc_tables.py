@@ -46,7 +46,9 @@ class Tables:
 def passing_of(response: Response, fields: int) -> Floats:
     """(rows, fields, fields): what each flash passes of a goal of 1 in one field alone."""
     alone = np.eye(fields, dtype=np.float32)[:, None, None].repeat(response.weights.shape[1], 2)
-    passed = effective_lc(alone, replace(response, boost=np.ones_like(response.boost)))
+    passed = effective_lc(
+        alone, replace(response, boost=np.ones_like(response.boost), measured=None)
+    )
     return np.ascontiguousarray(passed[:, 0].swapaxes(0, 1))
 
 
