@@ -3,13 +3,14 @@
 import re
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fscview.cli.live_options import RefreshHz
 from fscview.cli.options import display_options
 from fscview.jobs.options import DisplayOptions, check_positive, parse_pair
+from fscview.panel.keys import KEYS
 from fscview.system.display import has_display
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def _workspace(
 ) -> tuple["Workspace", tuple[str, ...]]:
     """What was asked for, with the options applied to its selected pane; and the plugins loaded."""
     from fscview.files.binary import check_readable
-    from fscview.workbench.model.state import Workspace, is_built_in, is_drive, is_panel_file
+    from fscview.workbench.model.state import SET, Workspace, is_built_in, is_drive, is_panel_file
 
     workspace = Workspace()
     if path is not None:
@@ -85,6 +86,8 @@ def _workspace(
     chosen = {
         "panel": panel,
         "scheme": scheme,
+        **{SET + name: _absolute(name, value) for name, value in display.set},
+        "keep_timing": display.keep_timing or None,
         "size": parse_pair(display.size, "--size"),
         "zones": parse_pair(display.zones, "--zones"),
         **display.settings(),
@@ -94,6 +97,13 @@ def _workspace(
         if value is not None:
             workspace = workspace.with_setting(name, value)
     return workspace, plugins
+
+
+def _absolute(key: str, value: Any) -> Any:
+    """In a workspace, an empty text takes a panel's key out."""
+    if value is None:
+        return ""
+    return str(Path(value).absolute()) if KEYS[key].kind == "file" else value
 
 
 def _compared(workspace: "Workspace") -> "Workspace":

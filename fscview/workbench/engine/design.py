@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -10,15 +9,14 @@ import numpy as np
 from fscview.eye.movement import pixels_per_degree
 from fscview.jobs.eye import Eye
 from fscview.jobs.predict import speed_of
-from fscview.live.pane import shrunk_to_fit
 from fscview.metrics.fringes import SIZES_DEG, Target
 from fscview.metrics.prediction import MAX_SPEED_DEG_PER_S, Predictor
 from fscview.metrics.trade_off import trade_off
+from fscview.panel.model import highest_field_rate_hz
 from fscview.schemes.table import all_schemes
-from fscview.stimuli.source import open_source
-from fscview.workbench.engine.setups import distance_diagonals, panel_of, recipe_of, sized
+from fscview.workbench.engine.setups import distance_diagonals, recipe_of
 from fscview.workbench.engine.simulation import Simulation
-from fscview.workbench.engine.studio import own_size
+from fscview.workbench.engine.studio import glance
 from fscview.workbench.model.events import Rated, TradeOff
 from fscview.workbench.model.state import Setup, Viewing, Workspace
 
@@ -44,6 +42,9 @@ def rating_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Rated |
     row, curve = predictor.predict(speed), predictor.curve(speed)
     rate_hz = row.field_rate_hz
     rates_hz = np.geomspace(min(_CHART_HZ[0], rate_hz), max(_CHART_HZ[1], rate_hz), 60).tolist()
+    highest_hz = highest_field_rate_hz(panel, simulation.drive.field_shares) or 0.0
+    if rates_hz[0] < highest_hz < rates_hz[-1]:
+        rates_hz = sorted([*rates_hz, highest_hz])
     needed = f"{'No' if row.field_rate_needed_hz is None else 'Every'} field rate hides it."
     if row.field_rate_needed_hz:
         needed = f"It needs {row.field_rate_needed_hz:.0f} fields a second."
@@ -54,7 +55,12 @@ def rating_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Rated |
     if viewing.eye == "pursuit" and viewing.gain != 1:
         words += " The eye is taken to keep up with the picture."
     line = tuple((each, curve.at(each)) for each in rates_hz)
-    return Rated(row.rating, rate_hz, line, " ".join((words, *row.notes)))
+    free_hz = row.phantom_array_free_hz
+    free = f"It is under 1 from {free_hz:.0f} fields a second." if free_hz else ""
+    if free_hz is None:
+        free = "No field rate brings it under 1."
+    phantom = row.phantom_array_visibility, f"{free} {row.phantom_array_note}".strip()
+    return Rated(row.rating, rate_hz, line, " ".join((words, *row.notes)), highest_hz, *phantom)
 
 
 def _eye(speed_deg_per_s: float, setup: Setup, viewing: Viewing) -> Eye:
@@ -71,9 +77,7 @@ def _eye(speed_deg_per_s: float, setup: Setup, viewing: Viewing) -> Eye:
 
 def trade_off_of(workspace: Workspace, progress: Callable[[float], None]) -> TradeOff:
     """Every scheme, on the selected pane's panel and with its settings."""
-    with closing(open_source(workspace.picture)) as source:
-        panel = shrunk_to_fit(panel_of(workspace.setup, own_size(source)), _TRADED_AT)
-        target = sized(source, workspace.viewing, panel).picture(panel.size, workspace.time_s)
+    panel, target = glance(workspace, _TRADED_AT)
     setup = replace(workspace.setup, order=None, field_shares=None)
     recipes = [recipe_of(replace(setup, scheme=name)) for name in all_schemes()]
     lines: dict[str, list[tuple[float, float]]] = {}

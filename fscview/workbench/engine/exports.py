@@ -14,21 +14,25 @@ from fscview.export.images import save_png
 from fscview.export.video import Cancelled, Clip, save_retinal_video
 from fscview.export.views import Look
 from fscview.files.atomic import check_writable
+from fscview.metrics.declared import METRICS
 from fscview.optics.light import light
+from fscview.stimuli.scene import Scene
 from fscview.workbench.engine.facts import facts_of
 from fscview.workbench.engine.figures import References, figures_of
-from fscview.workbench.engine.setups import distance_diagonals, movement_of, recipe_of, sized
+from fscview.workbench.engine.setups import movement_of, recipe_of
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.engine.views import tiles_of
-from fscview.workbench.model.captions import METRICS, caption, pane_title
-from fscview.workbench.model.events import Exporting, Send
-from fscview.workbench.model.requests import Export
-from fscview.workbench.model.state import PART_NAMES, Workspace
+from fscview.workbench.model.captions import caption, pane_titles
+from fscview.workbench.model.events import Exporting, Opened, Send
+from fscview.workbench.model.requests import Export, Open
+from fscview.workbench.model.session import Notice
+from fscview.workbench.model.state import PART_NAMES, Setup, Workspace
 
 _WIDEST_TILE_PX = 960
 _ON_A_SHEET = (
     ("relative_cbu", "mean_de00", "relative_power"),
     ("local_flicker", "flicker_visibility"),
+    ("worst_de00", "halo", "worst_shimmer"),
 )
 
 
@@ -38,13 +42,15 @@ def export(request: Export, send: Send, cancelled: threading.Event) -> None:
             raise Cancelled
         send(Exporting(done))
 
-    workspace, path = request.workspace, request.path
+    workspace, path, flashing = request.workspace, request.path, None
     check_writable(path)
     try:
-        with closing(Studio(workspace.picture)) as studio:
-            studio.begin(workspace)
+        with closing(Studio.of(workspace)) as studio:
             if request.kind == "video":
-                save_retinal_video(path, _clip(studio, workspace), report)
+                flashing = save_retinal_video(path, _clip(studio, workspace), report)
+            elif request.kind == "panel":
+                _save_panel(studio, workspace.setup, path)
+                send(Opened(Open(str(path), "panel")))
             elif request.kind == "drive":
                 shown = studio.simulate(workspace.setup).moving(workspace.setup, workspace.viewing)
                 fields = light(shown.drive, shown.panel)
@@ -58,37 +64,45 @@ def export(request: Export, send: Send, cancelled: threading.Event) -> None:
         send(Exporting(1.0, "The export was cancelled, and nothing was written."))
     else:
         send(Exporting(1.0, f"Wrote {path}."))
+        if flashing:
+            send(Notice(flashing.sentence(path.name)))
 
 
 def save_sheet(workspace: Workspace, path: Path) -> None:
     check_writable(path)
-    with closing(Studio(workspace.picture)) as studio:
-        studio.begin(workspace)
+    with closing(Studio.of(workspace)) as studio:
         save_png(path, _sheet(studio, workspace))
+
+
+def _save_panel(studio: Studio, setup: Setup, path: Path) -> None:
+    """At its own size, where the pane's is only a preview."""
+    from fscview.panel.writing import save_panel
+
+    save_panel(studio.panel(replace(setup, size=None) if setup.keep_timing else setup), path)
 
 
 def _sheet(studio: Studio, workspace: Workspace) -> Bytes:
     if workspace.view == "strip":
         workspace = replace(workspace, view="eye")
     references: References = {}
-    cells, title = [], ""
+    shown, known = [], []
     for index, setup in enumerate(workspace.panes):
         simulation = studio.simulate(setup)
-        facts = facts_of(simulation, setup, workspace.viewing)
-        distance = distance_diagonals(workspace.viewing, simulation.panel)
-        figures = figures_of(simulation, distance, setup.compensate, references)
+        known.append(facts_of(simulation, setup, workspace.viewing))
+        figures = figures_of(simulation, setup, workspace, references)
         note = "\n".join(
-            " · ".join(f"{m.heading} {m.text(figures)}" for m in METRICS if m.key in line)
+            " · ".join(f"{METRICS[key].label} {METRICS[key].text(figures[key])}" for key in line)
             for line in _ON_A_SHEET
         )
         (tile,) = tiles_of(simulation, workspace, index, None)
-        pixels = tiles.shrunk(_covering(tile.pixels, facts.size), _WIDEST_TILE_PX)
-        label = " · ".join(filter(None, [pane_title(facts), tile.title]))
-        cells.append(tiles.Tile(pixels, label, note))
-        if index == workspace.selected:
-            title = caption(workspace, facts)
+        pixels = tiles.shrunk(_covering(tile.pixels, simulation.panel.size), _WIDEST_TILE_PX)
+        shown.append((pixels, tile.title, note))
         studio.forget()
-    return tiles.lay_out(cells, title)
+    cells = [
+        tiles.Tile(pixels, " · ".join(filter(None, [str(title), part])), note)
+        for (pixels, part, note), title in zip(shown, pane_titles(workspace, known), strict=True)
+    ]
+    return tiles.lay_out(cells, caption(workspace, known[workspace.selected]))
 
 
 def _still(studio: Studio, workspace: Workspace) -> Bytes:
@@ -104,20 +118,22 @@ def _still(studio: Studio, workspace: Workspace) -> Bytes:
         tiles.Tile(tiles.shrunk(pixels, _WIDEST_TILE_PX), f"{tile.title}: {part}")
         for pixels, tile, part in zip(pictures, shown, parts, strict=True)
     ]
-    title = pane_title(facts_of(simulation, workspace.setup, workspace.viewing))
+    alone = replace(workspace, panes=(workspace.setup,), selected=0)
+    title = str(pane_titles(alone, [facts_of(simulation, alone.setup, alone.viewing)])[0])
     return tiles.lay_out(cells, title, columns)
 
 
 def _clip(studio: Studio, workspace: Workspace) -> Clip:
     setup, viewing = workspace.setup, workspace.viewing
-    shown = studio.simulate(setup).moving(setup, viewing)
+    simulation = studio.simulate(setup)
+    shown = simulation.moving(setup, viewing)
     recipe = shown.solver.recipe if shown.solver else recipe_of(setup)
-    compensated = shown is not studio.simulate(setup)
+    compensated = shown is not simulation
     look = Look(
         movement_of(setup, viewing, shown.panel), "retina", compensated, workspace.mark_gamut
     )
     return Clip(
-        sized(studio.source, viewing, shown.panel),
+        simulation.scene or Scene(studio.source, shown.panel.size),
         shown.panel,
         recipe,
         look,

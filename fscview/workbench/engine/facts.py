@@ -1,13 +1,16 @@
 """What the interface is told of a pane as it was really simulated."""
 
 import math
+from dataclasses import replace
 
+from fscview.metrics.local import side_of
+from fscview.panel.file import values_of
 from fscview.panel.model import budget_of
 from fscview.schemes.notes import idle_notes
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.settings import SETTINGS
 from fscview.schemes.table import find_scheme
-from fscview.workbench.engine.setups import distance_diagonals, shape_of
+from fscview.workbench.engine.setups import distance_diagonals, panel_of, shape_of, width_pitches_of
 from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.state import SAVED, Setup, Viewing
@@ -34,7 +37,15 @@ def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
         settings.add("flash_row")
     if panel.timing.flash_row is None:
         settings.add("spoke_ms")
-    warning = budget.warning()
+    keys, warning = values_of(panel), budget.warning()
+    if setup.size and not setup.keep_timing and keys["timing.line_us"]:
+        own = panel_of(replace(setup, size=None), panel.size)
+        if own.size[1] > panel.size[1]:
+            slack_ms = budget_of(own, drive.field_rate_hz, drive.field_shares).slack_ms
+            warning = warning or (
+                f"Fewer rows are scanned sooner. With all {own.size[1]}, the slack is "
+                f"{slack_ms:+.2f} ms, and not {budget.slack_ms:+.2f}."
+            )
     if setup.allow_for_lc and "allow_for_lc" in settings:
         notes = idle_notes(panel, Recipe(setup.scheme, allow_for_lc=True), drive)
         warning = (
@@ -52,8 +63,8 @@ def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
         field_rate_hz=drive.field_rate_hz,
         frame_rate_hz=drive.frame_rate_hz,
         settings=frozenset(settings),
-        lsf=shape_of(panel)[0],
-        lsf_width_pitches=shape_of(panel)[1],
+        lsf=shape_of(keys),
+        lsf_width_pitches=width_pitches_of(keys),
         response_ms=max(panel.liquid_crystal.rise_ms, panel.liquid_crystal.fall_ms),
         overdrive=panel.liquid_crystal.overdrive,
         led_duty=budget.led_duty or 0.0,
@@ -65,4 +76,6 @@ def facts_of(simulation: Simulation, setup: Setup, viewing: Viewing) -> Facts:
         flash_row=1.0 if panel.timing.flash_row is None else panel.timing.flash_row,
         spoke_ms=budget.spoke_ms,
         warning=warning and warning[0].upper() + warning[1:],
+        keys=keys,
+        worst_side_px=side_of(panel.size),
     )

@@ -3,26 +3,28 @@
 from dataclasses import asdict, replace
 from typing import TypeAlias
 
-from fscview.compute.arrays import Size
 from fscview.metrics.breakup import standard_velocity
 from fscview.metrics.summary import Reference, measure_against, reference_of
 from fscview.schemes.solver import Solver
+from fscview.workbench.engine.setups import distance_diagonals
 from fscview.workbench.engine.simulation import Simulation
+from fscview.workbench.model.state import Setup, Workspace
 
-References: TypeAlias = dict[tuple[Size, float], Reference]
-"""The work that panes of one picture share, by size and viewing distance."""
+References: TypeAlias = dict[object, Reference]
+"""The work that panes of one picture share."""
 
 
 def figures_of(
-    simulation: Simulation, distance_diagonals: float, compensate: bool, references: References
+    simulation: Simulation, setup: Setup, workspace: Workspace, references: References
 ) -> dict[str, float | None]:
     """Breakup is scored at the standard speed, so that it equals `fscview measure`'s."""
     target, panel, pursued = simulation.target, simulation.panel, None
-    key = panel.size, distance_diagonals
+    distance = distance_diagonals(workspace.viewing, panel)
+    key = id(target), distance
     if key not in references:
-        references[key] = reference_of(target, None, distance_diagonals)
-    if compensate and simulation.solver is not None:
+        references[key] = reference_of(target, None, distance, None, workspace.region)
+    if setup.compensate and simulation.solver is not None:
         velocity = standard_velocity(panel.size)
         recipe = replace(simulation.solver.recipe, compensate_px_per_s=velocity)
-        pursued = Solver(panel, recipe).solve(target, simulation.onward())
+        pursued = Solver(panel, recipe).solve(target)
     return asdict(measure_against(references[key], simulation.drive, panel, pursued))

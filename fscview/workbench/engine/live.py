@@ -11,16 +11,15 @@ from PIL import Image, ImageDraw
 
 from fscview.colour.monitor import Monitor
 from fscview.export.fonts import width_px, write
+from fscview.jobs.scene import SceneOptions, open_scene
 from fscview.live.guard import shortfall
 from fscview.live.layout import pane_size
 from fscview.live.messages import Closed, Ended, Event, Keyboard, Overlay, Progress, Screen, Style
 from fscview.live.pane import Looped, Pane, Solved, shrunk_to_fit
 from fscview.live.refresh import LATE_PERIODS
 from fscview.live.run import ClosedByUser, FlickerRefused, Playback, Presenter
-from fscview.stimuli.motion import Mark, Motion, Scene
-from fscview.stimuli.source import Source, open_source
 from fscview.workbench.engine.lane import explained
-from fscview.workbench.engine.setups import panel_of, recipe_of, sized, velocity_of
+from fscview.workbench.engine.setups import panel_of, recipe_of
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.model.device_events import (
     LiveEnded,
@@ -46,8 +45,8 @@ class LiveRun:
         self._lock, self._sharing = threading.Lock(), threading.Lock()
         self._presenter: Presenter | None = None
         self._playback: Playback | None = None
-        self._studio: Studio | None = None
-        self._sources: dict[int, Source] = {}
+        self._picture = ""
+        self._studios: dict[int, Studio] = {}
         self._counts: dict[int, tuple[int, int, int]] = {}
 
     def show(self, request: ShowLive) -> None:
@@ -80,9 +79,8 @@ class LiveRun:
     def _show(self, request: ShowLive) -> None:
         workspace, options = request.workspace, request.options
         monitor = _monitor(options.monitor_file) if options.monitor_file else None
-        same_picture = self._studio is not None and self._studio.picture == workspace.picture
-        if self._studio is None or not same_picture:
-            self._studio, self._sources = Studio(workspace.picture), {}
+        if not (same_picture := self._picture == workspace.picture):
+            self._picture, self._studios = workspace.picture, {}
         with self._lock:
             if self.is_over:
                 return
@@ -97,7 +95,7 @@ class LiveRun:
         screen = self._presenter.screen()
         indices = live_panes(len(workspace.panes), workspace.selected, options.split)
         room = pane_size(screen.size, len(indices))
-        panes = [self._pane(self._studio, request, index, room) for index in indices]
+        panes = [self._pane(request, index, room) for index in indices]
         names = [f"{PANE_LETTERS[index]}  {workspace.panes[index].scheme}" for index in indices]
         style = Style(
             patch=options.patch,
@@ -113,27 +111,29 @@ class LiveRun:
             showing = replace(showing, notes=(*showing.notes, note))
         self._send(showing)
 
-    def _pane(self, studio: Studio, request: ShowLive, index: int, room: tuple[int, int]) -> Pane:
-        setup, viewing = request.workspace.panes[index], request.workspace.viewing
+    def _pane(self, request: ShowLive, index: int, room: tuple[int, int]) -> Pane:
+        """Each pane reads its own sources, which keep one size, and a video one position."""
+        workspace = request.workspace
+        setup, viewing = workspace.panes[index], workspace.viewing
+        if index not in self._studios:
+            self._studios[index] = Studio(workspace.picture)
+        studio = self._studios[index]
+        studio.begin(workspace)
         saved = studio.saved_drive(setup)
-        panel = panel_of(setup, room, saved)
+        whole = panel_of(setup, room, saved)
         if saved is not None:
-            return Looped(panel, saved)
-        panel = shrunk_to_fit(panel, room)
-        mark: Mark = "follow" if request.options.mark else "none"
+            return Looped(whole, saved)
+        panel = shrunk_to_fit(whole, room)
+        keywords = studio.keywords(panel)
+        keywords["mark"] = "follow" if request.options.mark else "none"
         if viewing.eye == "saccade":
-            mark = "saccade"
-        velocity = (0.0, 0.0) if studio.source.is_video else velocity_of(viewing, panel)
-        scene = Scene(
-            sized(self._source(studio, index), viewing, panel), panel.size, Motion(velocity, mark)
-        )
+            keywords |= {"mark": "saccade", "saccade": viewing.saccade_deg}
+        elif viewing.eye == "head-turn" and viewing.locked != "display":
+            keywords["speed"] = -viewing.speed_widths_per_s * panel.size[0]
+        if studio.source.is_video and not (viewing.background or viewing.path):
+            keywords["speed"] = 0.0
+        scene = open_scene(studio.source, panel, SceneOptions(**keywords), has_pointer=True)
         return Solved(panel, recipe_of(setup), scene, setup.compensate)
-
-    def _source(self, studio: Studio, index: int) -> Source:
-        """Each pane reads its own: a source keeps one size, and a video one position."""
-        if index not in self._sources:
-            self._sources[index] = open_source(studio.picture) if self._sources else studio.source
-        return self._sources[index]
 
     def _described(self, playback: Playback, names: list[str], screen: Screen) -> LiveShowing:
         hz, tracks = screen.refresh.hz, playback.tracks

@@ -6,7 +6,7 @@ import numpy as np
 
 from fscview.colour.difference import delta_e00
 from fscview.colour.spaces import SRGB_TO_XYZ, srgb_to_lab, xyz_to_uv
-from fscview.compute.arrays import Floats
+from fscview.compute.arrays import Floats, Picture
 from fscview.export.images import to_srgb8
 from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.model.events import Colour, Reading
@@ -16,14 +16,13 @@ _MOST_POINTS = 400
 _TOO_DARK_FOR_A_HUE = 1e-3
 
 
-def reading_of(simulation: Simulation, moving: Simulation | None, probe: Probe) -> Reading:
-    """`moving` is the simulation whose retinal image is on show, if one is."""
+def reading_of(simulation: Simulation, retina: Picture | None, probe: Probe) -> Reading:
+    """`retina` is the moving eye's image, if that is on show."""
     (width, height), (columns, rows) = simulation.panel.size, simulation.panel.zones
     x, y = min(int(probe.x * width), width - 1), min(int(probe.y * height), height - 1)
     column, row = int((x + 0.5) * columns / width), int((y + 0.5) * rows / height)
     target = simulation.target[y, x]
     still = simulation.light()[:, y, x].sum(axis=0) * simulation.still_gain
-    retina = moving.last_retina() if moving else None
     led = simulation.drive.led[: simulation.period, row, column]
     zone = simulation.target[_span(row, rows, height), _span(column, columns, width)]
     step = math.ceil(math.sqrt(zone.size / 3 / _MOST_POINTS))

@@ -1,11 +1,12 @@
 """Starting the engine's process, and talking to it."""
 
-import multiprocessing
 import queue
-import signal
+import subprocess
 import threading
+from contextlib import suppress
 from multiprocessing.connection import Connection
 
+from fscview.system.child import start_child
 from fscview.workbench.engine.channel import Channel
 from fscview.workbench.model.events import EngineLost, Send
 from fscview.workbench.model.requests import Request
@@ -18,12 +19,9 @@ class Engine:
 
     def __init__(self, plugins: tuple[str, ...] = ()) -> None:
         self.plugins = plugins
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        self.process = context.Process(target=_main, args=(theirs, plugins), daemon=True)
-        self.process.start()
-        theirs.close()
+        self.process, ours = start_child(__name__, quiet=False)
         self._channel = Channel(ours)
+        ours.send(plugins)
         self._closing = False
         # The pipe fills while the engine is still importing, and `ask` must never wait for that.
         self._outbox: queue.SimpleQueue[Request | None] = queue.SimpleQueue()
@@ -50,9 +48,10 @@ class Engine:
         """Give it time to end a live run and to blank a tethered device."""
         self._closing = True
         self._outbox.put(None)
-        self.process.join(_QUIT_TIMEOUT_S)
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(_QUIT_TIMEOUT_S)
         self.process.kill()
-        self.process.join()
+        self.process.wait()
         for thread in self._threads:
             thread.join(_QUIT_TIMEOUT_S)
         self._channel.close()
@@ -63,11 +62,8 @@ class Engine:
         self._channel.send(None)
 
 
-def _main(pipe: Connection, plugins: tuple[str, ...]) -> None:
-    # Ctrl-C ends the interface, and the engine then tidies up after it.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # It starts the presenter, and multiprocessing allows a daemon no children.
-    multiprocessing.current_process().daemon = False
+def main(pipe: Connection) -> None:
+    """In the engine's process. If the interface dies, the pipe closes, and the engine tidies up."""
     from fscview.workbench.engine.server import serve
 
-    serve(Channel(pipe), plugins)
+    serve(Channel(pipe), pipe.recv())

@@ -11,6 +11,7 @@ from fscview.workbench.engine.facts import facts_of
 from fscview.workbench.engine.figures import References, figures_of
 from fscview.workbench.engine.lane import explained
 from fscview.workbench.engine.probe import reading_of
+from fscview.workbench.engine.screening import Screening, lap_of
 from fscview.workbench.engine.setups import distance_diagonals
 from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.engine.studio import Studio
@@ -47,6 +48,7 @@ class Renderer:
         self._send = send
         self._studio: Studio | None = None
         self._checked: list[Studio] = []
+        self._screening = Screening()
         self.shown: Shown | None = None
 
     def check(self, request: Open) -> None:
@@ -68,10 +70,11 @@ class Renderer:
         panes = [self._pane(studio, request, index) for index in range(len(workspace.panes))]
         studio.finish()
         self.shown = Shown(request.number, workspace, tuple(each for each, _ in panes))
-        views, source = tuple(view for _, view in panes), studio.source
-        self._send(
-            Rendered(request.number, workspace, views, source.duration_s, source.frame_rate_hz)
-        )
+        views = tuple(view for _, view in panes)
+        scenes = [each.scene for each, _ in panes if each and each.scene]
+        timing = lap_of(scenes[0]) if scenes else (0.0, 0.0)
+        flashing = self._screening.flashing(workspace, views)
+        self._send(Rendered(request.number, workspace, views, *timing, flashing))
         return self.shown
 
     def analyse(self, shown: Shown, outdated: threading.Event) -> None:
@@ -86,12 +89,12 @@ class Renderer:
         for index, simulation in enumerate(shown.simulations):
             if simulation is None:
                 continue
-            distance = distance_diagonals(workspace.viewing, simulation.panel)
-            key = distance, workspace.panes[index].compensate
+            setup = workspace.panes[index]
+            key = distance_diagonals(workspace.viewing, simulation.panel), workspace.region, setup
             if simulation.figures is None or simulation.figures[0] != key:
                 if outdated.wait(0 if references else _SETTLE_S):
                     return
-                simulation.figures = key, figures_of(simulation, *key, references)
+                simulation.figures = key, figures_of(simulation, setup, workspace, references)
             self._send(Measured(shown.number, index, simulation.figures[1]))
         self._rate(shown, outdated)
 
@@ -112,10 +115,8 @@ class Renderer:
         if shown is None or request.pane >= len(shown.simulations):
             return
         if simulation := shown.simulations[request.pane]:
-            workspace, moving = shown.workspace, None
-            if workspace.view == "eye":
-                moving = simulation.moving(workspace.panes[request.pane], workspace.viewing)
-            self._send(reading_of(simulation, moving, request))
+            retina = simulation.last_retina() if shown.workspace.view == "eye" else None
+            self._send(reading_of(simulation, retina, request))
 
     def _studio_for(self, picture: str) -> Studio:
         """A file that has just been checked is not read twice, and replaces an older reading."""

@@ -3,21 +3,21 @@
 import logging
 import os
 import threading
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from numba.core import event as numba_events
-
-from fscview.compute.kernels import leaving_cores_free, prepare_numba
+from fscview.compute.kernels import leaving_cores_free, live_first, on_compile, prepare_numba
 from fscview.schemes.user import reload_plugins
 from fscview.system.priority import make_thread_idle
-from fscview.workbench.engine.catalogue import catalogue, thumbnails
+from fscview.workbench.engine.catalogue import catalogue, thumbnail
 from fscview.workbench.engine.channel import Channel
 from fscview.workbench.engine.lane import Job, Lane
 from fscview.workbench.engine.renderer import Renderer
+from fscview.workbench.engine.screening import judged
 from fscview.workbench.model import requests
 from fscview.workbench.model.device_events import LiveEnded, Ports
 from fscview.workbench.model.events import Compiling, CureFound, Send, TradeOff
@@ -37,13 +37,13 @@ _NICENESS = {"render": 8, "cure": 8, "analyse": 12, "export": 12, "trade": 12, "
 
 def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
     reload_plugins(plugins)
-    numba_events.register("numba:compile", _CompileReporter(channel.send))
     logging.getLogger("fscview").addHandler(_WarningReporter(channel.send))
     channel.send(catalogue())
     prepare_numba()
     server = _Server(channel.send)
-    while (request := channel.receive()) is not None:
-        server.handle(request)
+    with on_compile(lambda _: channel.send(Compiling())):
+        while (request := channel.receive()) is not None:
+            server.handle(request)
     server.close()
     # A kernel may be half way through, and would hold up an orderly exit for nothing.
     os._exit(0)
@@ -58,32 +58,17 @@ class _WarningReporter(logging.Handler):
         self._send(Notice(record.getMessage().removeprefix("fscview: "), is_problem=False))
 
 
-class _CompileReporter(numba_events.Listener):  # type: ignore[misc]
-    """numba raises this event only for a kernel that is not in its cache."""
-
-    def __init__(self, send: Send) -> None:
-        self._send = send
-
-    def on_start(self, event: Any) -> None:
-        module = event.data["dispatcher"].py_func.__module__
-        if module.startswith("fscview."):
-            self._send(Compiling(module.removeprefix("fscview.")))
-
-    def on_end(self, event: Any) -> None:
-        pass
-
-
 class _Server:
     def __init__(self, send: Send) -> None:
         self._send = send
         self._lanes: dict[str, Lane] = {}
         self._renderer = Renderer(send)
-        self._has_rendered = False
+        self._unillustrated: deque[str] = deque()
         self._live: LiveRun | None = None
         self._stopped_run, self._has_keyboard = 0, False
         self._starting_live = threading.Lock()
         self._mirroring: Mirroring | None = None
-        self._mirror_wanted = True
+        self._how_to_mirror = requests.Mirror()
         self._in_spare_time = ThreadPoolExecutor(3, "spare time", make_thread_idle)
         # Made now, since a thread starts with the priority of the one that made it.
         for name in (*_NICENESS, "mirror"):
@@ -99,8 +84,13 @@ class _Server:
                 submit("render", lambda outdated: self._render(request, outdated))
             case requests.Open():
                 submit("open", lambda _: self._renderer.check(request))
+            case requests.Illustrate():
+                self._unillustrated.extend(request.pictures)
+                submit("thumbnails", lambda _: self._illustrate())
             case requests.Probe():
                 submit("probe", lambda _: self._renderer.probe(request))
+            case requests.JudgeContent():
+                submit("judge", lambda _: self._send(judged(request.workspace)))
             case requests.FindCure():
                 submit("cure", lambda _: self._find_cure(request))
             case requests.PlotTradeOff():
@@ -119,8 +109,8 @@ class _Server:
             case requests.Connect():
                 submit("connect", lambda _: self._connect(request))
             case requests.Mirror():
-                self._mirror_wanted = request.wanted
-                submit("mirror", lambda _: self._mirror())
+                self._how_to_mirror = request
+                submit("mirror", self._mirror)
             case requests.ListPorts():
                 submit("ports", lambda _: self._list_ports())
 
@@ -141,25 +131,28 @@ class _Server:
         if self._live is None or self._live.is_over:
             return work()
 
-        def on_one_core() -> _Result:
+        def in_spare_time() -> _Result:
             with leaving_cores_free():
                 return work()
 
-        return self._in_spare_time.submit(on_one_core).result()
+        return self._in_spare_time.submit(in_spare_time).result()
 
     def _render(self, request: requests.Render, outdated: threading.Event) -> None:
         def analyse(outdated: threading.Event) -> None:
             self._sparingly(lambda: self._renderer.analyse(shown, outdated))
 
-        try:
-            shown = self._sparingly(lambda: self._renderer.render(request))
-        finally:
-            if not self._has_rendered:
-                self._has_rendered = True
-                self._lane("thumbnails").submit(None, lambda _: self._send(thumbnails()))
-        self._lane("mirror").submit(None, lambda _: self._mirror())
+        shown = self._sparingly(lambda: self._renderer.render(request))
+        self._lane("mirror").submit(None, self._mirror)
         if not outdated.is_set():
             self._lane("analyse").submit(None, analyse)
+
+    def _illustrate(self) -> None:
+        """This waits for the first picture, and so can the kernels that it did not need."""
+        from fscview.jobs.compile_ahead import compile_in_background
+
+        while self._unillustrated:
+            self._send(thumbnail(self._unillustrated.popleft()))
+        compile_in_background()
 
     def _find_cure(self, request: requests.FindCure) -> None:
         from fscview.workbench.engine.cure import best_cure
@@ -198,7 +191,7 @@ class _Server:
                 return
             if self._live is None or self._live.number != request.run:
                 self._live = LiveRun(request.run, self._send, lambda: self._has_keyboard)
-        with leaving_cores_free():
+        with live_first():
             self._live.show(request)
 
     def _stop_live(self, run: int) -> None:
@@ -218,13 +211,15 @@ class _Server:
         from fscview.workbench.engine.tether import Mirroring
 
         self._mirroring = Mirroring(request, request.port, self._send)
-        self._lane("mirror").submit(None, lambda _: self._mirror())
+        self._lane("mirror").submit(None, self._mirror)
 
-    def _mirror(self) -> None:
+    def _mirror(self, outdated: threading.Event) -> None:
         if mirroring := self._mirroring:
-            mirroring.mirror(self._renderer.shown if self._mirror_wanted else None)
+            mirroring.mirror(self._renderer.shown, self._how_to_mirror, outdated)
 
     def _list_ports(self) -> None:
+        from fscview.tether.protocols import PROTOCOLS
         from fscview.tether.usb import list_ports
 
-        self._send(Ports(tuple((each.port, each.description) for each in list_ports())))
+        ports = tuple((each.port, each.description) for each in list_ports())
+        self._send(Ports(ports, {name: each.options for name, each in PROTOCOLS.items()}))

@@ -1,26 +1,28 @@
-"""From a pane's settings to its Panel, its Recipe and the eye's movement."""
+"""From a pane's settings to its Panel, its Recipe, its Scene and the eye's movement."""
 
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fscview.compute.arrays import Size
 from fscview.drive import Drive
 from fscview.errors import InputError
-from fscview.eye.degrees import distance_of, width_px
+from fscview.eye.degrees import distance_of
 from fscview.eye.movement import Camera, HeadTurn, Movement, Pursuit, Saccade, Velocity
-from fscview.jobs.inset import inset
-from fscview.panel.file import load_panel, panel_path, preset_names
-from fscview.panel.lsf import Gaussian, SuperGaussian
-from fscview.panel.model import Panel
+from fscview.panel.file import load_panel, panel_path, preset_names, values_of, with_keys
+from fscview.panel.keys import KEYS, applies
+from fscview.panel.model import Panel, previewed
 from fscview.schemes.recipe import Recipe
 from fscview.stimuli.motion import velocity
-from fscview.stimuli.source import Source
-from fscview.workbench.model.state import Setup, Viewing
+from fscview.stimuli.paths import SCROLL
+from fscview.workbench.model.state import FOLLOWING, SAVED, Setup, Viewing
 from fscview.workbench.model.units import MM_PER_INCH, USUAL_DIAGONAL_IN
+
+_Keys = tuple[tuple[str, Any], ...]
 
 
 def panel_of(setup: Setup, ideal_size: Size, saved: Drive | None = None) -> Panel:
@@ -30,33 +32,64 @@ def panel_of(setup: Setup, ideal_size: Size, saved: Drive | None = None) -> Pane
         size, zones = saved.size, saved.zones
         if name == "ideal" and saved.panel_name in preset_names():
             name = saved.panel_name
-    panel = _own_panel(name, _saved_at(name))
-    size = size or (ideal_size if name == "ideal" else panel.size)
-    crystal, timing, lsf = panel.liquid_crystal, panel.timing, panel.lsf
+    keys = keys_of(replace(setup, panel=name))
+    panel = _panel(name, tuple(keys.items()), _saved_at(name, keys))
+    if name == "ideal" and "size" not in keys:
+        panel = replace(panel, size=ideal_size)
+    if size and setup.keep_timing:
+        panel = previewed(panel, size)
+    return replace(panel, size=size or panel.size, zones=zones or panel.zones)
+
+
+def keys_of(setup: Setup) -> dict[str, Any]:
+    """Every key that the pane changes in its panel, as `--set` takes them."""
+    own = values_of(_panel(setup.panel, (), _saved_at(setup.panel, {})))
+    keys = {name: None if value == "" else value for name, value in setup.set}
+
+    def put(name: str, value: Any) -> None:
+        if value is not None:
+            keys.update({old: None for old in KEYS[name].replaces if old in keys} | {name: value})
+
+    put("liquid_crystal.response_ms", setup.response_ms)
     if setup.response_ms is not None:
-        crystal = replace(crystal, rise_ms=setup.response_ms, fall_ms=setup.response_ms)
-        timing = replace(timing, lc_ms=setup.response_ms)
-    if setup.overdrive is not None:
-        crystal = replace(crystal, overdrive=setup.overdrive)
-    if setup.led_duty is not None:
-        timing = replace(timing, led_duty=setup.led_duty, spoke_ms=None)
-    timing = replace(timing, **setup.timing())
-    if setup.lsf not in (None, shape_of(panel)[0]):
-        lsf = Gaussian() if setup.lsf == "gaussian" else SuperGaussian()
-    if (width := setup.lsf_width_pitches) is not None:
-        if isinstance(lsf, Gaussian):
-            lsf = replace(lsf, sigma_pitches=width)
-        elif isinstance(lsf, SuperGaussian):
-            lsf = replace(lsf, width_pitches=(width, width))
-    return replace(
-        panel,
-        size=size,
-        zones=zones or panel.zones,
-        lsf=lsf,
-        liquid_crystal=crystal,
-        timing=timing,
-        diagonal_in=setup.diagonal_in or panel.diagonal_in,
-    )
+        keys["timing.lc_ms"] = None
+    put("liquid_crystal.overdrive", setup.overdrive)
+    put("timing.led_duty" if setup.led_duty else "timing.led_ms", setup.led_duty)
+    for name, value in setup.timing().items():
+        put(f"timing.{name}", value)
+    put("diagonal_in", setup.diagonal_in)
+    if setup.lsf not in (None, shape_of(own | keys)):
+        keys |= {name: None for name in KEYS if name.startswith("lsf.")} | {"lsf.shape": setup.lsf}
+    if width := _width_key(own | keys):
+        put(width, setup.lsf_width_pitches)
+    # A key of another shape lies idle until that shape is chosen again.
+    return {name: v for name, v in keys.items() if v is None or applies(name, own | keys)}
+
+
+def display_keywords(setup: Setup) -> dict[str, Any]:
+    """The pane as the options of a command."""
+    if setup.scheme == SAVED:
+        own: dict[str, Any] = {"panel": None if setup.panel == "ideal" else setup.panel}
+    else:
+        pairs = {"size": setup.size, "zones": setup.zones}
+        own = {name: "{}x{}".format(*pair) for name, pair in pairs.items() if pair}
+        own |= {"scheme": setup.scheme, "panel": setup.panel}
+    keep_timing = setup.keep_timing and setup.size is not None
+    return own | setup.settings() | {"set": keys_of(setup), "keep_timing": keep_timing}
+
+
+def shape_of(values: dict[str, Any]) -> str:
+    """Of the light spread, from a panel's keys."""
+    return "measured" if values["lsf.measured"] else values["lsf.shape"] or "gaussian"
+
+
+def width_pitches_of(values: dict[str, Any]) -> float | None:
+    return float(np.ravel(values[key])[0]) if (key := _width_key(values)) else None
+
+
+def _width_key(values: dict[str, Any]) -> str | None:
+    widths = () if values["lsf.measured"] else ("lsf.sigma_pitches", "lsf.width_pitches")
+    return next((name for name in widths if applies(name, values)), None)
 
 
 def recipe_of(setup: Setup) -> Recipe:
@@ -82,16 +115,17 @@ def distance_diagonals(viewing: Viewing, panel: Panel) -> float:
     return float(np.clip(distance, 0.05, 100))
 
 
-def picture_width_px(viewing: Viewing, panel: Panel) -> int | None:
-    """None where the picture is fitted to the panel."""
-    if viewing.size_deg is None:
-        return None
-    return width_px(viewing.size_deg, panel, distance_diagonals(viewing, panel))
-
-
-def sized(source: Source, viewing: Viewing, panel: Panel) -> Source:
-    width = picture_width_px(viewing, panel)
-    return inset(source, width) if width else source
+def scene_keywords(viewing: Viewing, panel: Panel) -> dict[str, Any]:
+    """What `SceneOptions` takes, but for the background."""
+    follows = viewing.eye in FOLLOWING
+    return {
+        "width_px": viewing.width_px,
+        "size_deg": viewing.size_deg,
+        "path": viewing.path if follows and viewing.path else SCROLL,
+        "speed": viewing.speed_widths_per_s * panel.size[0] * follows,
+        "direction": viewing.direction_deg,
+        "distance": distance_diagonals(viewing, panel),
+    }
 
 
 def movement_of(setup: Setup, viewing: Viewing, panel: Panel) -> Movement:
@@ -106,21 +140,16 @@ def movement_of(setup: Setup, viewing: Viewing, panel: Panel) -> Movement:
     return Pursuit(velocity_of(viewing, panel), viewing.gain)
 
 
-def shape_of(panel: Panel) -> tuple[str, float | None]:
-    if isinstance(panel.lsf, Gaussian):
-        return "gaussian", panel.lsf.sigma_pitches
-    if isinstance(panel.lsf, SuperGaussian):
-        return "super-gaussian", panel.lsf.width_pitches[0]
-    return "measured", None
-
-
-def _saved_at(panel: str) -> int:
-    """So that a panel file that has been edited is read again."""
+def _saved_at(panel: str, keys: dict[str, Any]) -> tuple[int, ...]:
+    """So that a file that has been edited is read again."""
+    files = [value for name, value in keys.items() if value and KEYS[name].kind == "file"]
     with suppress(OSError, InputError):
-        return Path(panel_path(panel)).stat().st_mtime_ns
-    return 0
+        return tuple(Path(file).stat().st_mtime_ns for file in (panel_path(panel), *files))
+    return ()
 
 
-@lru_cache(maxsize=8)
-def _own_panel(name: str, _saved_at_ns: int) -> Panel:
-    return load_panel(name)
+@lru_cache(maxsize=16)
+def _panel(name: str, keys: _Keys, _saved_at_ns: tuple[int, ...]) -> Panel:
+    if not keys:
+        return load_panel(name)
+    return with_keys(_panel(name, (), _saved_at_ns[:1]), dict(keys))

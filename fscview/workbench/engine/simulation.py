@@ -1,18 +1,18 @@
 """One pane's Drive, and what an eye sees of it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fscview.compute.arrays import Floats, Picture, as_picture, as_planes
 from fscview.drive import Drive, colour_period
-from fscview.eye.movement import Movement, Velocity
+from fscview.eye.following import Shot, follows_target, shoot
 from fscview.eye.retina import distinct_light, retinal_image
 from fscview.metrics.fidelity import de00_map
 from fscview.optics.model import colours_of
 from fscview.panel.model import Panel
-from fscview.schemes.solver import Onward, Solver
-from fscview.workbench.engine.setups import velocity_of
+from fscview.schemes.solver import Solver
+from fscview.stimuli.scene import Scene
+from fscview.workbench.engine.setups import movement_of, velocity_of
 from fscview.workbench.model.state import Setup, Viewing
 
 if TYPE_CHECKING:
@@ -20,10 +20,9 @@ if TYPE_CHECKING:
 
 
 class Simulation:
-    """One picture on one panel. Each result is worked out when first wanted, and kept.
+    """One moment of a scene on one panel. Each result is worked out when first wanted, and kept.
 
-    solver: None for a saved Drive.
-    onward: how the objects of a video's frame move on. It is asked only for compensation.
+    solver, scene: None for a saved Drive.
     """
 
     def __init__(
@@ -32,18 +31,18 @@ class Simulation:
         panel: Panel,
         drive: Drive,
         solver: Solver | None,
-        onward: Callable[[], Onward | None] = lambda: None,
+        scene: Scene | None = None,
+        time_s: float = 0.0,
     ) -> None:
-        self.onward = onward
         self.target, self.panel, self.drive, self.solver = target, panel, drive, solver
-        self.period = colour_period(drive)
+        self.scene, self.time_s, self.period = scene, time_s, colour_period(drive)
         self.figures: tuple[object, dict[str, float | None]] | None = None
         self.predictor: tuple[object, Predictor] | None = None
         self._light: Floats | None = None
         self._still: Picture | None = None
         self._error: Floats | None = None
-        self._compensated: tuple[Velocity, Simulation] | None = None
-        self._retina: tuple[Movement, Picture] | None = None
+        self._moving: tuple[object, Shot, Simulation] | None = None
+        self._retina: tuple[object, Picture] | None = None
 
     def light(self) -> Floats:
         """Of the distinct fields."""
@@ -66,35 +65,38 @@ class Simulation:
             self._error = de00_map(self.still(), self.target)
         return self._error
 
-    def retina(self, movement: Movement) -> Picture:
-        last = self._retina
-        if last is None or last[0] != movement:
-            moved = self.solver.recipe.compensate_px_per_s if self.solver else (0.0, 0.0)
-            seen = retinal_image(self.drive, self.panel, movement, moved, self.light())
-            last = self._retina = movement, seen
+    def retina(self, setup: Setup, viewing: Viewing) -> Picture:
+        last, key = self._retina, (movement_of(setup, viewing, self.panel), setup.compensate)
+        if last is None or last[0] != key:
+            shot, moving = self._shot(setup, viewing)
+            rolled = moving.solver.recipe.compensate_px_per_s if moving.solver else (0.0, 0.0)
+            light = moving.light() if shot.shown is shot.drive else None
+            seen = retinal_image(shot.shown, self.panel, shot.movement, rolled, light)
+            last = self._retina = key, seen
         return last[1]
 
     def last_retina(self) -> Picture | None:
         return self._retina[1] if self._retina else None
 
-    def compensated(self, velocity_px_per_s: Velocity) -> "Simulation":
-        """The same, with each field showing the picture where it is at that field's time."""
-        last, onward = self._compensated, self.onward()
-        if self.solver is None or not (onward or any(velocity_px_per_s)):
-            return self
-        if last is None or (last[0] != velocity_px_per_s and not onward):
-            whole = (0.0, 0.0) if onward else velocity_px_per_s
-            recipe = replace(self.solver.recipe, compensate_px_per_s=whole)
-            solver = Solver(self.panel, recipe)
-            moved = Simulation(self.target, self.panel, solver.solve(self.target, onward), solver)
-            last = self._compensated = velocity_px_per_s, moved
-        return last[1]
-
     def moving(self, setup: Setup, viewing: Viewing) -> "Simulation":
-        """What the panel shows while the picture moves. A head turn has its own correction."""
-        if not setup.compensate or viewing.eye == "head-turn":
-            return self
-        return self.compensated(velocity_of(viewing, self.panel))
+        """What the panel shows while the picture moves."""
+        return self._shot(setup, viewing)[1] if setup.compensate else self
+
+    def _shot(self, setup: Setup, viewing: Viewing) -> tuple[Shot, "Simulation"]:
+        """A head turn has its own correction."""
+        scene, movement = self.scene, movement_of(setup, viewing, self.panel)
+        compensate = setup.compensate and viewing.eye != "head-turn"
+        if scene is None or self.solver is None or not (compensate or follows_target(scene)):
+            return Shot(self.target, self.drive, self.drive, movement), self
+        last, key = self._moving, (movement, compensate)
+        if last is None or last[0] != key:
+            solver = self.solver.fork()
+            if not (follows_target(scene) or scene.is_video):
+                velocity = velocity_of(viewing, self.panel)
+                solver = Solver(self.panel, replace(solver.recipe, compensate_px_per_s=velocity))
+            shot = shoot(solver, scene, self.time_s, movement, compensate)
+            last = self._moving = key, shot, Simulation(self.target, self.panel, shot.drive, solver)
+        return last[1:]
 
     def letters(self) -> tuple[str, ...]:
         """A letter for each distinct field, as shown; its number, where the scheme has none."""

@@ -1,56 +1,71 @@
 """The open picture and its simulations, kept for as long as the settings allow."""
 
-from functools import partial
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
 
-from fscview.compute.arrays import Picture, Size
+from fscview.compute.arrays import Picture, Size, as_picture, as_planes
 from fscview.drive import Drive
 from fscview.errors import InputError
+from fscview.eye.following import follows_target
+from fscview.jobs.eye import Eye
+from fscview.jobs.scene import SceneOptions, open_background, open_scene, own_size
 from fscview.jobs.subject import retimed
+from fscview.live.pane import shrunk_to_fit
+from fscview.panel.model import Panel
 from fscview.schemes.solver import Solver
+from fscview.stimuli.fitting import fit_inside
+from fscview.stimuli.paths import POINTER
+from fscview.stimuli.scene import Plain, Scene
 from fscview.stimuli.source import PATTERN_SIZE, Source, open_source
-from fscview.workbench.engine.setups import panel_of, picture_width_px, recipe_of, sized
+from fscview.workbench.engine.setups import panel_of, recipe_of, scene_keywords
 from fscview.workbench.engine.simulation import Simulation
-from fscview.workbench.model.state import SAVED, Setup, Viewing, Workspace, is_drive
+from fscview.workbench.model.state import SAVED, Setup, Workspace, is_drive
 
 LARGEST_OWN_SIZE = (3840, 2160)
 """A larger photograph is scaled to this, unless a size is chosen: its fields take gigabytes."""
 
 _SAME_SHOT_S = 1.0
-
-
-def own_size(source: Source) -> Size:
-    """What the ideal panel takes."""
-    size = source.size or PATTERN_SIZE
-    long, short = LARGEST_OWN_SIZE
-    scale = min(1.0, long / max(size), short / min(size))
-    return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))
+_FOR_THE_POINTER = "sweep"
 
 
 class Studio:
-    """For one thread at a time."""
+    """For one thread at a time. `begin` gives it the workspace that the rest is about."""
 
     def __init__(self, picture: str) -> None:
         self.picture = picture
         self.source: Source = open_source(picture)
         self.saved = Drive.load(picture) if is_drive(picture) else None
-        self._time_s, self._viewing = 0.0, Viewing()
-        self._targets: dict[object, Picture] = {}
+        self._workspace = Workspace(picture)
+        self._background: Source | Plain | None = None
+        self._scenes: dict[object, Scene] = {}
         self._kept: dict[object, Simulation] = {}
         self._before: dict[object, Simulation] = {}
         self._solvers: dict[object, Solver] = {}
 
+    @staticmethod
+    def of(workspace: Workspace) -> "Studio":
+        studio = Studio(workspace.picture)
+        studio.begin(workspace)
+        return studio
+
     def begin(self, workspace: Workspace) -> None:
         """Start on a new view. Whatever it does not ask for again is dropped at the next."""
-        self._before, self._kept, self._solvers = self._kept, {}, {}
-        time_s, self._viewing = workspace.time_s, workspace.viewing
-        if self.source.is_video and time_s != self._time_s:
+        last, spec = self._workspace, workspace.viewing.background
+        if spec != last.viewing.background:
+            background = None if spec is None else open_background(spec)
+            self._close_background()
+            self._background = background
+        self._before, self._kept, self._solvers, self._workspace = self._kept, {}, {}, workspace
+        if workspace.content() != last.content():
+            self._before = {}
+        used = {id(simulation.scene) for simulation in self._before.values()}
+        self._scenes = {key: each for key, each in self._scenes.items() if id(each) in used}
+        if workspace.time_s != last.time_s:
             # A solver that goes on from the frame before keeps the backlight from fluttering.
-            if 0 < time_s - self._time_s < _SAME_SHOT_S:
+            if 0 < workspace.time_s - last.time_s < _SAME_SHOT_S:
                 self._solvers = {key: s.solver for key, s in self._before.items() if s.solver}
-            self._before, self._targets = {}, {}
-        used = {id(simulation.target) for simulation in self._before.values()}
-        self._targets = {shape: each for shape, each in self._targets.items() if id(each) in used}
-        self._time_s = time_s
+            self._before = {}
 
     def finish(self) -> None:
         self._before = {}
@@ -58,24 +73,43 @@ class Studio:
     def forget(self) -> None:
         self._before, self._kept = {}, {}
 
+    def panel(self, setup: Setup) -> Panel:
+        """The ideal panel takes the scene's own size."""
+        path = scene_keywords(self._workspace.viewing, Panel.ideal())["path"]
+        size = own_size(self.source, SceneOptions(background=self._background, path=path))
+        width, height = size or PATTERN_SIZE
+        long, short = LARGEST_OWN_SIZE
+        scale = min(1.0, long / max(width, height), short / min(width, height))
+        size = max(1, round(width * scale)), max(1, round(height * scale))
+        return panel_of(setup, size, self.saved_drive(setup))
+
+    def keywords(self, panel: Panel) -> dict[str, Any]:
+        """What `SceneOptions` takes."""
+        return scene_keywords(self._workspace.viewing, panel) | {"background": self._background}
+
+    def scene(self, panel: Panel, **changes: Any) -> Scene:
+        """As the simulated eye has it. A picture that would move whole is left at rest."""
+        eye = Eye(**self.keywords(panel) | changes)
+        if eye.path == POINTER:
+            eye = replace(eye, path=_FOR_THE_POINTER)
+        key = panel.size, eye.size_deg and eye.distance, tuple(changes.items())
+        if key not in self._scenes:
+            scene = self._scenes[key] = open_scene(self.source, panel, eye)
+            if not follows_target(scene):
+                scene.motion = scene.motion.at_speed(0)
+        return self._scenes[key]
+
     def simulate(self, setup: Setup) -> Simulation:
-        saved = self.saved_drive(setup)
-        panel, recipe = panel_of(setup, own_size(self.source), saved), recipe_of(setup)
-        viewing = self._viewing if saved is None else Viewing()
-        shape = panel.size, picture_width_px(viewing, panel)
-        key = panel, recipe, shape
+        saved, panel, recipe = self.saved_drive(setup), self.panel(setup), recipe_of(setup)
+        scene = self.scene(panel) if saved is None else None
+        key, time_s = (panel, recipe, scene), self._workspace.time_s
         simulation = self._kept.get(key) or self._before.get(key)
-        if simulation is None:
-            source = sized(self.source, viewing, panel)
-            if shape not in self._targets:
-                self._targets[shape] = source.picture(panel.size, self._time_s)
-            target = self._targets[shape]
-            if saved is not None:
-                simulation = Simulation(target, panel, saved, None)
-            else:
-                solver = self._solvers.get(key) or Solver(panel, recipe)
-                onward = partial(source.onward, panel.size, self._time_s)
-                simulation = Simulation(target, panel, solver.solve(target), solver, onward)
+        if simulation is None and saved is not None:
+            simulation = Simulation(self.source.picture(panel.size), panel, saved, None)
+        elif simulation is None:
+            assert scene is not None
+            solver, target = self._solvers.get(key) or Solver(panel, recipe), scene.picture(time_s)
+            simulation = Simulation(target, panel, solver.solve(target), solver, scene, time_s)
         self._kept[key] = simulation
         return simulation
 
@@ -88,3 +122,16 @@ class Studio:
 
     def close(self) -> None:
         self.source.close()
+        self._close_background()
+
+    def _close_background(self) -> None:
+        if not isinstance(self._background, Plain | None):
+            self._background.close()
+
+
+def glance(workspace: Workspace, most: Size) -> tuple[Panel, Picture]:
+    """The selected pane's panel and picture, scaled down to fit."""
+    with closing(Studio.of(workspace)) as studio:
+        panel = studio.panel(workspace.setup)
+        target, small = studio.scene(panel).picture(workspace.time_s), shrunk_to_fit(panel, most)
+    return small, as_picture(fit_inside(as_planes(target), small.size))

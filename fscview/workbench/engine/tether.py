@@ -1,8 +1,14 @@
 """The workbench's tether: a device, real or virtual, that mirrors the selected pane's Drive."""
 
 import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
 
 from fscview.drive import Drive
+from fscview.errors import FlickerRefused, FscviewError
+from fscview.safety import Pace
+from fscview.tether.bench import Bench
 from fscview.tether.plan import Job
 from fscview.tether.preview import preview
 from fscview.tether.session import Status, Tether
@@ -11,10 +17,10 @@ from fscview.tether.virtual import VirtualPanel
 from fscview.workbench.engine.renderer import Shown
 from fscview.workbench.model.device_events import TetherState, VirtualPicture
 from fscview.workbench.model.events import Send
-from fscview.workbench.model.requests import VIRTUAL_PORT, Connect
+from fscview.workbench.model.requests import VIRTUAL_PORT, Connect, Mirror
 
 _LOOK_EVERY_S = 0.2
-_CONSENT = "--accept-flicker"
+_LONGEST_UPLOAD_S = 1.0
 _PHASES = {
     "connecting": "Connecting…",
     "idle": "Connected. The LEDs are blanked.",
@@ -27,26 +33,36 @@ class Mirroring:
 
     def __init__(self, request: Connect, port: str, send: Send) -> None:
         virtual = port == VIRTUAL_PORT
-        protocol = "fsc" if virtual else request.protocol
+        protocol = Connect.protocol if virtual else request.protocol
         settings = Settings(protocol, request.baud, request.max_led, request.accept_flicker)
         self._send = send
         self._virtual = VirtualPanel() if virtual else None
         self._tether = Tether(self._virtual.port if self._virtual else port, settings)
-        self._drive: Drive | None = None
+        self._job: Job | None = None
+        self._settings: object = None
+        self._pace = Pace()
+        self._pumping: str | None = None
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="tether watch", daemon=True)
         self._watcher.start()
 
-    def mirror(self, shown: Shown | None) -> None:
-        """None, or a pane that cannot be shown, blanks the device."""
-        job = None
-        if shown and (simulation := shown.simulations[shown.workspace.selected]):
-            moving = simulation.moving(shown.workspace.setup, shown.workspace.viewing)
-            job = Job(moving.drive, moving.panel)
-        drive = job.drive if job else None
-        if drive is not self._drive:
-            self._drive = drive
-            self._tether.show(job)
+    def mirror(self, shown: Shown | None, how: Mirror, outdated: threading.Event) -> None:
+        """None, or a pane that cannot be shown, blanks the device. Only a video is not paced."""
+        job = _job_of(shown, how) if shown and how.wanted else None
+        last, settings = self._job, shown and (replace(shown.workspace, time_s=0.0), how)
+        if (job and (id(job.drive), job.bench)) == (last and (id(last.drive), last.bench)):
+            return
+        is_paced = settings != self._settings
+        if job and is_paced and outdated.wait(self._pace.wait_s(time.monotonic())):
+            return
+        self._job, self._settings = job, settings
+        if is_paced:
+            self._pumping = None
+        self._tether.show(None if self._pumping else job)
+        if is_paced:
+            with suppress(FscviewError):  # the status has it
+                self._tether.wait(lambda status: status.shown is job, _LONGEST_UPLOAD_S)
+            self._pace.changed(time.monotonic())
 
     def close(self) -> None:
         self._closing.set()
@@ -59,8 +75,11 @@ class Mirroring:
         reported: TetherState | None = None
         pictured: Drive | None = None
         while not self._closing.wait(_LOOK_EVERY_S):
-            status = self._tether.status
-            if (state := _state_of(status)) != reported:
+            status, flashing = self._tether.status, self._flashing()
+            state = _state_of(status)
+            if self._pumping:
+                state = TetherState("refused", self._pumping, is_too_slow=True)
+            if (state := replace(state, warning=flashing)) != reported:
                 reported = state
                 self._send(state)
             if self._virtual is not None:
@@ -69,17 +88,42 @@ class Mirroring:
                     pictured = received
                     self._send(VirtualPicture(preview(received)[0] if received else None))
 
+    def _flashing(self) -> str:
+        """What the content does is told. What the scheme adds to it blanks the device."""
+        if (watch := self._tether.history.judged()) is None:
+            return ""
+        if watch.added and not self._tether.settings.accept_flicker:
+            self._pumping, watch.added = watch.added.sentence("Under this scheme, the device"), None
+            self._tether.show(None)
+        found = watch.content or watch.added
+        return replace(found, time_s=0.0).sentence("The device") if found else ""
+
+
+def _job_of(shown: Shown, how: Mirror) -> Job | None:
+    workspace = shown.workspace
+    if (simulation := shown.simulations[workspace.selected]) is None:
+        return None
+    moving = simulation.moving(workspace.setup, workspace.viewing)
+    field = workspace.field % moving.period + 1 if workspace.view == "field" else None
+    bench = Bench(field, how.zone, how.flash_ms)
+    return Job(moving.drive, moving.panel, bench=bench, picture=moving.target)
+
 
 def _state_of(status: Status) -> TetherState:
     text = str(status.error) if status.error else _PHASES.get(status.phase, "")
     if status.phase == "showing" and status.shown:
-        drive = status.shown.drive
-        text = f"Showing {drive.scheme or 'the Drive'} at {drive.field_rate_hz:.4g} Hz."
+        drive, bench = status.shown.drive, status.shown.bench
+        field = f"field {bench.field} of " if bench.field else ""
+        zone = ", in zone {}, {} alone".format(*bench.zone) if bench.zone else ""
+        text = (
+            f"Showing {field}{drive.scheme or 'the Drive'} at {drive.field_rate_hz:.4g} Hz{zone}."
+        )
     details = [f"Device: {status.device.name}."] if status.device else []
     if status.plan:
         details += [f"The Drive takes {status.plan.payload_bytes:,} bytes.", *status.plan.warnings]
     if status.device_status and status.device_status.bad_packets:
         details.append(f"{status.device_status.bad_packets:,} packets arrived damaged.")
-    is_too_slow = status.phase == "refused" and _CONSENT in text
-    text = text.replace(f"pass {_CONSENT}", "choose Flash anyway")
+    is_too_slow = isinstance(status.error, FlickerRefused)
+    text = text.replace("pass --accept-flicker", "choose Flash anyway")
+    text = text.replace("--zone", "The zone").replace("--flash-ms", "The flash")
     return TetherState(status.phase, text, status.progress, " ".join(details), is_too_slow)

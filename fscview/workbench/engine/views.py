@@ -7,7 +7,6 @@ from PIL import Image
 
 from fscview.compute.arrays import Floats, Picture, as_picture
 from fscview.export.images import error_to_srgb8, to_srgb8
-from fscview.workbench.engine.setups import movement_of
 from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.model.events import Tile
 from fscview.workbench.model.grid import STRIP_ROWS, grid_for, scale_in
@@ -21,7 +20,7 @@ def tiles_of(
     view, size = workspace.view, simulation.panel.size
     if view == "strip" and pane != workspace.selected:
         return ()
-    if view in ("eye", "strip", "field"):
+    if view in ("strip", "field"):
         simulation = simulation.moving(workspace.panes[pane], workspace.viewing)
     step = 1
     if room_px is not None:
@@ -48,8 +47,7 @@ def tiles_of(
     if view == "error":
         return (Tile("", error_to_srgb8(_reduced_plane(simulation.error(), step))),)
     if view == "eye":
-        movement = movement_of(workspace.panes[pane], workspace.viewing, simulation.panel)
-        return (tile("", simulation.retina(movement)),)
+        return (tile("", simulation.retina(workspace.panes[pane], workspace.viewing)),)
     return (tile("", simulation.still() if view == "still" else simulation.target),)
 
 

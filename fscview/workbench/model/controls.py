@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
+from fscview.panel.keys import KEYS, Key, applies
 from fscview.schemes.declaration import Setting
 from fscview.schemes.settings import SETTINGS, TIMING_SETTINGS
+from fscview.stimuli.paths import PATHS
 from fscview.workbench.model.events import Facts
-from fscview.workbench.model.state import Workspace
+from fscview.workbench.model.state import FOLLOWING, SET, Workspace
 
 Applies = Callable[[Workspace, Facts], bool]
 
@@ -19,10 +21,11 @@ class Control:
     slider: the span that is worth dragging over. More can be typed.
     scale: from the setting to the number shown.
     choices: values and their labels. For a pair, they are suggestions.
+    unset: what it shows where no value is in force.
     """
 
     name: str
-    kind: Literal["number", "speed", "choice", "switch", "text", "pair", "panel"]
+    kind: Literal["number", "speed", "choice", "switch", "text", "pair", "panel", "file"]
     label: str
     hint: str
     _: KW_ONLY
@@ -32,6 +35,8 @@ class Control:
     unit: str = ""
     scale: float = 1
     choices: tuple[tuple[str, str], ...] = ()
+    suffixes: tuple[str, ...] = ()
+    unset: str = "Not given"
 
 
 def _of_scheme(setting: str) -> Applies:
@@ -68,6 +73,19 @@ def _control_of(name: str, setting: Setting) -> Control:
     )
 
 
+def _control_of_key(name: str, key: Key) -> Control:
+    return Control(
+        SET + name,
+        key.kind if key.kind in ("choice", "switch", "file") else "text",
+        f"{key.label} ({key.unit})" if key.unit else key.label,
+        key.hint,
+        applies=lambda workspace, facts: applies(name, facts.keys),
+        choices=_plain(*key.choices),
+        suffixes=key.suffixes,
+    )
+
+
+PANEL_KEYS = {name: _control_of_key(name, key) for name, key in KEYS.items()}
 _HAS_LSF = _of_backlight("lsf", "lsf", "lsf_width_pitches")
 
 SCHEME = (
@@ -91,6 +109,13 @@ PANEL = (
         choices=_plain("320×240", "640×480", "1280×720", "1920×1080"),
     ),
     Control(
+        "keep_timing",
+        "switch",
+        "Keep the panel's timing",
+        "Fewer rows would be scanned sooner. With this, Pixels is only a quick preview.",
+        applies=lambda w, facts: w.setup.size is not None and bool(facts.keys["timing.line_us"]),
+    ),
+    Control(
         "zones",
         "pair",
         "Zones",
@@ -104,7 +129,7 @@ PANEL = (
         "Light spread",
         "The LSF: how one zone's light falls on the panel.",
         applies=_HAS_LSF,
-        choices=(("gaussian", "Gaussian"), ("super-gaussian", "Super-Gaussian")),
+        choices=tuple((shape, shape.title()) for shape in KEYS["lsf.shape"].choices),
     ),
     Control(
         "lsf_width_pitches",
@@ -120,6 +145,7 @@ PANEL = (
         "number",
         "LC response",
         "From 10% to 90%. A slow LC mixes each field with the last.",
+        applies=lambda workspace, facts: not facts.keys["liquid_crystal.measured"],
         slider=(0, 10),
         step=0.1,
         unit=" ms",
@@ -151,6 +177,71 @@ PANEL = (
         slider=(1, 85),
         step=0.1,
         unit=" in",
+    ),
+    Control(
+        "live_hz",
+        "number",
+        "Live, on a monitor of",
+        "Shows what live output would look like on a monitor of this rate.",
+        slider=(60, 540),
+        step=5,
+        unit=" Hz",
+        unset="No monitor",
+    ),
+    Control(
+        "monitor_response",
+        "file",
+        "Its response",
+        "Milliseconds, a rise and a fall such as 3,5, or measured steps.",
+        applies=lambda workspace, facts: workspace.setup.live_hz is not None,
+        suffixes=KEYS["liquid_crystal.measured"].suffixes,
+        unset="Instant",
+    ),
+)
+SCENE = (
+    Control(
+        "background",
+        "file",
+        "Background",
+        "A colour, a picture or a video. It stays still, and the picture moves over it.",
+        applies=_of_scheme("size"),
+        unset="None",
+    ),
+    Control(
+        "path",
+        "choice",
+        "Path",
+        "All but Scroll keep the picture whole on the screen, as a target.",
+        applies=lambda w, facts: "size" in facts.settings and w.viewing.eye in FOLLOWING,
+        choices=tuple((path, path.title()) for path in PATHS),
+    ),
+    Control(
+        "width_px",
+        "number",
+        "Target's width",
+        "In the panel's pixels.",
+        applies=_of_scheme("size"),
+        slider=(4, 400),
+        unit=" px",
+        unset="Its own",
+    ),
+    Control(
+        "size_deg",
+        "number",
+        "Or in degrees",
+        "The same width, as the eye sees it.",
+        applies=_of_scheme("size"),
+        slider=(0.5, 60),
+        step=0.5,
+        unit="°",
+        unset="Its own",
+    ),
+    Control(
+        "region",
+        "text",
+        "Region",
+        "Limits the figures to a left, top, width and height. Shift and a drag draw it.",
+        unset="Whole picture",
     ),
 )
 EYE = (
@@ -245,16 +336,6 @@ EYE = (
         "Field of view",
         "Across the panel. It is another way to give the distance.",
         slider=(10, 120),
-        unit="°",
-    ),
-    Control(
-        "size_deg",
-        "number",
-        "Picture's width",
-        "A narrower picture stands on black.",
-        applies=_of_scheme("size"),
-        slider=(0.5, 60),
-        step=0.5,
         unit="°",
     ),
 )

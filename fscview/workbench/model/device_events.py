@@ -1,7 +1,7 @@
 """What the engine reports of a live run and of the tether."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fscview.compute.arrays import Bytes
@@ -53,10 +53,34 @@ class LiveEnded:
 
 
 @dataclass(frozen=True)
+class LiveWithheld:
+    """The content flashes, so it waits for the user's word. Any show before it plays on."""
+
+    run: int
+    warning: str
+
+
+@dataclass(frozen=True)
+class LiveSteered:
+    """Keys at the screen have changed these settings, by name."""
+
+    run: int
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class LiveReported:
+    """The report of a show that has ended, as `play --report` writes it."""
+
+    report: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class Ports:
-    """Names and descriptions."""
+    """Names and descriptions, and the options that each protocol has."""
 
     ports: tuple[tuple[str, str], ...]
+    protocols: dict[str, frozenset[str]]
 
 
 @dataclass(frozen=True)
@@ -68,6 +92,7 @@ class TetherState:
     progress: float = 0.0
     details: str = ""
     is_too_slow: bool = False
+    warning: str = ""
 
 
 @dataclass(frozen=True, eq=False)

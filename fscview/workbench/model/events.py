@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fscview.errors import FscviewError
 from fscview.schemes.settings import SETTINGS
-from fscview.workbench.model.requests import Open
-from fscview.workbench.model.state import Workspace
+from fscview.stimuli.paths import SCROLL
+from fscview.workbench.model.requests import MeasureSeries, Open
+from fscview.workbench.model.state import SET, Workspace
 
 if TYPE_CHECKING:
     from fscview.compute.arrays import Bytes, Floats
@@ -19,16 +20,15 @@ Send: TypeAlias = Callable[[object], None]
 @dataclass(frozen=True)
 class SchemeEntry:
     name: str
-    family: str
-    letters: str
+    labels: str
     summary: str
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """What is on offer. `pictures` are `sample:NAME` and `pattern:NAME`."""
+    """What is on offer. `schemes` are by heading. `pictures` are the built-in ones."""
 
-    schemes: tuple[SchemeEntry, ...]
+    schemes: dict[str, list[SchemeEntry]]
     panels: tuple[str, ...]
     pictures: tuple[str, ...]
     picture_suffixes: tuple[str, ...]
@@ -38,13 +38,16 @@ class Catalogue:
 
 
 @dataclass(frozen=True, eq=False)
-class Thumbnails:
-    pictures: dict[str, "Bytes"]
+class Thumbnail:
+    """A file that can no longer be read has no pixels."""
+
+    picture: str
+    pixels: "Bytes | None"
 
 
 @dataclass(frozen=True)
 class Compiling:
-    kernel: str
+    """One more kernel has to be compiled."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,8 @@ class Facts:
 
     period: how many different fields there are.
     settings: the names of the controls that apply to its scheme.
+    keys: the panel's, as its file would hold them.
+    worst_side_px: of the square in which a worst place is sought.
     """
 
     scheme: str
@@ -78,12 +83,16 @@ class Facts:
     flash_row: float
     spoke_ms: float
     warning: str | None
+    keys: dict[str, Any]
+    worst_side_px: int
 
     def in_force(self, name: str) -> Any:
         """The value of a setting that the user has left alone."""
-        usual = {"locked": "world", "speed_error": 0.0, "size_deg": self.field_of_view_deg}
-        if name in (known := usual | vars(self)):
-            return known[name]
+        if name.startswith(SET):
+            return self.keys[name.removeprefix(SET)]
+        known = {"locked": "world", "speed_error": 0.0, "path": SCROLL} | vars(self)
+        if name in known or name not in SETTINGS:
+            return known.get(name)
         # A limit that has no usual value is at its loosest.
         return SETTINGS[name].span[1] if SETTINGS[name].usual is None else SETTINGS[name].usual
 
@@ -108,13 +117,25 @@ class PaneView:
 
 @dataclass(frozen=True)
 class Rendered:
-    """`duration_s` and `frame_rate_hz` are those of a video, and 0 for a still picture."""
+    """`duration_s` and `frame_rate_hz` are those of a video, or of a moving target's lap.
+
+    flashing: the judge's sentence, if showing this now would make the pictures flash.
+    """
 
     number: int
     workspace: Workspace
     panes: tuple[PaneView, ...]
     duration_s: float = 0.0
     frame_rate_hz: float = 0.0
+    flashing: str | None = None
+
+
+@dataclass(frozen=True)
+class Judged:
+    """What the judge says of this workspace's content, played in the preview."""
+
+    workspace: Workspace
+    flashing: str | None
 
 
 @dataclass(frozen=True)
@@ -128,12 +149,18 @@ class Measured:
 
 @dataclass(frozen=True)
 class Rated:
-    """`line` is the rating at each field rate. `words` give its error and its limits."""
+    """`line` is the rating at each field rate. `words` give its error and its limits.
+
+    highest_rate_hz: the fastest that the panel's timing fits, from 0 to infinity.
+    """
 
     rating: float
     field_rate_hz: float
     line: tuple[tuple[float, float], ...]
     words: str
+    highest_rate_hz: float
+    phantom_array: float | None
+    phantom_words: str
 
 
 @dataclass(frozen=True)
@@ -151,6 +178,39 @@ class TradeOff:
 
     done: float
     lines: dict[str, list[tuple[float, float]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """One metric over one or two axes, which are named in `axes`. The arrays have their shape.
+
+    fits, meets: whether the panel's timing fits, and whether the requirements are met.
+    """
+
+    label: str
+    axes: dict[str, tuple[Any, ...]]
+    values: "Floats"
+    fits: Any
+    meets: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """How a sweep or a series of frames stands. `grids` are by metric, and may be left out."""
+
+    request: MeasureSeries
+    text: str
+    grids: dict[str, list[Grid]]
+    is_done: bool = False
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Sentences, and a picture as the bytes of a PNG file."""
+
+    title: str
+    lines: tuple[str, ...]
+    png: bytes
 
 
 @dataclass(frozen=True)

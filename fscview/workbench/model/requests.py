@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from fscview.workbench.model.state import Workspace
 
 VIRTUAL_PORT = "virtual panel"
 
-ExportKind = Literal["still", "sheet", "video", "drive"]
+ExportKind = Literal["still", "sheet", "video", "drive", "hardware", "panel"]
+SeriesKind = Literal["sweep", "frames"]
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,22 @@ class Open:
 
 
 @dataclass(frozen=True)
+class Illustrate:
+    pictures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Probe:
     """`x` and `y` are shares of the panel's width and height."""
 
     pane: int
     x: float
     y: float
+
+
+@dataclass(frozen=True)
+class JudgeContent:
+    workspace: Workspace
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,45 @@ class PlotTradeOff:
     """None gives up the one that is being worked on."""
 
     workspace: Workspace | None
+
+
+@dataclass(frozen=True)
+class MeasureSeries:
+    """`number` tells one run from another."""
+
+    kind: SeriesKind
+    number: int
+    workspace: Workspace
+
+
+@dataclass(frozen=True)
+class StopSeries:
+    kind: SeriesKind
+
+
+@dataclass(frozen=True)
+class SaveSeries:
+    """Its rows as CSV, or else the figure of this metric."""
+
+    kind: SeriesKind
+    metric: str
+    path: Path
+
+
+@dataclass(frozen=True)
+class Compare:
+    """The selected pane's Drive with the one at `path`."""
+
+    workspace: Workspace
+    path: Path
+
+
+@dataclass(frozen=True)
+class Verify:
+    """A photodiode's recording, against a run's report or its file."""
+
+    recording: Path
+    report: dict[str, Any] | Path
 
 
 @dataclass(frozen=True)
@@ -72,6 +122,7 @@ class LiveOptions:
     patch: bool = False
     quad4x: bool = False
     monitor_file: str = ""
+    monitor_response: str = ""
     refresh_hz: float | None = None
 
 
@@ -83,6 +134,7 @@ class ShowLive:
     workspace: Workspace
     options: LiveOptions
     accept_flicker: bool
+    accept_content: bool = False
 
 
 @dataclass(frozen=True)
@@ -110,7 +162,11 @@ class Connect:
 
 @dataclass(frozen=True)
 class Mirror:
-    wanted: bool
+    """zone: the column and the row, from 1, of the only one to light."""
+
+    wanted: bool = True
+    zone: tuple[int, int] | None = None
+    flash_ms: float | None = None
 
 
 @dataclass(frozen=True)
@@ -121,10 +177,17 @@ class ListPorts:
 Request = (
     Render
     | Open
+    | Illustrate
     | Probe
+    | JudgeContent
     | FindCure
     | PlotTradeOff
     | ShareKeyboard
+    | MeasureSeries
+    | StopSeries
+    | SaveSeries
+    | Compare
+    | Verify
     | Export
     | CancelExport
     | ShowLive

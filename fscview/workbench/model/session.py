@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fscview.errors import FscviewError
+from fscview.workbench.model.captions import pane_titles
 from fscview.workbench.model.events import (
     Catalogue,
     Facts,
@@ -20,7 +21,13 @@ from fscview.workbench.model.events import (
     Rendered,
 )
 from fscview.workbench.model.requests import Open, Render, Request
-from fscview.workbench.model.state import Workspace, is_built_in, is_panel_file, is_workspace
+from fscview.workbench.model.state import (
+    PANE_LETTERS,
+    Workspace,
+    is_built_in,
+    is_panel_file,
+    is_workspace,
+)
 
 _Event = TypeVar("_Event")
 
@@ -41,6 +48,21 @@ class Notice:
 
 
 @dataclass(frozen=True)
+class Flashed:
+    """A picture is being held back, since it would have flashed as this sentence says."""
+
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Pointed:
+    """The user wants to see the worst place of a figure: its left, top, width and height."""
+
+    pane: int
+    square: tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
 class FileUsed:
     """A picture or a workspace was opened or saved."""
 
@@ -52,6 +74,7 @@ class Session:
 
     path: the workspace's file, if it has one.
     facts: the selected pane's, or the last that were known.
+    plays_flashing: the user has agreed to the flashing of what is now playing.
     """
 
     def __init__(
@@ -63,6 +86,7 @@ class Session:
         self.facts: Facts | None = None
         self.figures: dict[int, dict[str, float | None]] = {}
         self.ratings: dict[int, Rated | None] = {}
+        self.plays_flashing = False
         self._saved = workspace
         self._room_px = (1, 1)
         self._asked = self._answered = 0
@@ -108,6 +132,12 @@ class Session:
     @property
     def can_redo(self) -> bool:
         return bool(self._redo)
+
+    def pane_names(self) -> list[str]:
+        """Of the panes on show: each one's letter, and what sets it apart."""
+        shown = self.rendered or Rendered(0, self.workspace, ())
+        titles = pane_titles(shown.workspace, [pane.facts for pane in shown.panes])
+        return [f"{PANE_LETTERS[pane]} {title.telling}" for pane, title in enumerate(titles)]
 
     def set(self, name: str, value: object) -> None:
         """Change one setting. A value that cannot be is refused with a Notice."""
@@ -218,5 +248,5 @@ def _measured(rendered: Rendered) -> object:
     """What the metrics depend on."""
     workspace = rendered.workspace
     viewing = workspace.viewing
-    geometry = viewing.distance_mm, viewing.field_of_view_deg, viewing.size_deg
-    return workspace.picture, workspace.time_s, workspace.panes, geometry
+    geometry = viewing.distance_mm, viewing.field_of_view_deg, workspace.region
+    return workspace.content(), workspace.time_s, workspace.panes, geometry

@@ -1,7 +1,6 @@
 """Running the workbench: the window, joined to its engine."""
 
 import os
-import signal
 import sys
 import threading
 from importlib import import_module
@@ -14,12 +13,14 @@ from PySide6.QtWidgets import QApplication
 
 from fscview.errors import FscviewError, HardwareError, InputError
 from fscview.files.assets import ASSETS
+from fscview.system.interrupts import exit_on_interrupt
 from fscview.workbench.engine.lane import explained
 from fscview.workbench.engine.process import Engine
 from fscview.workbench.model.events import EngineLost, Failed, Rendered
 from fscview.workbench.model.requests import Render, Request
 from fscview.workbench.model.session import FileUsed, Notice, Session
 from fscview.workbench.model.state import Workspace, is_built_in
+from fscview.workbench.ui.pacer import Pacer
 from fscview.workbench.ui.window import Workbench
 
 
@@ -32,6 +33,7 @@ class Bridge(QObject):
         super().__init__()
         self.engine: Engine | None = engine
         self.session = Session(workspace, self._ask, path)
+        self._pacer = Pacer(self.session, self)
         self._plugins, self._has_worked = engine.plugins, False
         self._heard.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         engine.listen(self._heard.emit)
@@ -52,7 +54,7 @@ class Bridge(QObject):
         if self.engine is None:
             return
         self._has_worked |= isinstance(event, Rendered)
-        self.session.publish(event)
+        self._pacer.pass_on(event)
         if isinstance(event, EngineLost):
             self.close()
             # Settings that kill it every time must not start it for ever.
@@ -84,7 +86,7 @@ def run_workbench(
     refresh_hz: float | None = None,
 ) -> None:
     """Until the window is closed. What was `typed` on the command line and is bad is raised."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    exit_on_interrupt()
     qInstallMessageHandler(_on_message)
     application = QApplication.instance() or QApplication(["fscview"])
     bridge = Bridge(engine, workspace, path)
@@ -109,7 +111,7 @@ def run_workbench(
     sys.excepthook = report
     try:
         window = open_window(bridge)
-        window.live.refresh.setValue(refresh_hz or 0)
+        window.live.options.refresh.setValue(refresh_hz or 0)
         # The first picture is an array, and would otherwise wait for this.
         threading.Thread(target=import_module, args=("numpy",), daemon=True).start()
         application.exec()

@@ -15,9 +15,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
+from fscview.workbench.model.captions import Title
 from fscview.workbench.model.events import Rendered
 from fscview.workbench.model.requests import Probe
-from fscview.workbench.model.session import Session
+from fscview.workbench.model.session import Pointed, Session
 from fscview.workbench.model.state import PART_NAMES
 from fscview.workbench.model.viewport import Pair, Viewport
 from fscview.workbench.ui import cells
@@ -31,6 +32,7 @@ _ARROWS = {
     Qt.Key.Key_Down: (0, 1),
 }
 _GRAB_PX = 8
+_POINTED_ZOOM = 4.0
 _RESIZED_MS = 120
 
 
@@ -52,14 +54,18 @@ class Canvas(QWidget):
         self._marks_probe = self._is_strip = False
         self._dragged_from: QPointF | None = None
         self._dragged_divider: int | None = None
+        self._drawn: QRectF | None = None
+        self.pointed: Pointed | None = None
         self._resized = QTimer(self, singleShot=True, interval=_RESIZED_MS)
         self._resized.timeout.connect(self.report_room)
         session.on(Rendered, self._show)
+        session.on(Pointed, self._point)
 
     def zoom_by(self, factor: float, about: Pair | None = None) -> None:
         self._look(self.viewport.zoomed(factor, about or self.viewport.centre))
 
     def fit(self) -> None:
+        self.pointed = None
         self._look(Viewport())
 
     def show_actual_pixels(self) -> None:
@@ -95,12 +101,23 @@ class Canvas(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._dragged_from = event.position()
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._drawn = QRectF(event.position(), event.position())
+            return
         self._dragged_divider = self._divider_at(event.position())
         if self._dragged_divider is None and (cell := self._cell_at(event.position())):
             self._session.set("selected", cell.pane)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._dragged_from = self._dragged_divider = None
+        drawn, self._dragged_from, self._dragged_divider, self._drawn = (
+            self._drawn,
+            None,
+            None,
+            None,
+        )
+        if drawn is not None and (cell := self._cell_at(drawn.topLeft())):
+            self._session.set("region", cell.region_of(drawn, self.viewport))
+            self.update()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.fit()
@@ -109,7 +126,10 @@ class Canvas(QWidget):
         at = event.position()
         if not self.cells:
             return
-        if self._dragged_divider is not None:
+        if self._drawn is not None:
+            self._drawn.setBottomRight(at)
+            self.update()
+        elif self._dragged_divider is not None:
             box = self.cells[0].box
             self._move_divider(self._dragged_divider, (at.x() - box.left()) / box.width())
         elif self._dragged_from is not None:
@@ -154,6 +174,8 @@ class Canvas(QWidget):
     def _show(self, rendered: Rendered) -> None:
         workspace = rendered.workspace
         self.cells = cells.cells_of(rendered)
+        if not self._session.figures:
+            self.pointed = None
         self._is_strip = workspace.view == "strip" and len(self.cells) > 1
         count = len(self.cells) if workspace.wipe and not self._is_strip else 1
         if len(self.dividers) != count - 1:
@@ -163,6 +185,15 @@ class Canvas(QWidget):
             self._probed_pane = None
         pane = workspace.selected if self._probed_pane is None else self._probed_pane
         self._session.ask(Probe(pane, *self.probe))
+        # At once, since the pace of changes is counted from now.
+        self.repaint()
+
+    def _point(self, pointed: Pointed) -> None:
+        if cell := next((cell for cell in self.cells if cell.pane == pointed.pane), None):
+            self.pointed, (x, y, side, _) = pointed, pointed.square
+            self.probe = (x + side / 2) / cell.size[0], (y + side / 2) / cell.size[1]
+            self._session.ask(Probe(pointed.pane, *self.probe))
+            self._look(Viewport(max(self.viewport.zoom, _POINTED_ZOOM), self.probe))
 
     def _look(self, viewport: Viewport) -> None:
         if self.cells:
@@ -223,10 +254,12 @@ class Canvas(QWidget):
 
     def _paint_titles(self, painter: QPainter, theme: Theme) -> None:
         header, selected = self._header(), self._session.workspace.selected
-        columns = len(self.cells) // len(PART_NAMES)
-        for index, (cell, clip) in enumerate(zip(self.cells, self._clips(), strict=True)):
+        columns, clips = len(self.cells) // len(PART_NAMES), self._clips()
+        for index, (cell, clip) in enumerate(zip(self.cells, clips, strict=True)):
             above = QRectF(clip.left(), clip.top() - header, clip.width() - 4, header)
             if not self._is_strip:
+                if not any(other.top() == clip.top() and other.x() > clip.x() for other in clips):
+                    above.setRight(self.width() - GAP_PX)
                 if clip.width() > header:
                     badge = cell.pane, cell.pane == selected
                     cells.paint_title(painter, cell.title, above, theme, badge)
@@ -237,7 +270,8 @@ class Canvas(QWidget):
                 left = QRectF(
                     clip.left() - self._margin(), clip.top(), self._margin(), clip.height()
                 )
-                cells.paint_title(painter, list(PART_NAMES.values())[index // columns], left, theme)
+                part = list(PART_NAMES.values())[index // columns]
+                cells.paint_title(painter, Title(part), left, theme)
 
     def _paint_marks(self, painter: QPainter, theme: Theme) -> None:
         clips = self._clips()
@@ -250,7 +284,13 @@ class Canvas(QWidget):
             grip = QRectF(middle - QPointF(11, 12), middle + QPointF(11, 11))
             painter.drawText(grip, Qt.AlignmentFlag.AlignCenter, "‹›")
         painter.setBrush(Qt.BrushStyle.NoBrush)
+        if self._drawn is not None:
+            cells.paint_outline(painter, self._drawn.normalized(), QRectF(self.rect()))
         for cell, clip in zip(self.cells, clips, strict=True):
+            square = self.pointed and self.pointed.pane == cell.pane and self.pointed.square
+            for region in (self._session.workspace.region, square):
+                if region:
+                    cells.paint_outline(painter, cell.box_of(region, self.viewport), clip)
             whole = cell.picture_box(self.viewport)
             x, y = self.probe
             at = whole.topLeft() + QPointF(x * whole.width(), y * whole.height())

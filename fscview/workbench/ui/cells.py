@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
-from fscview.workbench.model.captions import pane_title
+from fscview.workbench.model.captions import Title, pane_titles
 from fscview.workbench.model.events import Rendered
 from fscview.workbench.model.grid import STRIP_ROWS, grid_for
 from fscview.workbench.model.state import PANE_LETTERS
@@ -25,7 +25,7 @@ class Cell:
     """`size` is the panel's. A cell with no pixmap shows its `problem`."""
 
     pane: int
-    title: str
+    title: Title
     size: tuple[int, int]
     pixmap: QPixmap | None = None
     blocky: bool = False
@@ -39,19 +39,35 @@ class Cell:
         offset = QPointF(viewport.centre[0] * size.width(), viewport.centre[1] * size.height())
         return QRectF(self.box.center() - offset, size)
 
+    def box_of(self, region: Sequence[float], viewport: Viewport) -> QRectF:
+        """Where a left, top, width and height in the panel's pixels lie."""
+        whole = self.picture_box(viewport)
+        scale = whole.width() / self.size[0]
+        return QRectF(*(side * scale for side in region)).translated(whole.topLeft())
+
+    def region_of(self, box: QRectF, viewport: Viewport) -> tuple[int, int, int, int] | None:
+        """The reverse. None for a box that holds no pixel."""
+        whole = self.picture_box(viewport)
+        box = box.normalized().intersected(whole).translated(-whole.topLeft())
+        left, top, right, bottom = (
+            round(edge * self.size[0] / whole.width())
+            for edge in (box.left(), box.top(), box.right(), box.bottom())
+        )
+        return (left, top, right - left, bottom - top) if right > left and bottom > top else None
+
 
 def cells_of(rendered: Rendered) -> list[Cell]:
     workspace, cells = rendered.workspace, []
-    for index, pane in enumerate(rendered.panes):
+    titles = pane_titles(workspace, [pane.facts for pane in rendered.panes])
+    for index, (pane, name) in enumerate(zip(rendered.panes, titles, strict=True)):
         if workspace.view == "strip" and index != workspace.selected:
             continue
-        name = pane_title(pane.facts) if pane.facts else workspace.panes[index].scheme
         size = pane.facts.size if pane.facts else _NO_SIZE
         if pane.problem:
             cells.append(Cell(index, name, size, problem=pane.problem))
         for tile in pane.tiles:
-            title = f"{workspace.panes[index].scheme} · {tile.title}" if tile.title else name
-            title = tile.title if workspace.view == "strip" else title
+            title = Title(name.telling, (tile.title,)) if tile.title else name
+            title = Title(tile.title) if workspace.view == "strip" else title
             cells.append(Cell(index, title, size, pixmap_of(tile.pixels), tile.blocky))
     return cells
 
@@ -120,8 +136,21 @@ def paint_picture(
     painter.drawPixmap(shown, cell.pixmap, source)
 
 
+def paint_outline(painter: QPainter, box: QRectF, clip: QRectF) -> None:
+    """In black and white, so that it shows on any picture."""
+    painter.setClipRect(clip)
+    for colour, outside in (("black", 2.0), ("white", 1.0)):
+        painter.setPen(QColor(colour))
+        painter.drawRect(box.adjusted(-outside, -outside, outside, outside))
+    painter.setClipping(False)
+
+
 def paint_title(
-    painter: QPainter, text: str, box: QRectF, theme: Theme, badge: tuple[int, bool] | None = None
+    painter: QPainter,
+    title: Title,
+    box: QRectF,
+    theme: Theme,
+    badge: tuple[int, bool] | None = None,
 ) -> None:
     """`badge` is a pane, and whether it is the selected one."""
     if badge is not None:
@@ -135,7 +164,7 @@ def paint_title(
         box = box.adjusted(box.height(), 0, 0, 0)
     painter.setPen(QColor(theme.text))
     metrics = painter.fontMetrics()
-    while " · " in text and metrics.horizontalAdvance(text) > box.width():
-        text = text.rpartition(" · ")[0]
-    text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
+    while title.rest and metrics.horizontalAdvance(str(title)) > box.width():
+        title = Title(title.telling, title.rest[:-1])
+    text = metrics.elidedText(str(title), Qt.TextElideMode.ElideMiddle, int(box.width()))
     painter.drawText(box.adjusted(0, 0, 0, -2), Qt.AlignmentFlag.AlignVCenter, text)

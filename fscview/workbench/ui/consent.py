@@ -16,6 +16,10 @@ def accept_flicker(parent: QWidget, refusal: str) -> bool:
     return _agreed(parent, "Slow flicker", text, "Flash anyway", QCheckBox(promise))
 
 
+def accept_content(parent: QWidget, warning: str) -> bool:
+    return _agreed(parent, "Flashing content", warning, "Show it anyway")
+
+
 def _agreed(
     parent: QWidget, title: str, text: str, answer: str, promise: QCheckBox | None = None
 ) -> bool:

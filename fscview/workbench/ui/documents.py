@@ -1,23 +1,27 @@
 """The dialogs that open, save and export, and the list of recent files."""
 
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from fscview.workbench.model.events import EngineLost, Exporting, Failed
-from fscview.workbench.model.requests import Export, ExportKind
+from fscview.workbench.model.requests import Compare, Export, ExportKind
 from fscview.workbench.model.session import FileUsed, Notice, Session
 from fscview.workbench.model.state import WORKSPACE_SUFFIX, is_built_in, is_workspace
+from fscview.workbench.ui.file_dialogs import file_to_open, file_to_save, use_folder
 
 _MOST_RECENT = 10
-_WORKSPACES = f"Workspaces (*{WORKSPACE_SUFFIX})"
-_EXPORTS: dict[ExportKind, tuple[str, str]] = {
-    "still": ("PNG pictures", ".png"),
-    "sheet": ("PNG pictures", ".png"),
-    "video": ("MP4 videos", ".mp4"),
-    "drive": ("Drives", ".npz"),
+_WORKSPACES = {WORKSPACE_SUFFIX: "Workspaces"}
+_EXPORTS: dict[ExportKind, dict[str, str]] = {
+    "still": {".png": "PNG pictures"},
+    "sheet": {".png": "PNG pictures"},
+    "video": {".mp4": "MP4 videos"},
+    "drive": {".npz": "Drives", ".mat": "MATLAB files"},
+    "hardware": {"": "A new folder"},
+    "panel": {".toml": "Panels"},
 }
 
 
@@ -25,6 +29,7 @@ class Documents:
     def __init__(self, window: QWidget, session: Session, stored: QSettings) -> None:
         self._window, self._session, self._stored = window, session, stored
         self._is_exporting = False
+        use_folder(next((Path(name).parent for name in self.recent()), Path()))
         self.recent_menu = QMenu("Open &recent", window)
         self.recent_menu.aboutToShow.connect(self._list_recent)
         session.on(FileUsed, self._remember)
@@ -39,27 +44,34 @@ class Documents:
     def choose_and_open(self) -> None:
         catalogue = self._session.catalogue
         suffixes = (*catalogue.picture_suffixes, *catalogue.video_suffixes) if catalogue else ()
-        patterns = " ".join(f"*{each}" for each in (*suffixes, ".npz", ".toml", WORKSPACE_SUFFIX))
-        self._open_one(f"Pictures, videos, Drives, panels and workspaces ({patterns})")
+        kinds = "Pictures, videos, Drives, panels and workspaces"
+        self._open_one(kinds, (*suffixes, ".npz", ".toml", WORKSPACE_SUFFIX))
 
     def choose_workspace(self) -> None:
-        self._open_one(_WORKSPACES)
+        self._open_one("Workspaces", [WORKSPACE_SUFFIX])
 
     def save(self) -> bool:
         return self._session.save(self._session.path) if self._session.path else self.save_as()
 
     def save_as(self) -> bool:
-        path = self._save_name("Save the workspace", "Workspaces", self._stem(), WORKSPACE_SUFFIX)
+        path = file_to_save(self._window, "Save the workspace", self._stem(), _WORKSPACES)
         return path is not None and self._session.save(path)
 
     def export(self, kind: ExportKind) -> None:
         if self._is_exporting:
             self._session.publish(Notice("An export is under way. Wait for it, or cancel it."))
             return
-        kinds, suffix = _EXPORTS[kind]
-        if path := self._save_name(f"Export a {kind}", kinds, f"{self._stem()}-{kind}", suffix):
+        stem = f"{self._stem()}-{kind}"
+        if path := file_to_save(
+            self._window, "Save" if kind == "panel" else "Export", stem, _EXPORTS[kind]
+        ):
             self._session.ask(Export(self._session.workspace, kind, path))
             self._session.publish(Exporting(0.0))
+
+    def compare(self) -> None:
+        kinds = "Drives, and the manifests of hardware files"
+        if name := file_to_open(self._window, "Compare", kinds, [*_EXPORTS["drive"], ".json"]):
+            self._session.ask(Compare(self._session.workspace, Path(name)))
 
     def may_discard(self) -> bool:
         """Ask about a workspace that has a file, and has changed since it was saved."""
@@ -90,34 +102,12 @@ class Documents:
         picture = self._session.workspace.picture
         return picture.partition(":")[2] if is_built_in(picture) else Path(picture).stem
 
-    def _folder(self) -> Path:
-        return next((Path(name).parent for name in self.recent()), Path.cwd())
-
-    def _open_one(self, kinds: str) -> None:
-        name, _ = QFileDialog.getOpenFileName(
-            self._window,
-            "Open",
-            str(self._folder()),
-            f"{kinds};;All files (*)",
-            options=QFileDialog.Option.HideNameFilterDetails,
-        )
-        if name:
+    def _open_one(self, kinds: str, suffixes: Iterable[str]) -> None:
+        if name := file_to_open(self._window, "Open", kinds, suffixes):
             self.open(name)
 
-    def _save_name(self, title: str, kinds: str, stem: str, suffix: str) -> Path | None:
-        suggested = str(self._folder() / f"{stem}{suffix}")
-        while True:
-            name, _ = QFileDialog.getSaveFileName(
-                self._window, title, suggested, f"{kinds} (*{suffix})"
-            )
-            if not name or name.lower().endswith(suffix):
-                return Path(name) if name else None
-            suggested = name + suffix
-            # If that exists, the dialog has not yet asked about replacing it.
-            if not Path(suggested).exists():
-                return Path(suggested)
-
     def _remember(self, used: FileUsed) -> None:
+        use_folder(Path(used.path).parent)
         others = [name for name in self.recent() if name != used.path]
         self._stored.setValue("recent", [used.path, *others][:_MOST_RECENT])
 

@@ -1,6 +1,7 @@
 """One row of the settings for each kind of control: its name, its editor and its explanation."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, get_args
 
@@ -8,26 +9,29 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QFileDialog,
     QHBoxLayout,
     QLineEdit,
+    QScrollArea,
     QSlider,
     QVBoxLayout,
     QWidget,
 )
 
+from fscview.panel.keys import KEYS, as_text
 from fscview.schemes.declaration import as_typed
 from fscview.workbench.model.controls import Control
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.requests import Open
 from fscview.workbench.model.session import Notice, Session
-from fscview.workbench.model.state import RANGES, SpeedUnit, Workspace, is_panel_file
+from fscview.workbench.model.state import RANGES, SET, SpeedUnit, Workspace, is_panel_file
 from fscview.workbench.model.units import panel_width
+from fscview.workbench.ui.file_dialogs import file_to_open
 from fscview.workbench.ui.number_box import NumberBox
-from fscview.workbench.ui.widgets import button, label, spaced
+from fscview.workbench.ui.widgets import button, label, named, scrolled, spaced, tip
 
 _EDITOR_DIGITS = 15
 _SPEED_STEPS = 200
+_LONGEST_TIP = 400
 
 
 class Row(QWidget):
@@ -55,6 +59,8 @@ class Row(QWidget):
     def follow(self, workspace: Workspace, facts: Facts) -> None:
         value = workspace.setting(self.control.name)
         self.setVisible(self.control.applies(workspace, facts))
+        if self.isHidden():
+            return
         self.reset.setVisible(self._has_own_default and value is not None)
         with QSignalBlocker(self.editor):
             self._show(facts.in_force(self.control.name) if value is None else value, facts)
@@ -96,11 +102,16 @@ class NumberRow(Row):
         )
 
     def _set_ranges(self, slider: tuple[float, float]) -> None:
-        low, high = RANGES[self.control.name]
-        self.box.setRange(low * self._scale, high * self._scale)
         self.slider.setRange(round(slider[0] / self._step), round(slider[1] / self._step))
 
-    def _show(self, value: float, facts: Facts) -> None:
+    def _show(self, value: float | None, facts: Facts) -> None:
+        low, high = RANGES[self.control.name]
+        self.box.setSpecialValueText(self.control.unset if value is None else "")
+        value = low if value is None else value
+        # A panel's own value can lie beyond what may be typed.
+        span = min(low, value) * self._scale, max(high, value) * self._scale
+        if span != (self.box.minimum(), self.box.maximum()):
+            self.box.setRange(*span)
         # Setting it again would throw away whatever is being typed.
         if round(value * self._scale, self.box.decimals()) != self.box.value():
             self.box.setValue(value * self._scale)
@@ -119,7 +130,7 @@ class SpeedRow(NumberRow):
         self.box.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 11)
         self._top.addWidget(self.units)
 
-    def _show(self, value: float, facts: Facts) -> None:
+    def _show(self, value: float | None, facts: Facts) -> None:
         unit = self._session.workspace.viewing.speed_unit
         self.units.setCurrentText(unit)
         if (scale := panel_width(facts, unit)) != self._scale:
@@ -141,7 +152,7 @@ class ChoiceRow(Row):
         self.box.activated.connect(lambda: self._set(self.box.currentData()))
 
     def _show(self, value: str, facts: Facts) -> None:
-        self.box.setPlaceholderText(value.capitalize())
+        self.box.setPlaceholderText(value.capitalize() if value else self.control.unset)
         self.box.setCurrentIndex(self.box.findData(value))
 
 
@@ -153,8 +164,7 @@ class PanelRow(ChoiceRow):
             self._session.ask(Open(str(value), "panel"))
         else:
             self.box.setCurrentIndex(self.box.findData(self._session.workspace.setup.panel))
-            name, _ = QFileDialog.getOpenFileName(self, "Open a panel", "", "Panels (*.toml)")
-            if name:
+            if name := file_to_open(self, "Open a panel", "Panels", [".toml"]):
                 self._session.open(name)
 
     def _show(self, value: str, facts: Facts) -> None:
@@ -178,23 +188,49 @@ class SwitchRow(Row):
         self.box.toggled.connect(self._set)
 
     def _show(self, value: bool, facts: Facts) -> None:
-        self.box.setChecked(value)
+        self.box.setChecked(bool(value))
 
 
 class TextRow(Row):
     def __init__(self, control: Control, session: Session) -> None:
-        self.box = QLineEdit(maxLength=400)
+        self.box = QLineEdit(placeholderText=control.unset, maxLength=1_000_000)
         super().__init__(control, session, self.box)
+        self._is_key = control.name.startswith(SET)
         self.box.editingFinished.connect(self._finish)
 
     def _finish(self) -> None:
         if self.box.isModified():
             self.box.setModified(False)
-            self._set(self.box.text().strip() or None)
+            text = self.box.text().strip()
+            key = KEYS.get(self.control.name.removeprefix(SET)) if self._is_key else None
+            if key is not None and key.kind == "number":
+                text = text.replace(",", ".")
+            # A panel's key that is emptied is taken out, where Reset gives back the panel's own.
+            self._set(text if self._is_key else text or None)
 
-    def _show(self, value: str | tuple[float, ...] | None, facts: Facts) -> None:
-        if not self.box.isModified():
-            self.box.setText("" if value is None else as_typed(value))
+    def _show(self, value: Any, facts: Facts) -> None:
+        text = as_text(value) if self._is_key or value is None else as_typed(value)
+        if not self.box.isModified() and text != self.box.text():
+            self.box.setText(text)
+            self.box.setToolTip(text and tip(text[:_LONGEST_TIP]))
+            # Of a file, the end tells most.
+            self.box.setCursorPosition(len(text) if self.control.kind == "file" else 0)
+
+
+class FileRow(TextRow):
+    def __init__(self, control: Control, session: Session) -> None:
+        super().__init__(control, session)
+        self.browse = named(button("…", self._browse), f"Choose a file for {control.label}")
+        self.browse.setToolTip("Choose a file")
+        self._top.addWidget(self.browse)
+        self.box.setFixedWidth(self.box.width() - self.browse.sizeHint().width() - 4)
+
+    def _browse(self) -> None:
+        suffixes, catalogue = self.control.suffixes, self._session.catalogue
+        if catalogue and not suffixes:
+            suffixes = (*catalogue.picture_suffixes, *catalogue.video_suffixes)
+        if name := file_to_open(self, self.control.label, self.control.label, suffixes):
+            self._set(name)
 
 
 class PairRow(Row):
@@ -226,7 +262,7 @@ class PairRow(Row):
             self.box.setEditText(text)
 
 
-def row_for(control: Control, session: Session) -> Row:
+def _row_for(control: Control, session: Session) -> Row:
     kinds: dict[str, Any] = {
         "number": NumberRow,
         "speed": SpeedRow,
@@ -234,6 +270,19 @@ def row_for(control: Control, session: Session) -> Row:
         "panel": PanelRow,
         "switch": SwitchRow,
         "text": TextRow,
+        "file": FileRow,
         "pair": PairRow,
     }
     return kinds[control.kind](control, session)
+
+
+def page_of(controls: Iterable[Control], session: Session, rows: dict[str, Row]) -> QScrollArea:
+    """Its rows are added to `rows` by name, and are hidden until they follow a workspace."""
+    page = QWidget()
+    column = spaced(QVBoxLayout(page), 12, (8, 10, 8, 8))
+    for control in controls:
+        row = rows[control.name] = _row_for(control, session)
+        column.addWidget(row)
+        row.hide()
+    column.addStretch()
+    return scrolled(page)

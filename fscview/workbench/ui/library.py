@@ -1,27 +1,23 @@
-"""What is one click away: the samples and patterns, and the schemes."""
+"""What is one click away: the user's recent pictures, the samples and patterns, and the schemes."""
 
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QBrush, QColor, QIcon, QLinearGradient, QPainter, QPixmap
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from fscview.workbench.model.events import Catalogue, Thumbnails
-from fscview.workbench.model.session import Changed, Session
-from fscview.workbench.model.state import PANE_LETTERS, SAVED
+from fscview.workbench.model.events import Catalogue, Rendered, Thumbnail
+from fscview.workbench.model.requests import Illustrate
+from fscview.workbench.model.session import Changed, FileUsed, Session
+from fscview.workbench.model.state import PANE_LETTERS, SAVED, is_built_in, is_workspace
 from fscview.workbench.ui.widgets import label, named, pixmap_of, spaced, tip
 
 _NAME = Qt.ItemDataRole.UserRole
 _THUMBNAIL = QSize(48, 32)
-_COLUMNS = 4
+_COLUMNS, _MOST_ROWS = 4, 7
 _CHIP_PX, _MOST_CHIPS = 10, 6
-_FAMILIES = {
-    "uniform": "One backlight colour a field",
-    "zoned": "Zoned colour backlight",
-    "fitted": "Fitted to the picture",
-    "filter": "With a colour filter",
-    "user": "Your own",
-}
 _SEQUENCE_HELP = (
     "Any sequence of R, G, B, C, M, Y, W and K. A number after each is its share, or its "
     "segment's angle: R100 G110 B90 W60."
@@ -39,10 +35,12 @@ _FIELD_COLOURS = {
 
 
 class Library(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, recent: Callable[[], list[str]]) -> None:
         super().__init__()
-        self._session = session
-        self.pictures = named(QListWidget(), "Samples and patterns")
+        self._session, self._recent = session, recent
+        self._unillustrated: list[str] = []
+        self.pictures = named(QListWidget(), "Pictures")
+        self.pictures.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.pictures.setIconSize(_THUMBNAIL)
         self.pictures.setViewMode(QListWidget.ViewMode.IconMode)
         self.pictures.setMovement(QListWidget.Movement.Static)
@@ -52,8 +50,8 @@ class Library(QWidget):
         width = max(_THUMBNAIL.width(), text.horizontalAdvance("fine-text")) + 8
         cell = QSize(width, _THUMBNAIL.height() + text.height() + 7)
         self.pictures.setGridSize(cell)
-        self.pictures.setFixedHeight(_COLUMNS * cell.height() + 6)
-        self.pictures.setMinimumWidth(_COLUMNS * cell.width() + 14)
+        self.pictures.setMaximumHeight(_MOST_ROWS * cell.height() + 6)
+        self.pictures.setMinimumWidth(_COLUMNS * cell.width() + 22)
         self.schemes = named(QListWidget(), "Schemes")
         self.schemes.setIconSize(QSize(_CHIP_PX * _MOST_CHIPS, _CHIP_PX + 8))
         self._heading = label("Scheme", "title")
@@ -63,20 +61,28 @@ class Library(QWidget):
         self.sequence.returnPressed.connect(self._type_sequence)
         column = spaced(QVBoxLayout(self), 4, (4, 0, 2, 2))
         for widget in (self.pictures, self._heading, self.schemes, self.sequence):
-            column.addWidget(widget)
+            column.addWidget(widget, isinstance(widget, QListWidget))
         for listed, name in ((self.pictures, "picture"), (self.schemes, "scheme")):
             listed.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
             listed.itemSelectionChanged.connect(partial(self._choose, listed, name))
         session.on(Catalogue, self._fill)
-        session.on(Thumbnails, self._illustrate)
+        session.on(Thumbnail, self._illustrate)
         session.on(Changed, self._follow)
+        session.on(FileUsed, lambda used: self._add_own(used.path))
+        session.on(Rendered, self._ask_for_thumbnails)
 
     def sizeHint(self) -> QSize:
         return self.minimumSizeHint()
 
     def _choose(self, listed: QListWidget, name: str) -> None:
         for item in listed.selectedItems():
-            self._session.set(name, item.data(_NAME))
+            chosen = item.data(_NAME)
+            if listed is self.schemes or is_built_in(chosen):
+                self._session.set(name, chosen)
+            else:
+                # The file may have gone since it was listed.
+                self._session.open(chosen)
+                self._follow(Changed(self._session.workspace))
 
     def _type_sequence(self) -> None:
         if typed := self.sequence.text().strip():
@@ -86,31 +92,55 @@ class Library(QWidget):
         for listed in (self.pictures, self.schemes):
             with QSignalBlocker(listed):
                 listed.clear()
-        blank = QPixmap(_THUMBNAIL)
-        blank.fill(QColor("black"))
         for picture in catalogue.pictures:
-            item = QListWidgetItem(_icon(blank), picture.partition(":")[2], self.pictures)
-            item.setData(_NAME, picture)
-            item.setToolTip(picture)
-        for family in dict.fromkeys([*_FAMILIES, *(each.family for each in catalogue.schemes)]):
-            members = [each for each in catalogue.schemes if each.family == family]
+            self._add(picture, picture.partition(":")[2], self.pictures.count())
+        for name in reversed(self._recent()):
+            self._add_own(name)
+        for family, members in catalogue.schemes.items():
             if members:
-                heading = QListWidgetItem(_FAMILIES.get(family, family), self.schemes)
+                heading = QListWidgetItem(family, self.schemes)
                 heading.setFlags(Qt.ItemFlag.NoItemFlags)
                 heading.setFont(self.pictures.font())
                 heading.setSizeHint(QSize(0, self.fontMetrics().height() + 7))
                 heading.setTextAlignment(Qt.AlignmentFlag.AlignBottom)
             for scheme in members:
-                # The fields of a zoned scheme that has no R, G or B take each zone's own colours.
-                letters = "??" if scheme.letters == "AB" else scheme.letters.replace("ABC", "???")
-                item = QListWidgetItem(self._chips(letters), scheme.name, self.schemes)
+                item = QListWidgetItem(self._chips(scheme.labels), scheme.name, self.schemes)
                 item.setData(_NAME, scheme.name)
                 item.setToolTip(tip(scheme.summary))
         self._follow(Changed(self._session.workspace))
 
-    def _illustrate(self, thumbnails: Thumbnails) -> None:
+    def _add_own(self, path: str) -> None:
+        is_listed = any(item.data(_NAME) == path for item in _items(self.pictures))
+        if not (is_listed or is_workspace(path) or path.lower().endswith(".toml")):
+            self._add(path, Path(path).stem, 0)
+            self._follow(Changed(self._session.workspace))
+
+    def _add(self, picture: str, name: str, row: int) -> None:
+        blank = QPixmap(_THUMBNAIL)
+        blank.fill(QColor("black"))
+        item = QListWidgetItem(_icon(blank), name)
+        item.setData(_NAME, picture)
+        item.setToolTip(tip(picture))
+        item.setSizeHint(self.pictures.gridSize())
+        with QSignalBlocker(self.pictures):
+            self.pictures.insertItem(row, item)
+        self._unillustrated.append(picture)
+
+    def _ask_for_thumbnails(self, _event: object) -> None:
+        """They wait for the first picture, and so never delay it."""
+        if self._unillustrated:
+            self._session.ask(Illustrate(tuple(self._unillustrated)))
+            self._unillustrated.clear()
+
+    def _illustrate(self, thumbnail: Thumbnail) -> None:
         for item in _items(self.pictures):
-            item.setIcon(_icon(pixmap_of(thumbnails.pictures[item.data(_NAME)])))
+            if item.data(_NAME) != thumbnail.picture:
+                continue
+            if thumbnail.pixels is None:
+                with QSignalBlocker(self.pictures):
+                    self.pictures.takeItem(self.pictures.row(item))
+            else:
+                item.setIcon(_icon(pixmap_of(thumbnail.pixels)))
 
     def _follow(self, changed: Changed) -> None:
         workspace = changed.workspace

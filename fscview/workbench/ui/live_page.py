@@ -1,44 +1,38 @@
 """Going live: the screen, the options, and what the monitor is really doing."""
 
 from collections import deque
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from fscview.workbench.model.device_events import (
     LiveEnded,
     LivePaused,
     LiveProgress,
     LiveShowing,
+    LiveSteered,
     LiveWarned,
+    LiveWithheld,
 )
 from fscview.workbench.model.events import EngineLost
-from fscview.workbench.model.requests import LiveOptions, ShareKeyboard, ShowLive, StopLive
+from fscview.workbench.model.requests import ShareKeyboard, ShowLive, StopLive
 from fscview.workbench.model.session import Changed, Notice, Session
 from fscview.workbench.ui import consent
-from fscview.workbench.ui.number_box import NumberBox
+from fscview.workbench.ui.live_options import LiveOptionsBox
 from fscview.workbench.ui.widgets import button, label, named, scrolled, spaced, tip
 
 if TYPE_CHECKING:
     from fscview.workbench.ui.plots import SwapPlot
 
 _SWAPS_PLOTTED = 600
+_MOST_WARNINGS = 4
 # A drag is passed on no faster than this, since each step sets up a new show.
 _BETWEEN_CHANGES_MS = 200
-_IDLE = "Go live shows the fields themselves, full screen. Escape ends it."
-_SWITCHES = {
-    "split": ("Split screen", "Show pane A beside the selected pane, matched in luminance."),
-    "pad": ("Pad with black fields", "Make the two frame rates of a split screen equal."),
-    "mark": ("Mark to follow", "A cross that rides on the picture."),
-    "patch": ("Photodiode patch", "A corner that is white in the first field of each cycle."),
-    "quad4x": (
-        "PROPixx in QUAD4X mode",
-        "Four fields a refresh. Put the projector in that mode first.",
-    ),
-}
+_IDLE = (
+    "Go live shows the fields themselves, full screen. There, H lists the keys, and Escape ends it."
+)
 
 
 class LivePage(QWidget):
@@ -54,23 +48,21 @@ class LivePage(QWidget):
         self.screens = named(QComboBox(), "Screen to go live on")
         self.screens.setToolTip("The screen to go live on")
         self.screens.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.switches = {name: QCheckBox(text) for name, (text, _) in _SWITCHES.items()}
-        self.calibration = button("Calibrate monitor…", self._calibrate)
-        self.refresh = named(NumberBox(" Hz"), "The monitor's true rate")
-        self.refresh.setRange(0, 10_000)
-        self.refresh.setSpecialValueText("Rate as reported")
-        self.refresh.setToolTip(tip("The monitor's true rate, where the system misreports it."))
+        self.options = LiveOptionsBox(session)
+        self.options.changed.connect(self._update)
         self.state, self.counts = label(_IDLE, wrap=True), label(role="title", wrap=True)
         self.override = button("Flash anyway…", self._override)
         self.plot: SwapPlot | None = None
-        self._monitor_file = self._refusal = self._said = ""
+        self._withheld = self._refusal = self._said = ""
+        self._agreed: object = None
         self._warnings: tuple[str, ...] = ()
         self._run = 0
         self._asked: ShowLive | None = None
         self._sent: ShowLive | None = None
         self._throttle = QTimer(self, singleShot=True, interval=_BETWEEN_CHANGES_MS)
         self._throttle.timeout.connect(self._send)
-        self._is_live = self._is_paused = self._has_read_notice = self._accepts_flicker = False
+        self._is_live = self._is_paused = self._is_steered = False
+        self._has_read_notice = self._accepted_flicker = False
         self._intervals_s: deque[float] = deque(maxlen=_SWAPS_PLOTTED)
         self._lay_out()
         self._list_screens()
@@ -81,6 +73,8 @@ class LivePage(QWidget):
         application.focusWindowChanged.connect(self._share_keyboard)
         session.on(LivePaused, self._pause)
         session.on(LiveWarned, self._warn)
+        session.on(LiveSteered, self._steer)
+        session.on(LiveWithheld, self._withhold)
         session.on(Changed, self._update)
         session.on(LiveShowing, self._describe)
         session.on(LiveProgress, self._count)
@@ -95,7 +89,7 @@ class LivePage(QWidget):
         if self.plot is None:
             from fscview.workbench.ui.plots import SwapPlot
 
-            self.plot = SwapPlot()
+            self.plot = SwapPlot(self._session)
             self.plot.draw([], 1.5 / self.screen().refreshRate(), _SWAPS_PLOTTED)
             self._row.addWidget(self.plot, 4)
 
@@ -103,11 +97,11 @@ class LivePage(QWidget):
         self._has_read_notice = self._has_read_notice or consent.read_notice(self)
         self._set_live(self._has_read_notice)
         if self._is_live:
-            self._run, self._asked, self._accepts_flicker = self._run + 1, None, accept_flicker
+            self._run, self._asked, self._accepted_flicker = self._run + 1, None, accept_flicker
             self._intervals_s.clear()
             self._throttle.stop()
             self.counts.setText("Measuring the screen…")
-            self._warnings = ()
+            self._warnings, self._withheld = (), ""
             self._say("")
             self.override.hide()
             self._share_keyboard()
@@ -121,7 +115,7 @@ class LivePage(QWidget):
 
     @property
     def refresh_hz(self) -> float | None:
-        return self.refresh.value() or None
+        return self.options.refresh.value() or None
 
     def _share_keyboard(self) -> None:
         """A dialog keeps Escape for itself, so the fields pause while one is open."""
@@ -130,7 +124,7 @@ class LivePage(QWidget):
             self._session.ask(ShareKeyboard(focused is not None and not focused.isModal()))
 
     def _warn(self, warned: LiveWarned) -> None:
-        self._warnings = warned.warnings
+        self._warnings = tuple(dict.fromkeys((*self._warnings, *warned.warnings)))[-_MOST_WARNINGS:]
         self._say(self._said)
 
     def _say(self, text: str) -> None:
@@ -143,16 +137,6 @@ class LivePage(QWidget):
             self.counts.setText("Paused, since Escape would not reach the fields")
 
     def _lay_out(self) -> None:
-        options = spaced(QVBoxLayout(), 5)
-        for name, switch in self.switches.items():
-            switch.setChecked(getattr(LiveOptions(), name))
-            switch.setToolTip(tip(_SWITCHES[name][1]))
-            switch.toggled.connect(self._update)
-            options.addWidget(switch)
-        self.calibration.setToolTip(tip("An ICC profile, or measurements as .ti3 or CSV."))
-        options.addWidget(self.calibration)
-        options.addWidget(self.refresh)
-        options.addStretch()
         report = QWidget()
         lines = QVBoxLayout(report)
         lines.setContentsMargins(0, 0, 0, 0)
@@ -163,7 +147,7 @@ class LivePage(QWidget):
         self.counts.setText("Not live")
         self.override.hide()
         self._row = spaced(QHBoxLayout(self), 14, (8, 2, 2, 2))
-        self._row.addLayout(options)
+        self._row.addWidget(self.options)
         self._row.addWidget(scrolled(report), 5)
 
     def _list_screens(self) -> None:
@@ -176,40 +160,48 @@ class LivePage(QWidget):
         ranks = [(s.name() == chosen, s is not self.screen(), s.refreshRate()) for s in screens]
         self.screens.setCurrentIndex(ranks.index(max(ranks)) if ranks else -1)
 
-    def _calibrate(self) -> None:
-        if self._monitor_file:
-            self._monitor_file = ""
-        else:
-            kinds = "Profiles and measurements (*.icc *.icm *.ti3 *.csv);;All files (*)"
-            self._monitor_file, _ = QFileDialog.getOpenFileName(self, "Calibrate", "", kinds)
-        name = Path(self._monitor_file).name[:20].replace("&", "&&")
-        self.calibration.setText(f"Forget {name}" if name else "Calibrate monitor…")
-        self._update()
-
     def _override(self) -> None:
-        if consent.accept_flicker(self, self._refusal):
-            self.start(accept_flicker=True)
+        if not self._withheld:
+            if consent.accept_flicker(self, self._refusal):
+                self.start(accept_flicker=True)
+        elif consent.accept_content(self, self._withheld):
+            self._agreed = self._scene()
+            if self._is_live:
+                self._update()
+            else:
+                self.start(self._accepted_flicker)
+
+    def _scene(self) -> object:
+        """An agreement to flashing holds for this, at any speed, until the run ends."""
+        workspace = self._session.workspace
+        return workspace.picture, workspace.viewing.background
+
+    def _request(self) -> ShowLive:
+        options = self.options.chosen(self.screens.currentIndex())
+        agreed = self._accepted_flicker, self._agreed == self._scene()
+        return ShowLive(self._run, self._session.workspace.as_live(), options, *agreed)
 
     def _update(self, *_: object) -> None:
-        workspace = self._session.workspace
-        self.switches["split"].setEnabled(len(workspace.panes) > 1)
-        self.switches["pad"].setEnabled(
-            len(workspace.panes) > 1 and self.switches["split"].isChecked()
-        )
-        if not self._is_live:
-            return
-        chosen = {name: switch.isChecked() for name, switch in self.switches.items()}
-        options = LiveOptions(
-            self.screens.currentIndex(),
-            **chosen,
-            monitor_file=self._monitor_file,
-            refresh_hz=self.refresh_hz,
-        )
-        request = ShowLive(self._run, workspace.as_live(), options, self._accepts_flicker)
-        if request != self._asked:
+        if self._is_live and not self._is_steered and (request := self._request()) != self._asked:
             self._asked = request
             if not self._throttle.isActive():
                 self._send()
+
+    def _steer(self, steered: LiveSteered) -> None:
+        """The controls follow the keys. The screen has the change already."""
+        if self._is_live and steered.run == self._run:
+            self._is_steered = True
+            for name, value in steered.settings.items():
+                self._session.set(name, value)
+            self._is_steered = False
+            self._asked = self._sent = self._request()
+
+    def _withhold(self, withheld: LiveWithheld) -> None:
+        if self._is_live and withheld.run == self._run:
+            self._withheld = withheld.warning
+            self._session.publish(Notice(f"{withheld.warning} It has not been shown."))
+            self.override.setText("Show it anyway…")
+            self.override.show()
 
     def _send(self) -> None:
         if self._is_live and self._asked is not None and self._asked is not self._sent:
@@ -219,14 +211,15 @@ class LivePage(QWidget):
 
     def _set_live(self, is_live: bool) -> None:
         self._is_live, self._is_paused = is_live, False
-        self.refresh.setEnabled(not is_live)
-        self.switches["quad4x"].setEnabled(not is_live)
+        self.options.set_live(is_live)
         self.go.setChecked(is_live)
         self.go.setIconText("Stop live" if is_live else "Go live")
         self.screens.setEnabled(not is_live)
 
     def _describe(self, showing: LiveShowing) -> None:
         if self._is_live and showing.run == self._run:
+            self._withheld = ""
+            self.override.hide()
             self._say("\n".join((*showing.lines, *showing.notes)))
 
     def _count(self, progress: LiveProgress) -> None:
@@ -246,9 +239,14 @@ class LivePage(QWidget):
         if not self._is_live or ended.run != self._run:
             return
         self._set_live(False)
-        self._accepts_flicker, self._refusal = False, ended.problem or ""
+        self._refusal = ended.problem or ""
+        if not ended.refused:
+            self._agreed = None
+        if ended.problem:
+            self._withheld = ""
         self.counts.setText(f"Ended: {self.counts.text()}" if self._intervals_s else "Not live")
         self._say("The flicker guard refused this run." if ended.refused else _IDLE)
-        self.override.setVisible(ended.refused)
+        self.override.setText("Show it anyway…" if self._withheld else "Flash anyway…")
+        self.override.setVisible(ended.refused or bool(self._withheld))
         if ended.problem:
             self._session.publish(Notice(ended.problem))

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QSizePolicy, QToolBar, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu
 
 from fscview.workbench.model.session import Changed, Session
 from fscview.workbench.model.state import PANE_LETTERS, View
@@ -16,6 +16,7 @@ from fscview.workbench.ui.launcher import Launcher
 from fscview.workbench.ui.live_page import LivePage
 from fscview.workbench.ui.stage import Stage
 from fscview.workbench.ui.theme import THEME_NAMES
+from fscview.workbench.ui.tool_bar import ToolBar
 
 _Keys = QKeySequence.StandardKey
 _VIEWS: dict[View, str] = {
@@ -97,13 +98,16 @@ class Menus:
         self._add(menu, "Open &workspace…", documents.choose_workspace, "Ctrl+Shift+O")
         self._add(menu, "&Save workspace", documents.save, _Keys.Save)
         self._add(menu, "Save workspace &as…", documents.save_as, "Ctrl+Shift+S")
+        self._add(menu, "Save &panel…", lambda: documents.export("panel"))
         menu.addSeparator()
         self._add(menu, "&Export still…", lambda: documents.export("still"), "Ctrl+E")
         self._add(
             menu, "Export &comparison sheet…", lambda: documents.export("sheet"), "Ctrl+Shift+E"
         )
         self._add(menu, "Export retinal &video…", lambda: documents.export("video"))
+        self._add(menu, "Export &table of metrics…", self._parts.stage.metrics.export)
         self._add(menu, "Export &Drive…", lambda: documents.export("drive"))
+        self._add(menu, "Export &hardware files…", lambda: documents.export("hardware"))
         menu.addSeparator()
         self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
 
@@ -151,6 +155,8 @@ class Menus:
         self._add(menu, "&Close pane", close, "Ctrl+W")
         self._add(menu, "&Next pane", select_next, "F6")
         self._switch(menu, "&Wipe", "wipe", "Ctrl+D")
+        menu.addSeparator()
+        self._add(menu, "With a saved &Drive…", self._parts.documents.compare)
 
     def _run(self, menu: QMenu) -> None:
         parts = self._parts
@@ -176,24 +182,16 @@ class Menus:
             themes.addAction(action)
 
     def _tool_bar(self) -> None:
-        bar = QToolBar("Tools", movable=False)
-        bar.setObjectName("tools")
-        bar.toggleViewAction().setVisible(False)
-        bar.addAction(self.actions["Open"])
-        bar.addSeparator()
-        bar.addActions(list(self._views.values()))
-        bar.addSeparator()
-        bar.addActions([self.actions["Add pane"], self.actions["Wipe"]])
-        gap = QWidget()
-        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        bar.addWidget(gap)
-        bar.addActions([self.actions[name] for name in ("Plots", "Design", "Live", "Tether")])
-        bar.addSeparator()
-        bar.addWidget(self._parts.live.screens)
-        bar.addAction(self._parts.live.go)
-        if go := bar.widgetForAction(self._parts.live.go):
-            go.setProperty("role", "primary")
-        self._window.addToolBar(Qt.ToolBarArea.TopToolBarArea, bar)
+        actions, live = self.actions, self._parts.live
+        self.tool_bar = ToolBar(
+            actions["Open"],
+            list(self._views.values()),
+            [actions["Add pane"], actions["Wipe"]],
+            [actions[name] for name in ("Plots", "Design", "Live", "Tether")],
+            live.screens,
+            live.go,
+        )
+        self._window.addToolBar(Qt.ToolBarArea.TopToolBarArea, self.tool_bar)
 
     def _follow(self, changed: Changed) -> None:
         workspace, actions = changed.workspace, self.actions

@@ -13,12 +13,13 @@ if TYPE_CHECKING:
     from fscview.workbench.ui.plots import ChromaticityPlot, SpaceTimePlot, TimingPlot
 
 _REDRAW_MS = 60
-_TITLE_DIGITS = 37
+_TITLE_DIGITS = 44
 
 
 class PlotsPage(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
+        self._session = session
         self.plots: tuple[TimingPlot, SpaceTimePlot, ChromaticityPlot] | None = None
         self._diagrams: Diagrams | None = None
         self._reading: Reading | None = None
@@ -58,7 +59,8 @@ class PlotsPage(QWidget):
         if self.plots is None:
             from fscview.workbench.ui.plots import ChromaticityPlot, SpaceTimePlot, TimingPlot
 
-            self.plots = TimingPlot(), SpaceTimePlot(), ChromaticityPlot()
+            session = self._session
+            self.plots = TimingPlot(session), SpaceTimePlot(session), ChromaticityPlot(session)
             for plot in self.plots:
                 self._row.addWidget(plot, 1)
             self._share_width()

@@ -1,24 +1,30 @@
 """The settings of the selected pane, and of the motion and the eye that all panes share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QScrollArea, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from fscview.workbench.model import controls
 from fscview.workbench.model.events import Rendered
 from fscview.workbench.model.session import Changed, Session
 from fscview.workbench.model.state import PANE_LETTERS
-from fscview.workbench.ui.editors import Row, row_for
-from fscview.workbench.ui.widgets import label, scrolled, spaced
+from fscview.workbench.ui.editors import Row, page_of
+from fscview.workbench.ui.widgets import button, label, spaced
 
 _WIDTH_DIGITS = 39
+_PAGES = {
+    "Motion": controls.EYE,
+    "Scheme": controls.SCHEME,
+    "Panel": controls.PANEL,
+    "Scene": controls.SCENE,
+}
 
 
 class SettingsPages(QWidget):
     """`rows` are by the name of their setting."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, edit_panel: Callable[[], object]) -> None:
         super().__init__()
         self._session = session
         self.rows: dict[str, Row] = {}
@@ -27,9 +33,13 @@ class SettingsPages(QWidget):
         self.warning.hide()
         self.tabs = QTabWidget(usesScrollButtons=False)
         self.tabs.setEnabled(False)
-        self.tabs.addTab(self._page(controls.EYE), "Motion and eye")
-        self.tabs.addTab(self._page(controls.SCHEME), "Scheme")
-        self.tabs.addTab(self._page(controls.PANEL), "Panel")
+        for name, listed in _PAGES.items():
+            self.tabs.addTab(page_of(listed, session, self.rows), name)
+        self.edit_panel = button("Edit every key of the panel…", edit_panel)
+        self.edit_panel.hide()
+        self.tabs.currentChanged.connect(
+            lambda index: self.edit_panel.setVisible(self.tabs.tabText(index) == "Panel")
+        )
         about = spaced(QVBoxLayout(), 2, (8, 0, 8, 2))
         about.addWidget(self._title)
         about.addWidget(self._summary)
@@ -39,6 +49,7 @@ class SettingsPages(QWidget):
         column = spaced(QVBoxLayout(self), 2)
         column.addLayout(about)
         column.addWidget(self.tabs, 1)
+        column.addWidget(self.edit_panel)
         # Below the sliders, so that it does not move one that is being dragged.
         column.addWidget(self.warning)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * _WIDTH_DIGITS)
@@ -47,16 +58,6 @@ class SettingsPages(QWidget):
 
     def sizeHint(self) -> QSize:
         return QSize(self.minimumWidth(), 400)
-
-    def _page(self, listed: Sequence[controls.Control]) -> QScrollArea:
-        page = QWidget()
-        column = spaced(QVBoxLayout(page), 12, (8, 10, 8, 8))
-        for control in listed:
-            row = self.rows[control.name] = row_for(control, self._session)
-            column.addWidget(row)
-            row.hide()
-        column.addStretch()
-        return scrolled(page)
 
     def _follow(self, _event: object) -> None:
         workspace, facts = self._session.workspace, self._session.facts

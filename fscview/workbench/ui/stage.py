@@ -8,6 +8,7 @@ from fscview.workbench.model.captions import caption
 from fscview.workbench.model.events import CureFound, EngineLost, Failed, Opened, Rendered
 from fscview.workbench.model.requests import FindCure
 from fscview.workbench.model.session import Notice, Session
+from fscview.workbench.model.state import Setup
 from fscview.workbench.ui.canvas import Canvas
 from fscview.workbench.ui.metrics_table import MetricsTable
 from fscview.workbench.ui.transport import FieldBar, VideoBar
@@ -79,7 +80,9 @@ class Stage(QWidget):
 
     def _show(self, rendered: Rendered) -> None:
         workspace, facts = rendered.workspace, self._session.facts
-        untreated = workspace.view == "eye" and [p.scheme for p in workspace.panes] == ["rgb"]
+        untreated = workspace.view == "eye" and [p.scheme for p in workspace.panes] == [
+            Setup.scheme
+        ]
         text = caption(workspace, facts) if facts else ""
         if workspace.view == "strip" and facts:
             text = f"{facts.scheme}. {text}"

@@ -47,12 +47,12 @@ class StatusBar(QStatusBar):
         if not notice.is_problem:
             self.showMessage(notice.text, _NEWS_MS)
 
-    def _compile(self, compiling: Compiling) -> None:
+    def _compile(self, _event: Compiling) -> None:
         self._compiled += 1
         self._compiling.start()
         self._canvas.waiting_text = (
             "Compiling the kernels for this computer. This happens once.\n\n"
-            f"Kernel {self._compiled}: {compiling.kernel}"
+            f"Kernel {self._compiled}"
         )
         if not self._canvas.cells:
             self._canvas.update()

@@ -6,9 +6,11 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSlider, QToolButton, QWidget
 
-from fscview.workbench.model.events import Failed, Rendered
-from fscview.workbench.model.session import Changed, Session
+from fscview.workbench.model.events import Failed, Judged, Rendered
+from fscview.workbench.model.requests import JudgeContent
+from fscview.workbench.model.session import Changed, Flashed, Notice, Session
 from fscview.workbench.model.state import PART_NAMES
+from fscview.workbench.ui import consent
 from fscview.workbench.ui.widgets import button, label, named
 
 SLOW_MOTION_MS = 500
@@ -63,17 +65,23 @@ class FieldBar(QWidget):
 
 
 class VideoBar(QWidget):
-    """Playing keeps to the clock, and skips the frames that cannot be simulated in time."""
+    """Playing keeps to the clock, and skips the frames that cannot be simulated in time.
+
+    It starts only once the content has been judged, and any flashing has been agreed to.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__(visible=False)
         self._session = session
-        self.play = QAction("&Play video", self, checkable=True, enabled=False)
+        self.play = QAction("&Play", self, checkable=True, enabled=False)
         self.play.toggled.connect(self._toggle)
-        self.slider = named(QSlider(Qt.Orientation.Horizontal), "Time in the video")
+        self.play.setToolTip("Play the video, or move the target along its path")
+        self.slider = named(QSlider(Qt.Orientation.Horizontal), "Time")
         self.slider.valueChanged.connect(self._seek)
         self._clock = label()
         self._frame_s = self._duration_s = self._origin_s = 0.0
+        self._cleared: object = None
+        self._agreed: object = None
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._advance)
         row = QHBoxLayout(self)
@@ -83,6 +91,9 @@ class VideoBar(QWidget):
         row.addWidget(self._clock)
         session.on(Rendered, self._show)
         session.on(Failed, lambda _: self.play.setChecked(False))
+        session.on(Changed, self._follow)
+        session.on(Judged, self._judged)
+        session.on(Flashed, self._flashed)
 
     def _show(self, rendered: Rendered) -> None:
         is_video = rendered.duration_s > 0
@@ -106,12 +117,48 @@ class VideoBar(QWidget):
         self._session.set("time_s", frame * self._frame_s)
 
     def _toggle(self, on: bool) -> None:
-        self.play.setIconText("Pause" if on else "Play video")
-        self._origin_s = time.monotonic() - self._session.workspace.time_s
+        session, content = self._session, self._session.workspace.content()
+        session.plays_flashing = on and content == self._agreed
+        self.play.setIconText("Pause" if on else "Play")
+        if on and content != self._cleared:
+            self.play.setIconText("Checking…")
+            session.ask(JudgeContent(session.workspace))
+        self._origin_s = time.monotonic() - session.workspace.time_s
         self._advance()
 
+    def _follow(self, changed: Changed) -> None:
+        """Other content has to be judged in its turn."""
+        if self._cleared not in (None, changed.workspace.content()):
+            self._cleared, self._session.plays_flashing = None, False
+            self._toggle(self.play.isChecked())
+
+    def _judged(self, judged: Judged) -> None:
+        content = self._session.workspace.content()
+        if not self.play.isChecked():
+            return
+        if judged.workspace.content() != content:
+            self._toggle(True)
+        elif judged.flashing and content != self._agreed:
+            self._ask(judged.flashing)
+        else:
+            self._cleared = content
+            self._toggle(True)
+
+    def _flashed(self, flashed: Flashed) -> None:
+        if self.play.isChecked():
+            self._ask(flashed.sentence)
+        else:
+            self._session.publish(Notice("Slowed, so that it does not flash.", is_problem=False))
+
+    def _ask(self, warning: str) -> None:
+        self.play.setChecked(False)
+        content = self._session.workspace.content()
+        if consent.accept_content(self, warning):
+            self._cleared = self._agreed = content
+            self.play.setChecked(True)
+
     def _advance(self) -> None:
-        if not self.play.isChecked() or self._session.is_busy:
+        if not self.play.isChecked() or self._session.is_busy or self._cleared is None:
             return
         played_s = (time.monotonic() - self._origin_s) % self._duration_s
         self._session.set("time_s", played_s // self._frame_s * self._frame_s)

@@ -3,17 +3,20 @@
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
 
+from fscview.workbench.model.events import Findings
 from fscview.workbench.model.session import Changed, FileUsed, Session
 from fscview.workbench.model.state import is_built_in
 from fscview.workbench.ui.design_page import DesignPage
 from fscview.workbench.ui.documents import Documents
+from fscview.workbench.ui.findings import FindingsDialog
 from fscview.workbench.ui.launcher import Launcher
 from fscview.workbench.ui.library import Library
 from fscview.workbench.ui.live_page import LivePage
 from fscview.workbench.ui.menus import Menus
+from fscview.workbench.ui.panel_editor import PanelEditor
 from fscview.workbench.ui.plots_page import PlotsPage
 from fscview.workbench.ui.settings_pages import SettingsPages
 from fscview.workbench.ui.stage import Stage
@@ -23,8 +26,14 @@ from fscview.workbench.ui.theme import apply_theme
 
 _LAYOUT_VERSION = 1
 _TALL_ENOUGH_FOR_PLOTS_PX = 850
+_WIDE_DIGITS = 190
 _LARGEST_AT_FIRST = QSize(1920, 1200)
 _Area = Qt.DockWidgetArea
+_SIDES = {
+    "Pictures": _Area.LeftDockWidgetArea,
+    "Settings": _Area.RightDockWidgetArea,
+    "Panel editor": _Area.RightDockWidgetArea,
+}
 
 
 class Workbench(QMainWindow):
@@ -37,11 +46,13 @@ class Workbench(QMainWindow):
         self.theme_name = str(stored.value("theme", "system"))
         self._apply_theme()
         self.stage = Stage(session)
-        self.library, self.settings = Library(session), SettingsPages(session)
+        self.documents = Documents(self, session, stored)
+        self.library = Library(session, self.documents.recent)
+        self.settings = SettingsPages(session, lambda: self._raise_dock(self.docks["Panel editor"]))
+        self.panel_editor = PanelEditor(session, lambda: self.documents.export("panel"))
         self.plots, self.live = PlotsPage(session), LivePage(session)
         self.tether, self.design = TetherPage(session), DesignPage(session)
         self.status = StatusBar(session, self.stage.canvas)
-        self.documents = Documents(self, session, stored)
         self.launcher = Launcher(self, session, self._claim_screen)
         self.setCentralWidget(self.stage)
         self.setStatusBar(self.status)
@@ -52,6 +63,7 @@ class Workbench(QMainWindow):
             "Live": self._dock("Live", self.live),
             "Tether": self._dock("Tether", self.tether),
             "Design": self._dock("Design", self.design),
+            "Panel editor": self._dock("Panel editor", self.panel_editor),
         }
         self.menus = Menus(self, self)
         self.resize(self.screen().availableSize().boundedTo(_LARGEST_AT_FIRST))
@@ -60,6 +72,7 @@ class Workbench(QMainWindow):
         self.live.started.connect(lambda: self._raise_dock(self.docks["Live"]))
         self.live.started.connect(self.stage.notice_bar.hide)
         session.on(Changed, self._entitle)
+        session.on(Findings, lambda findings: FindingsDialog(self, session, findings).open())
         session.on(FileUsed, self._entitle)
         self._entitle()
         self.stage.canvas.setFocus()
@@ -83,18 +96,20 @@ class Workbench(QMainWindow):
             first.setFocus()
 
     def reset_layout(self) -> None:
-        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
-        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
-        sides = {"Pictures": _Area.LeftDockWidgetArea, "Settings": _Area.RightDockWidgetArea}
+        self._share_corners()
         has_room = self.screen().size().height() >= _TALL_ENOUGH_FOR_PLOTS_PX
         for name, dock in self.docks.items():
             dock.setFloating(False)
-            self.addDockWidget(sides.get(name, _Area.BottomDockWidgetArea), dock)
-            dock.setVisible(name in sides or (name in ("Plots", "Design") and has_room))
+            self.addDockWidget(_SIDES.get(name, _Area.BottomDockWidgetArea), dock)
+            dock.setVisible(name in ("Pictures", "Settings", *("Plots", "Design") * has_room))
+        self.tabifyDockWidget(self.docks["Settings"], self.docks["Panel editor"])
         self.tabifyDockWidget(self.docks["Plots"], self.docks["Live"])
         self.tabifyDockWidget(self.docks["Live"], self.docks["Tether"])
         self.tabifyDockWidget(self.docks["Tether"], self.docks["Design"])
         self.docks["Plots"].raise_()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_corners()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -114,6 +129,15 @@ class Workbench(QMainWindow):
         self._stored.setValue("geometry", self.saveGeometry())
         self._stored.setValue("layout", self.saveState(_LAYOUT_VERSION))
         self._stored.sync()
+
+    def _share_corners(self) -> None:
+        """In a narrow window, the lower docks get its whole width."""
+        is_wide = self.width() >= _WIDE_DIGITS * self.fontMetrics().horizontalAdvance("0")
+        for corner, side in (
+            (Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea),
+            (Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea),
+        ):
+            self.setCorner(corner, side if is_wide else _Area.BottomDockWidgetArea)
 
     def _dock(self, name: str, page: QWidget) -> QDockWidget:
         dock = QDockWidget(name, self)

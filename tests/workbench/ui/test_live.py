@@ -58,7 +58,7 @@ def test_a_split_screen_follows_the_controls_and_survives_a_crash(qtbot, tmp_pat
                 for half in desk.screenshot()[:200].reshape(200, 2, -1).swapaxes(0, 1)
             )
         )
-        live.switches["pad"].click()
+        live.options.switches["pad"].click()
         until(lambda: "Black fields are added" in live.state.text())
         bench.pick(bench.window.library.schemes, "rwgb")
         until(lambda: "rwgb" in live.state.text())

@@ -162,7 +162,12 @@ def test_a_guessed_code_page_is_named(bench, tmp_path):
 
 def test_a_video_seeks_and_plays(bench, tmp_path):
     with av.open(tmp_path / "ramp.mkv", "w") as video:
-        stream = video.add_stream("ffv1", 10, width=12, height=8, pix_fmt="bgr0")
+        stream = video.add_stream(
+            "ffv1",
+            10,
+        )
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = 12, 8, "bgr0"
         for frame in range(20):
             grey = np.full((8, 12, 3), 10 * frame, np.uint8)
             video.mux(stream.encode(av.VideoFrame.from_ndarray(grey, "rgb24")))
@@ -260,7 +265,7 @@ def test_a_sequence_is_typed_and_a_headset_brings_its_own(bench):
 
 
 def test_the_design_dock_charts_ratings_and_trades_breakup_for_flicker(bench):
-    page = bench.window.design
+    page = bench.window.design.ratings
     bench.press("Alt+6")
     until(lambda: page.plots and page.plots[0].view.listDataItems())
     ratings = page.plots[0].view.listDataItems()[0].getData()[1]
