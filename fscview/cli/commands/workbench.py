@@ -66,7 +66,7 @@ def _workspace(
     elif picture is not None:
         if not is_built_in(picture):
             # Numbered frames, and a video with its rate, are not the names of files.
-            if not re.search(r"%\d*d|@[\d./]+$", picture):
+            if not re.search(r"%\d*d|@[\d./]+$", picture) and not is_drive(picture):
                 check_readable(Path(picture))
             picture = str(Path(picture).absolute())
         workspace = workspace.with_setting("picture", picture)

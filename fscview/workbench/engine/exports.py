@@ -1,25 +1,29 @@
 """Writing what is on show to a file: a still, a comparison sheet, a retinal video or the Drive."""
 
 import threading
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from fscview.compute.arrays import Bytes
-from fscview.drive import save_drive
+from fscview.compute.arrays import Bytes, Picture
+from fscview.drive import Drive
 from fscview.export import tiles
+from fscview.export.hardware import hand_off, hand_off_series
 from fscview.export.images import save_png
 from fscview.export.video import Cancelled, Clip, save_retinal_video
 from fscview.export.views import Look
+from fscview.eye.following import moments
 from fscview.files.atomic import check_writable
 from fscview.metrics.declared import METRICS
-from fscview.optics.light import light
 from fscview.stimuli.scene import Scene
 from fscview.workbench.engine.facts import facts_of
-from fscview.workbench.engine.figures import References, figures_of
+from fscview.workbench.engine.figures import figures_of
+from fscview.workbench.engine.screening import lap_of
 from fscview.workbench.engine.setups import movement_of, recipe_of
+from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.engine.views import tiles_of
 from fscview.workbench.model.captions import caption, pane_titles
@@ -43,7 +47,8 @@ def export(request: Export, send: Send, cancelled: threading.Event) -> None:
         send(Exporting(done))
 
     workspace, path, flashing = request.workspace, request.path, None
-    check_writable(path)
+    if request.kind != "hardware":
+        check_writable(path)
     try:
         with closing(Studio.of(workspace)) as studio:
             if request.kind == "video":
@@ -51,11 +56,8 @@ def export(request: Export, send: Send, cancelled: threading.Event) -> None:
             elif request.kind == "panel":
                 _save_panel(studio, workspace.setup, path)
                 send(Opened(Open(str(path), "panel")))
-            elif request.kind == "drive":
-                shown = studio.simulate(workspace.setup).moving(workspace.setup, workspace.viewing)
-                fields = light(shown.drive, shown.panel)
-                report(0.5)
-                save_drive(shown.drive, path, light=fields, target=shown.target)
+            elif request.kind in ("drive", "hardware"):
+                _hand_off(studio, request, report)
             else:
                 pixels = (_sheet if request.kind == "sheet" else _still)(studio, workspace)
                 report(0.9)
@@ -74,6 +76,30 @@ def save_sheet(workspace: Workspace, path: Path) -> None:
         save_png(path, _sheet(studio, workspace))
 
 
+def _hand_off(studio: Studio, request: Export, report: Callable[[float], None]) -> None:
+    """A video, or a target's lap, gives a series of hardware files."""
+    workspace = request.workspace
+
+    def shown_at(time_s: float) -> Simulation:
+        studio.begin(replace(workspace, time_s=time_s))
+        return studio.simulate(workspace.setup).moving(workspace.setup, workspace.viewing)
+
+    scene, shown = studio.simulate(workspace.setup).scene, shown_at(workspace.time_s)
+    duration_s = lap_of(scene)[0] if scene and request.kind == "hardware" else 0
+
+    def frames(scene: Scene) -> Iterator[tuple[float, Drive, Picture]]:
+        for time_s in moments(scene, None if scene.is_video else duration_s):
+            report(time_s / duration_s)
+            frame = shown_at(time_s)
+            yield time_s, frame.drive, frame.target
+
+    if scene and duration_s:
+        hand_off_series(frames(scene), request.path, shown.panel)
+    else:
+        report(0.5)
+        hand_off(shown.drive, request.path, shown.panel, shown.target)
+
+
 def _save_panel(studio: Studio, setup: Setup, path: Path) -> None:
     """At its own size, where the pane's is only a preview."""
     from fscview.panel.writing import save_panel
@@ -84,12 +110,11 @@ def _save_panel(studio: Studio, setup: Setup, path: Path) -> None:
 def _sheet(studio: Studio, workspace: Workspace) -> Bytes:
     if workspace.view == "strip":
         workspace = replace(workspace, view="eye")
-    references: References = {}
     shown, known = [], []
     for index, setup in enumerate(workspace.panes):
         simulation = studio.simulate(setup)
         known.append(facts_of(simulation, setup, workspace.viewing))
-        figures = figures_of(simulation, setup, workspace, references)
+        figures = figures_of(simulation, setup, workspace)
         note = "\n".join(
             " · ".join(f"{METRICS[key].label} {METRICS[key].text(figures[key])}" for key in line)
             for line in _ON_A_SHEET

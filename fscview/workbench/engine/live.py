@@ -5,32 +5,46 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw
 
 from fscview.colour.monitor import Monitor
 from fscview.export.fonts import width_px, write
-from fscview.jobs.scene import SceneOptions, open_scene
 from fscview.live.guard import shortfall
 from fscview.live.layout import pane_size
-from fscview.live.messages import Closed, Ended, Event, Keyboard, Overlay, Progress, Screen, Style
-from fscview.live.pane import Looped, Pane, Solved, shrunk_to_fit
+from fscview.live.messages import (
+    Closed,
+    Ended,
+    Event,
+    Keyboard,
+    Moment,
+    Overlay,
+    Progress,
+    Screen,
+    Style,
+    Warned,
+)
 from fscview.live.refresh import LATE_PERIODS
-from fscview.live.run import ClosedByUser, FlickerRefused, Playback, Presenter
+from fscview.live.run import ClosedByUser, FlickerRefused, Presenter
+from fscview.live.show import Show
 from fscview.workbench.engine.lane import explained
-from fscview.workbench.engine.setups import panel_of, recipe_of
+from fscview.workbench.engine.live_panes import LivePanes
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.model.device_events import (
     LiveEnded,
     LivePaused,
     LiveProgress,
+    LiveReported,
     LiveShowing,
+    LiveSteered,
     LiveWarned,
+    LiveWithheld,
 )
 from fscview.workbench.model.events import Send
 from fscview.workbench.model.requests import ShowLive
-from fscview.workbench.model.state import PANE_LETTERS
+from fscview.workbench.model.state import PANE_LETTERS, Workspace
 
 # The guard's advice names the commands that show the simulated eye, and the user is in one.
 _OTHER_COMMANDS = re.compile(r" \(`fscview`[^)]*\)")
@@ -44,19 +58,19 @@ class LiveRun:
         self.is_over = False
         self._lock, self._sharing = threading.Lock(), threading.Lock()
         self._presenter: Presenter | None = None
-        self._playback: Playback | None = None
-        self._picture = ""
+        self._show: Show | None = None
+        self._picture, self._workspace, self._choices = "", Workspace(), [0]
         self._studios: dict[int, Studio] = {}
         self._counts: dict[int, tuple[int, int, int]] = {}
 
     def show(self, request: ShowLive) -> None:
         """A first show that fails ends the run. After that, the show before plays on."""
         try:
-            self._show(request)
+            self._put_up(request)
         except ClosedByUser:
             self.end()
         except Exception as error:
-            if self._playback is not None and not self.is_over:
+            if self._show is not None and not self.is_over:
                 raise
             problem = _OTHER_COMMANDS.sub("", str(explained(error)))
             self.end(problem, isinstance(error, FlickerRefused))
@@ -76,7 +90,7 @@ class LiveRun:
             self._presenter.close()
         self._send(LiveEnded(self.number, problem, refused))
 
-    def _show(self, request: ShowLive) -> None:
+    def _put_up(self, request: ShowLive) -> None:
         workspace, options = request.workspace, request.options
         monitor = _monitor(options.monitor_file) if options.monitor_file else None
         if not (same_picture := self._picture == workspace.picture):
@@ -95,7 +109,8 @@ class LiveRun:
         screen = self._presenter.screen()
         indices = live_panes(len(workspace.panes), workspace.selected, options.split)
         room = pane_size(screen.size, len(indices))
-        panes = [self._pane(request, index, room) for index in indices]
+        stage = LivePanes(request, screen, room, self._studios)
+        panes = [stage.pane(index) for index in indices]
         names = [f"{PANE_LETTERS[index]}  {workspace.panes[index].scheme}" for index in indices]
         style = Style(
             patch=options.patch,
@@ -104,39 +119,49 @@ class LiveRun:
             mark_gamut=workspace.mark_gamut,
             overlays=_labels(names, room) if len(panes) > 1 else (),
         )
-        self._playback = self._presenter.play(panes, style, pad=options.pad, keep_time=same_picture)
-        showing, viewing = self._described(self._playback, names, screen), workspace.viewing
-        if viewing.eye == "head-turn":
-            note = "A head turn is shown as a pursuit, with no error in its correction."
-            showing = replace(showing, notes=(*showing.notes, note))
-        self._send(showing)
+        others = stage.others(style) if len(panes) == 1 else {}
+        show = self._presenter.ready(
+            panes,
+            style,
+            others=[[pane] for pane in others.values()],
+            keys=True,
+            pad=options.pad,
+            keep_time=same_picture,
+        )
+        if show.flashing and not request.accept_content:
+            self._presenter.stop(show)
+            self._send(LiveWithheld(self.number, show.flashing.sentence()))
+            if self._show is None:
+                self.end()
+            return
+        self._choices, self._workspace = [workspace.selected, *others], workspace
+        self._show = self._presenter.start(show)
+        showing = self._described(show, names, screen)
+        self._send(replace(showing, notes=(*showing.notes, *stage.notes, *show.warnings)))
 
-    def _pane(self, request: ShowLive, index: int, room: tuple[int, int]) -> Pane:
-        """Each pane reads its own sources, which keep one size, and a video one position."""
-        workspace = request.workspace
-        setup, viewing = workspace.panes[index], workspace.viewing
-        if index not in self._studios:
-            self._studios[index] = Studio(workspace.picture)
-        studio = self._studios[index]
-        studio.begin(workspace)
-        saved = studio.saved_drive(setup)
-        whole = panel_of(setup, room, saved)
-        if saved is not None:
-            return Looped(whole, saved)
-        panel = shrunk_to_fit(whole, room)
-        keywords = studio.keywords(panel)
-        keywords["mark"] = "follow" if request.options.mark else "none"
-        if viewing.eye == "saccade":
-            keywords |= {"mark": "saccade", "saccade": viewing.saccade_deg}
-        elif viewing.eye == "head-turn" and viewing.locked != "display":
-            keywords["speed"] = -viewing.speed_widths_per_s * panel.size[0]
-        if studio.source.is_video and not (viewing.background or viewing.path):
-            keywords["speed"] = 0.0
-        scene = open_scene(studio.source, panel, SceneOptions(**keywords), has_pointer=True)
-        return Solved(panel, recipe_of(setup), scene, setup.compensate)
+    def _steered(self, moment: Moment) -> None:
+        """In a split screen the labels would change too, so there Tab goes by the workspace."""
+        show, workspace, detail = self._show, self._workspace, moment.detail
+        if show is None or moment.number != show.number:
+            return
+        if moment.kind == "key" and detail["key"] == "Tab" and len(show.tracks) > 1:
+            beside = max(workspace.selected, 1) % (len(workspace.panes) - 1) + 1
+            self._send(LiveSteered(self.number, {"selected": beside}, is_shown=False))
+        settings: dict[str, Any] = {}
+        if "choice" in detail:
+            settings["selected"] = index = self._choices[detail["choice"]]
+            name = f"{PANE_LETTERS[index]}  {workspace.panes[index].scheme}"
+            self._send(self._described(show, [name], show.screen))
+        if "speed" in detail:
+            width = show.plans[show.choice][0].pane.panel.size[0]
+            settings["speed_widths_per_s"] = abs(detail["speed"]) / width
+        if "path" in detail:
+            settings["path"] = detail["path"]
+        if settings:
+            self._send(LiveSteered(self.number, settings))
 
-    def _described(self, playback: Playback, names: list[str], screen: Screen) -> LiveShowing:
-        hz, tracks = screen.refresh.hz, playback.tracks
+    def _described(self, show: Show, names: list[str], screen: Screen) -> LiveShowing:
+        hz, tracks = screen.refresh.hz, show.tracks
         lines = tuple(
             f"{name}: fields at {hz / track.hold:.0f} Hz ({track.wanted.field_rate_hz:g} wanted), "
             f"frames at {hz / track.refreshes_per_frame:.0f} Hz"
@@ -149,7 +174,7 @@ class LiveRun:
         elif any(track.slots_per_frame > track.wanted.fields_per_frame for track in tracks):
             notes.append("Black fields are added, so that the frame rates match.")
         if len(tracks) > 1:
-            notes.append(f"Both whites are {playback.white_share:.0%} of the monitor's.")
+            notes.append(f"Both whites are {show.white_share:.0%} of the monitor's.")
         return LiveShowing(self.number, lines, tuple(filter(None, notes)))
 
     def _hear(self, event: Event) -> None:
@@ -157,19 +182,25 @@ class LiveRun:
             self._counts[event.number] = event.swaps, event.missed_refreshes, event.late_frames
             self._report(event.refresh_hz, event.intervals_s)
         elif isinstance(event, Ended):
-            report, playback = event.report, self._playback
+            report, show = event.report, self._show
             missed = report.missed_refreshes + event.missed_before
             counts = len(report.swap_times_s), missed, report.late_frames
             reported = self._counts.pop(event.number, (1, 0, 0))[0]
             self._counts[0] = _total([self._counts.get(0, (0, 0, 0)), counts])
             last_s = np.diff(report.swap_times_s[reported - 1 :]).tolist()
             self._report(report.refresh_hz, tuple(last_s))
+            if show and show.number == event.number:
+                self._send(LiveReported(report.as_json()))
             if report.warnings:
                 self._send(LiveWarned(tuple(report.warnings)))
             if event.cause in ("flicker", "failed"):
                 self._end_soon(report.stopped_because)
-            elif playback and playback.number == event.number and playback.error:
-                self._end_soon(str(explained(playback.error)))
+            elif show and show.number == event.number and show.error:
+                self._end_soon(str(explained(show.error)))
+        elif isinstance(event, Moment):
+            self._steered(event)
+        elif isinstance(event, Warned):
+            self._send(LiveWarned((event.sentence,)))
         elif isinstance(event, Keyboard):
             self._send(LivePaused(not event.ours))
         elif isinstance(event, Closed):

@@ -2,13 +2,14 @@
 
 import threading
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 from fscview.errors import InputError
+from fscview.metrics.summary import Measurement
 from fscview.panel.file import load_panel
 from fscview.workbench.engine.facts import facts_of
-from fscview.workbench.engine.figures import References, figures_of
+from fscview.workbench.engine.figures import figures_of
 from fscview.workbench.engine.lane import explained
 from fscview.workbench.engine.probe import reading_of
 from fscview.workbench.engine.screening import Screening, lap_of
@@ -26,7 +27,8 @@ from fscview.workbench.model.events import (
     Send,
 )
 from fscview.workbench.model.requests import Open, Probe, Render
-from fscview.workbench.model.state import Workspace
+from fscview.workbench.model.session import Notice
+from fscview.workbench.model.state import PANE_LETTERS, Workspace
 
 # The metrics wait until a slider has rested this long.
 _SETTLE_S = 0.2
@@ -78,25 +80,35 @@ class Renderer:
         return self.shown
 
     def analyse(self, shown: Shown, outdated: threading.Event) -> None:
-        """The diagrams of the selected pane, then every pane's metrics, and then its rating."""
+        """The diagrams of the selected pane, then every pane's metrics, rating and shimmer."""
         from fscview.workbench.engine.diagrams import space_time, timing_diagram
 
         workspace = shown.workspace
         if selected := shown.simulations[workspace.selected]:
             edge = space_time(selected, workspace.setup, workspace.viewing)
             self._send(Diagrams(workspace.selected, timing_diagram(selected), edge))
-        references: References = {}
+        if any(each and not each.figures for each in shown.simulations):
+            outdated.wait(_SETTLE_S)
+        self._measure(shown, outdated, with_shimmer=False)
+        self._rate(shown, outdated)
+        self._measure(shown, outdated, with_shimmer=True)
+
+    def _measure(self, shown: Shown, outdated: threading.Event, with_shimmer: bool) -> None:
+        workspace = shown.workspace
         for index, simulation in enumerate(shown.simulations):
-            if simulation is None:
+            if simulation is None or outdated.is_set():
                 continue
             setup = workspace.panes[index]
             key = distance_diagonals(workspace.viewing, simulation.panel), workspace.region, setup
-            if simulation.figures is None or simulation.figures[0] != key:
-                if outdated.wait(0 if references else _SETTLE_S):
-                    return
-                simulation.figures = key, figures_of(simulation, setup, workspace, references)
-            self._send(Measured(shown.number, index, simulation.figures[1]))
-        self._rate(shown, outdated)
+            figures = simulation.figures.get(key)
+            if figures is None or (with_shimmer and "worst_shimmer" not in figures):
+                try:
+                    figures = figures_of(simulation, setup, workspace, with_shimmer)
+                except InputError as error:
+                    figures = dict.fromkeys(each.name for each in fields(Measurement))
+                    self._send(Notice(f"Pane {PANE_LETTERS[index]} has no figures. {error}"))
+                simulation.figures[key] = figures
+            self._send(Measured(shown.number, index, figures))
 
     def _rate(self, shown: Shown, outdated: threading.Event) -> None:
         from fscview.workbench.engine.design import rating_of

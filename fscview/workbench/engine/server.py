@@ -8,13 +8,14 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeVar, get_args
 
 from fscview.compute.kernels import leaving_cores_free, live_first, on_compile, prepare_numba
 from fscview.schemes.user import reload_plugins
 from fscview.system.priority import make_thread_idle
 from fscview.workbench.engine.catalogue import catalogue, thumbnail
 from fscview.workbench.engine.channel import Channel
+from fscview.workbench.engine.findings import compared, verified
 from fscview.workbench.engine.lane import Job, Lane
 from fscview.workbench.engine.renderer import Renderer
 from fscview.workbench.engine.screening import judged
@@ -26,13 +27,18 @@ from fscview.workbench.model.state import Workspace
 
 if TYPE_CHECKING:
     from fscview.workbench.engine.live import LiveRun
+    from fscview.workbench.engine.series import Measuring
     from fscview.workbench.engine.tether import Mirroring
 
 _Result = TypeVar("_Result")
 
 _LAST_WORDS_S = 3.0
 # Pictures give way to the interface and to a live run, and metrics give way to pictures.
-_NICENESS = {"render": 8, "cure": 8, "analyse": 12, "export": 12, "trade": 12, "thumbnails": 12}
+_NICENESS = {
+    **dict.fromkeys(("render", "cure", "judge"), 8),
+    **dict.fromkeys(("analyse", "export", "trade", "thumbnails", "findings"), 12),
+    **dict.fromkeys(get_args(requests.SeriesKind), 15),
+}
 
 
 def serve(channel: Channel, plugins: tuple[str, ...]) -> None:
@@ -67,9 +73,10 @@ class _Server:
         self._live: LiveRun | None = None
         self._stopped_run, self._has_keyboard = 0, False
         self._starting_live = threading.Lock()
+        self._series: dict[str, Measuring] = {}
         self._mirroring: Mirroring | None = None
         self._how_to_mirror = requests.Mirror()
-        self._in_spare_time = ThreadPoolExecutor(3, "spare time", make_thread_idle)
+        self._in_spare_time = ThreadPoolExecutor(len(_NICENESS), "spare time", make_thread_idle)
         # Made now, since a thread starts with the priority of the one that made it.
         for name in (*_NICENESS, "mirror"):
             self._lane(name)
@@ -90,11 +97,24 @@ class _Server:
             case requests.Probe():
                 submit("probe", lambda _: self._renderer.probe(request))
             case requests.JudgeContent():
-                submit("judge", lambda _: self._send(judged(request.workspace)))
+                submit(
+                    "judge",
+                    lambda _: self._send(self._sparingly(lambda: judged(request.workspace))),
+                )
             case requests.FindCure():
                 submit("cure", lambda _: self._find_cure(request))
             case requests.PlotTradeOff():
                 submit("trade", lambda outdated: self._trade(request.workspace, outdated))
+            case requests.MeasureSeries():
+                submit(request.kind, lambda stopped: self._measure(request, stopped))
+            case requests.StopSeries():
+                self._lane(request.kind).cancel()
+            case requests.SaveSeries():
+                submit("findings", lambda _: self._series[request.kind].save(request))
+            case requests.Compare():
+                submit("findings", lambda _: self._send(self._sparingly(lambda: compared(request))))
+            case requests.Verify():
+                submit("findings", lambda _: self._send(self._sparingly(lambda: verified(request))))
             case requests.ShareKeyboard():
                 self._has_keyboard = request.has_keyboard
                 submit("keyboard", lambda _: self._share_keyboard())
@@ -119,7 +139,8 @@ class _Server:
             self._stop_live(self._live.number)
         self._lane("connect").cancel(_LAST_WORDS_S)
         self._connect(requests.Connect(None))
-        self._lane("export").cancel(_LAST_WORDS_S)
+        for name in ("export", *get_args(requests.SeriesKind)):
+            self._lane(name).cancel(_LAST_WORDS_S)
 
     def _lane(self, name: str) -> Lane:
         if name not in self._lanes:
@@ -173,6 +194,15 @@ class _Server:
             with suppress(Cancelled):
                 work = partial(trade_off_of, workspace, lambda done: report(TradeOff(done, {})))
                 report(self._sparingly(work))
+
+    def _measure(self, request: requests.MeasureSeries, stopped: threading.Event) -> None:
+        from fscview.workbench.engine.series import Measuring
+
+        def keep() -> None:
+            self._series[request.kind] = measuring
+
+        measuring = Measuring(request, self._send, keep)
+        self._sparingly(lambda: measuring.run(stopped))
 
     def _share_keyboard(self) -> None:
         if live := self._live:

@@ -9,41 +9,37 @@ from typing import Any
 import numpy as np
 
 from fscview.compute.arrays import Size
-from fscview.drive import Drive
-from fscview.errors import InputError
 from fscview.eye.degrees import distance_of
 from fscview.eye.movement import Camera, HeadTurn, Movement, Pursuit, Saccade, Velocity
-from fscview.panel.file import load_panel, panel_path, preset_names, values_of, with_keys
+from fscview.panel.file import load_panel, panel_path, values_of, with_keys
 from fscview.panel.keys import KEYS, applies
 from fscview.panel.model import Panel, previewed
 from fscview.schemes.recipe import Recipe
 from fscview.stimuli.motion import velocity
 from fscview.stimuli.paths import SCROLL
-from fscview.workbench.model.state import FOLLOWING, SAVED, Setup, Viewing
+from fscview.workbench.model.state import FOLLOWING, Setup, Viewing
 from fscview.workbench.model.units import MM_PER_INCH, USUAL_DIAGONAL_IN
 
-_Keys = tuple[tuple[str, Any], ...]
 
-
-def panel_of(setup: Setup, ideal_size: Size, saved: Drive | None = None) -> Panel:
-    """`saved` fixes the size and the zones, and names the panel unless the pane names another."""
-    name, size, zones = setup.panel, setup.size, setup.zones
-    if saved is not None:
-        size, zones = saved.size, saved.zones
-        if name == "ideal" and saved.panel_name in preset_names():
-            name = saved.panel_name
-    keys = keys_of(replace(setup, panel=name))
-    panel = _panel(name, tuple(keys.items()), _saved_at(name, keys))
-    if name == "ideal" and "size" not in keys:
+def panel_of(setup: Setup, ideal_size: Size, solved_for: Panel | None = None) -> Panel:
+    """A saved Drive's panel fixes the size and the zones, and stands in for the ideal one."""
+    size, zones, own = setup.size, setup.zones, None
+    if solved_for is not None:
+        size, zones = solved_for.size, solved_for.zones
+        own = solved_for if setup.panel == "ideal" else None
+    keys = keys_of(setup, own := own or _named(setup.panel))
+    files = [value for name, value in keys.items() if value and KEYS[name].kind == "file"]
+    panel = _changed(own, tuple(keys.items()), *map(_saved_at, files)) if keys else own
+    if setup.panel == "ideal" and "size" not in keys:
         panel = replace(panel, size=ideal_size)
     if size and setup.keep_timing:
         panel = previewed(panel, size)
     return replace(panel, size=size or panel.size, zones=zones or panel.zones)
 
 
-def keys_of(setup: Setup) -> dict[str, Any]:
+def keys_of(setup: Setup, panel: Panel | None = None) -> dict[str, Any]:
     """Every key that the pane changes in its panel, as `--set` takes them."""
-    own = values_of(_panel(setup.panel, (), _saved_at(setup.panel, {})))
+    own = values_of(panel or _named(setup.panel))
     keys = {name: None if value == "" else value for name, value in setup.set}
 
     def put(name: str, value: Any) -> None:
@@ -64,18 +60,6 @@ def keys_of(setup: Setup) -> dict[str, Any]:
         put(width, setup.lsf_width_pitches)
     # A key of another shape lies idle until that shape is chosen again.
     return {name: v for name, v in keys.items() if v is None or applies(name, own | keys)}
-
-
-def display_keywords(setup: Setup) -> dict[str, Any]:
-    """The pane as the options of a command."""
-    if setup.scheme == SAVED:
-        own: dict[str, Any] = {"panel": None if setup.panel == "ideal" else setup.panel}
-    else:
-        pairs = {"size": setup.size, "zones": setup.zones}
-        own = {name: "{}x{}".format(*pair) for name, pair in pairs.items() if pair}
-        own |= {"scheme": setup.scheme, "panel": setup.panel}
-    keep_timing = setup.keep_timing and setup.size is not None
-    return own | setup.settings() | {"set": keys_of(setup), "keep_timing": keep_timing}
 
 
 def shape_of(values: dict[str, Any]) -> str:
@@ -140,16 +124,22 @@ def movement_of(setup: Setup, viewing: Viewing, panel: Panel) -> Movement:
     return Pursuit(velocity_of(viewing, panel), viewing.gain)
 
 
-def _saved_at(panel: str, keys: dict[str, Any]) -> tuple[int, ...]:
+def _named(panel: str) -> Panel:
+    return _loaded(panel, _saved_at(panel_path(panel)))
+
+
+def _saved_at(file: str | Path) -> int:
     """So that a file that has been edited is read again."""
-    files = [value for name, value in keys.items() if value and KEYS[name].kind == "file"]
-    with suppress(OSError, InputError):
-        return tuple(Path(file).stat().st_mtime_ns for file in (panel_path(panel), *files))
-    return ()
+    with suppress(OSError):
+        return Path(file).stat().st_mtime_ns
+    return 0
 
 
-@lru_cache(maxsize=16)
-def _panel(name: str, keys: _Keys, _saved_at_ns: tuple[int, ...]) -> Panel:
-    if not keys:
-        return load_panel(name)
-    return with_keys(_panel(name, (), _saved_at_ns[:1]), dict(keys))
+@lru_cache(maxsize=8)
+def _loaded(name: str, _saved_at_ns: int) -> Panel:
+    return load_panel(name)
+
+
+@lru_cache(maxsize=8)
+def _changed(panel: Panel, keys: tuple[tuple[str, Any], ...], *_saved_at_ns: int) -> Panel:
+    return with_keys(panel, dict(keys))

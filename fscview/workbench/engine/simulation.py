@@ -36,7 +36,7 @@ class Simulation:
     ) -> None:
         self.target, self.panel, self.drive, self.solver = target, panel, drive, solver
         self.scene, self.time_s, self.period = scene, time_s, colour_period(drive)
-        self.figures: tuple[object, dict[str, float | None]] | None = None
+        self.figures: dict[object, dict[str, float | None]] = {}
         self.predictor: tuple[object, Predictor] | None = None
         self._light: Floats | None = None
         self._still: Picture | None = None

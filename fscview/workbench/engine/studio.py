@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from fscview.compute.arrays import Picture, Size, as_picture, as_planes
@@ -9,8 +10,9 @@ from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.following import follows_target
 from fscview.jobs.eye import Eye
+from fscview.jobs.options import DisplayOptions
 from fscview.jobs.scene import SceneOptions, open_background, open_scene, own_size
-from fscview.jobs.subject import retimed
+from fscview.jobs.subject import panel_of_saved, retimed
 from fscview.live.pane import shrunk_to_fit
 from fscview.panel.model import Panel
 from fscview.schemes.solver import Solver
@@ -36,6 +38,9 @@ class Studio:
         self.picture = picture
         self.source: Source = open_source(picture)
         self.saved = Drive.load(picture) if is_drive(picture) else None
+        self._solved_for: Panel | None = None
+        if self.saved is not None:
+            self._solved_for = panel_of_saved(self.saved, Path(picture), DisplayOptions())
         self._workspace = Workspace(picture)
         self._background: Source | Plain | None = None
         self._scenes: dict[object, Scene] = {}
@@ -73,26 +78,28 @@ class Studio:
     def forget(self) -> None:
         self._before, self._kept = {}, {}
 
-    def panel(self, setup: Setup) -> Panel:
-        """The ideal panel takes the scene's own size."""
+    def panel(self, setup: Setup, screen: Size | None = None) -> Panel:
+        """The ideal panel takes the size of the screen, or else the scene's own."""
         path = scene_keywords(self._workspace.viewing, Panel.ideal())["path"]
         size = own_size(self.source, SceneOptions(background=self._background, path=path))
         width, height = size or PATTERN_SIZE
         long, short = LARGEST_OWN_SIZE
         scale = min(1.0, long / max(width, height), short / min(width, height))
         size = max(1, round(width * scale)), max(1, round(height * scale))
-        return panel_of(setup, size, self.saved_drive(setup))
+        return panel_of(
+            setup, screen or size, self._solved_for if self.saved_drive(setup) else None
+        )
 
     def keywords(self, panel: Panel) -> dict[str, Any]:
         """What `SceneOptions` takes."""
         return scene_keywords(self._workspace.viewing, panel) | {"background": self._background}
 
-    def scene(self, panel: Panel, **changes: Any) -> Scene:
+    def scene(self, panel: Panel) -> Scene:
         """As the simulated eye has it. A picture that would move whole is left at rest."""
-        eye = Eye(**self.keywords(panel) | changes)
+        eye = Eye(**self.keywords(panel))
         if eye.path == POINTER:
             eye = replace(eye, path=_FOR_THE_POINTER)
-        key = panel.size, eye.size_deg and eye.distance, tuple(changes.items())
+        key = panel.size, eye.size_deg and eye.distance
         if key not in self._scenes:
             scene = self._scenes[key] = open_scene(self.source, panel, eye)
             if not follows_target(scene):

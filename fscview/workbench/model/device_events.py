@@ -62,10 +62,11 @@ class LiveWithheld:
 
 @dataclass(frozen=True)
 class LiveSteered:
-    """Keys at the screen have changed these settings, by name."""
+    """Keys at the screen have changed these settings, by name. It may show them already."""
 
     run: int
     settings: dict[str, Any]
+    is_shown: bool = True
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from fscview.workbench.model.requests import Open, Render, Request
 from fscview.workbench.model.state import (
     PANE_LETTERS,
     Workspace,
+    drive_of,
     is_built_in,
     is_panel_file,
     is_workspace,
@@ -184,7 +185,7 @@ class Session:
     def open(self, name: str) -> None:
         """A picture, a panel file or a workspace. Nothing changes unless it can be read."""
         if not is_built_in(name):
-            name = str(Path(name).absolute())
+            name = str(drive_of(Path(name).absolute()))
         if is_workspace(name):
             self.ask(Open(name, "workspace"))
         else:

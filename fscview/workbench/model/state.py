@@ -1,6 +1,7 @@
 """Everything that a saved workspace holds, and the ways in which it changes."""
 
 import math
+import os
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from fscview.schemes.settings import DECLARED, DisplaySettings
 from fscview.stimuli.paths import PATHS, SCROLL
 
 WORKSPACE_SUFFIX = ".fscview"
+DRIVE_SUFFIXES, MANIFEST = (".npz", ".mat"), "manifest.json"
 PANE_LETTERS = "ABCD"
 SAVED = "saved Drive"
 """In place of a scheme's name: the picture is a Drive, and is shown as it was saved."""
@@ -310,7 +312,13 @@ def _region(text: str) -> tuple[int, ...]:
 
 
 def is_drive(picture: str) -> bool:
-    return Path(picture).suffix.lower() == ".npz"
+    path = Path(picture)
+    return path.suffix.lower() in DRIVE_SUFFIXES or os.path.isfile(path / MANIFEST)  # noqa: PTH113
+
+
+def drive_of(path: Path) -> Path:
+    """A dialog chooses files, so a manifest stands for its folder."""
+    return path.parent if path.name == MANIFEST else path
 
 
 def is_workspace(path: str) -> bool:

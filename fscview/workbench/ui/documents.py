@@ -1,5 +1,6 @@
 """The dialogs that open, save and export, and the list of recent files."""
 
+import re
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,18 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 from fscview.workbench.model.events import EngineLost, Exporting, Failed
 from fscview.workbench.model.requests import Compare, Export, ExportKind
 from fscview.workbench.model.session import FileUsed, Notice, Session
-from fscview.workbench.model.state import WORKSPACE_SUFFIX, is_built_in, is_workspace
+from fscview.workbench.model.state import (
+    DRIVE_SUFFIXES,
+    MANIFEST,
+    WORKSPACE_SUFFIX,
+    drive_of,
+    is_built_in,
+    is_workspace,
+)
 from fscview.workbench.ui.file_dialogs import file_to_open, file_to_save, use_folder
 
 _MOST_RECENT = 10
+_DRIVES = *DRIVE_SUFFIXES, MANIFEST
 _WORKSPACES = {WORKSPACE_SUFFIX: "Workspaces"}
 _EXPORTS: dict[ExportKind, dict[str, str]] = {
     "still": {".png": "PNG pictures"},
@@ -45,7 +54,7 @@ class Documents:
         catalogue = self._session.catalogue
         suffixes = (*catalogue.picture_suffixes, *catalogue.video_suffixes) if catalogue else ()
         kinds = "Pictures, videos, Drives, panels and workspaces"
-        self._open_one(kinds, (*suffixes, ".npz", ".toml", WORKSPACE_SUFFIX))
+        self._open_one(kinds, (*suffixes, *_DRIVES, ".toml", WORKSPACE_SUFFIX))
 
     def choose_workspace(self) -> None:
         self._open_one("Workspaces", [WORKSPACE_SUFFIX])
@@ -70,8 +79,8 @@ class Documents:
 
     def compare(self) -> None:
         kinds = "Drives, and the manifests of hardware files"
-        if name := file_to_open(self._window, "Compare", kinds, [*_EXPORTS["drive"], ".json"]):
-            self._session.ask(Compare(self._session.workspace, Path(name)))
+        if name := file_to_open(self._window, "Compare", kinds, _DRIVES):
+            self._session.ask(Compare(self._session.workspace, drive_of(Path(name))))
 
     def may_discard(self) -> bool:
         """Ask about a workspace that has a file, and has changed since it was saved."""
@@ -100,7 +109,8 @@ class Documents:
 
     def _stem(self) -> str:
         picture = self._session.workspace.picture
-        return picture.partition(":")[2] if is_built_in(picture) else Path(picture).stem
+        name = picture.partition(":")[2] if is_built_in(picture) else Path(picture).stem
+        return re.sub(r'[\\/:*?"<>|]', "", name)
 
     def _open_one(self, kinds: str, suffixes: Iterable[str]) -> None:
         if name := file_to_open(self._window, "Open", kinds, suffixes):

@@ -188,13 +188,14 @@ class LivePage(QWidget):
                 self._send()
 
     def _steer(self, steered: LiveSteered) -> None:
-        """The controls follow the keys. The screen has the change already."""
+        """The controls follow the keys."""
         if self._is_live and steered.run == self._run:
-            self._is_steered = True
+            self._is_steered = steered.is_shown
             for name, value in steered.settings.items():
                 self._session.set(name, value)
             self._is_steered = False
-            self._asked = self._sent = self._request()
+            if steered.is_shown:
+                self._asked = self._sent = self._request()
 
     def _withhold(self, withheld: LiveWithheld) -> None:
         if self._is_live and withheld.run == self._run:
