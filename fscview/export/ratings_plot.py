@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fscview.export.figures import plotted
-from fscview.export.zones_plot import marker_of
+from fscview.export.figures import marker_of, plotted
 from fscview.metrics.prediction import Prediction
 from fscview.metrics.rating import Curve
 

@@ -1,21 +1,19 @@
 """Labelled sheets: a Drive's fields, and several Drives side by side."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
 from itertools import chain
+from typing import Any
 
 from fscview.colour.gamut import beyond_gamut
 from fscview.compute.arrays import Bytes
 from fscview.drive import Drive, colour_period
 from fscview.export.images import ERROR_RANGE_DE00, to_srgb8
 from fscview.export.tiles import Tile, lay_out, marked, shrunk
-from fscview.export.views import Look, shot_codes
-from fscview.eye.following import Shot
-from fscview.eye.movement import Camera, HeadTurn, Pursuit, Saccade
+from fscview.export.views import Look
+from fscview.eye.movement import Camera, HeadTurn, Saccade
 from fscview.metrics.declared import METRICS
-from fscview.metrics.local import Spot, side_of
-from fscview.metrics.summary import measure_against, reference_of
+from fscview.metrics.local import side_of
 from fscview.panel.model import Panel
 
 _WIDEST_TILE_PX = 960
@@ -23,6 +21,9 @@ _SEEN_DE00 = 1.0
 _FIGURES = (
     ("relative_cbu", "mean_de00", "relative_power"),
     ("local_flicker", "flicker_visibility"),
+    ("saccade_cbu",),
+    ("live_cbu", "live_de00"),
+    ("stray_light",),
     ("worst_de00",),
     ("worst_shimmer", "halo"),
 )
@@ -51,23 +52,16 @@ def comparison_sheet(tiles: Sequence[Tile], titles: Sequence[str], look: Look) -
     return lay_out(named, describe(look))
 
 
-def tile_of(shot: Shot, panel: Panel, look: Look, shimmer: Spot | None) -> Tile:
-    """What `look` sees, over its figures. A frame marks the worst place, if it can be seen."""
-    codes, movement = shrunk(shot_codes(shot, panel, look), _WIDEST_TILE_PX), shot.movement
-    # Compensation upsets the figures.
-    if look.compensated or (isinstance(movement, HeadTurn) and any(movement.correction_px_per_s)):
-        return Tile(codes, "")
-    pursued = movement.velocity_px_per_s if isinstance(movement, Pursuit) else None
-    found = asdict(measure_against(reference_of(shot.picture, pursued), shot.drive, panel))
-    found["worst_shimmer"] = shimmer and shimmer.value
-    said = {
-        key: f"{METRICS[key].label} {METRICS[key].text(found[key])}" for key in chain(*_FIGURES)
-    }
-    if found["worst_de00"] >= _SEEN_DE00:
-        x, y, scale = found["worst_de00_x"], found["worst_de00_y"], codes.shape[1] / panel.size[0]
+def tile_of(codes: Bytes, figures: Mapping[str, Any]) -> Tile:
+    """A view over its figures. A frame marks the worst place, if its error can be seen."""
+    size, codes = (codes.shape[1], len(codes)), shrunk(codes, _WIDEST_TILE_PX)
+    known = [key for key in chain(*_FIGURES) if figures.get(key) is not None]
+    said = {key: f"{METRICS[key].label} {METRICS[key].text(figures[key])}" for key in known}
+    if figures.get("worst_de00", 0) >= _SEEN_DE00:
+        x, y, scale = figures["worst_de00_x"], figures["worst_de00_y"], codes.shape[1] / size[0]
         said["worst_de00"] += f" at {x:.0f}, {y:.0f}"
-        codes = marked(codes, x * scale, y * scale, side_of(panel.size) * scale)
-    lines = (", ".join(said[key] for key in keys if found[key] is not None) for keys in _FIGURES)
+        codes = marked(codes, x * scale, y * scale, side_of(size) * scale)
+    lines = (", ".join(said[key] for key in keys if key in said) for keys in _FIGURES)
     return Tile(codes, "", "\n".join(filter(None, lines)))
 
 

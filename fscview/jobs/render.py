@@ -158,7 +158,8 @@ def _write_sheet(
             show(index / len(cases), subject.recipe.scheme)
             simulation = Simulation(subject, look)
             shot = _shot(simulation, output)
-            tiles.append(tile_of(shot, subject.panel, simulation.look, simulation.shimmer(shot)))
+            codes = shot_codes(shot, subject.panel, simulation.look)
+            tiles.append(tile_of(codes, simulation.figures(output.at_s or 0.0)))
         words.append(_words(subject, shot.drive))
         # One pixel of it says as much, and a sheet holds one Drive at a time.
         solved.append((subject.recipe, replace(shot.drive, lc=shot.drive.lc[:, :1, :1].copy())))

@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import cast
+from dataclasses import asdict, replace
+from typing import Any, cast
 
 from fscview.compute.arrays import Picture
 from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.export.views import Look
 from fscview.eye.following import Shot, moments, shoot
-from fscview.eye.movement import HeadTurn
+from fscview.eye.movement import HeadTurn, Pursuit, Saccade
 from fscview.jobs.eye import Eye
 from fscview.jobs.subject import Subject
-from fscview.metrics.batch import scrolled_shimmer
-from fscview.metrics.local import Spot
+from fscview.metrics.batch import Case, Viewer, measure_moment
 from fscview.schemes.solver import Solver
 
 
@@ -50,12 +49,16 @@ class Simulation:
         solver = Solver(self.panel, self.recipe)
         return shoot(solver, self.scene, time_s, look.movement, look.compensated)
 
-    def shimmer(self, shot: Shot) -> Spot | None:
-        """That of a still which scrolls."""
-        if self.subject.saved or self.look.compensated or not self.scene.only_scrolls:
-            return None
-        solver = Solver(self.panel, self.recipe)
-        return scrolled_shimmer(shot.picture, solver, self.scene.motion.velocity_px_per_s)
+    def figures(self, time_s: float) -> dict[str, Any]:
+        """As `measure` gives them for this moment, with the shimmer of the frames that follow."""
+        subject, movement = self.subject, self.look.movement
+        eye, panel = cast(Eye, subject.options), subject.panel
+        pursuit = movement if isinstance(movement, HeadTurn) else Pursuit(eye.velocity(panel))
+        saccade = movement if isinstance(movement, Saccade) else None
+        viewer = Viewer(pursuit, eye.distance_diagonals(panel), saccade, eye.compensate)
+        case = Case(panel, subject.recipe, subject.saved)
+        viewer = replace(viewer, scrolls=subject.saved is None)
+        return asdict(measure_moment(self.scene, time_s, case, viewer))
 
     def drives(self, seconds: float | None) -> Iterator[tuple[float, Drive, Picture]]:
         """Each frame's time, Drive and picture. Each solve starts from the one before."""

@@ -4,6 +4,7 @@ import pytest
 from PIL import Image
 
 from fscview.colour.spaces import decode_srgb
+from fscview.export import sheets
 
 SMALL = "--size", "96x64"
 
@@ -128,6 +129,22 @@ def test_several_schemes_make_a_sheet_of_their_retinal_images(cli):
     sheet = rendered(cli, "pattern:block", *SMALL, "--scheme", "rgb,cfa4,rgbw-min")
     assert sheet.shape[1] > 3 * 96
     assert coloured_px(sheet) == coloured_px(alone) > 0
+
+
+def test_a_sheets_titles_name_what_differs_and_its_notes_the_worst_place(cli, monkeypatch):
+    tiles = []
+    monkeypatch.setattr(sheets, "lay_out", lambda each, _: tiles.extend(each) or each[0].codes)
+    dot = np.zeros((64, 96), np.uint8)
+    dot[19:22, 69:72] = 255
+    Image.fromarray(dot).save("in.png")
+    varied = "--vary", "zones=3x2,6x4", "--vary", "liquid_crystal.rise_ms=0,1"
+    rendered(cli, "in.png", "--scheme", "stencil-240", "--set", "lc_bits=8", *varied)
+    assert {each.label for each in tiles} == {
+        f"stencil-240, 240 Hz, liquid_crystal.rise_ms {ms}, {zones} zones"
+        for ms in (0, 1)
+        for zones in ("3x2", "6x4")
+    }
+    assert all("at 70, 20" in each.note for each in tiles)
 
 
 def test_wide_gamut_fields_can_be_marked(cli):

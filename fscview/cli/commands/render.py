@@ -1,7 +1,7 @@
 """`fscview render`."""
 
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -26,11 +26,11 @@ class BackendChoice(StrEnum):
     gl = "gl"
 
 
-@display_options("scheme")
+@display_options("scheme", rows=True)
 @eye_options()
 def command(
     picture: PictureArgument,
-    display: DisplayOptions,
+    displays: list[tuple[dict[str, Any], DisplayOptions]],
     output: Annotated[
         str,
         typer.Option(
@@ -72,9 +72,9 @@ def command(
         ),
     ] = False,
 ) -> None:
-    """Write a Drive, its fields, or what an eye sees. Several schemes make a comparison sheet."""
+    """Write a Drive, its fields, or what an eye sees. Several schemes or settings make a sheet."""
     from fscview.jobs.render import Output, render
 
     wanted = Output(output, view.value, backend.value, mark_gamut, seconds, at, accept_flicker)
     with progress_bar() as show:
-        render(picture, [display], scheme, eye, wanted, show)
+        render(picture, [display for _, display in displays], scheme, eye, wanted, show)
