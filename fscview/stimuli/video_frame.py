@@ -93,6 +93,8 @@ class FrameConverter:
                 frame,
                 format="gbrp",
                 src_colorspace=_FFMPEG_MATRICES.get(code, Colorspace.ITU709),
+                # It means nothing for RGB, but PyAV 15 sets no matrix unless the two differ.
+                dst_colorspace=Colorspace.ITU709 if code == 7 else Colorspace.SMPTE240M,
                 src_color_range=ColorRange.MPEG if limited else ColorRange.JPEG,
                 dst_color_range=ColorRange.JPEG,
                 interpolation=_ACCURATE,

@@ -1,3 +1,4 @@
+import struct
 from contextlib import closing
 from fractions import Fraction
 
@@ -25,14 +26,23 @@ def write(path, frames, size=(32, 16), codec="libx264", layout="yuv420p", times_
         coder.width, coder.height, coder.pix_fmt = *size, layout
         if times_ms:
             coder.time_base = stream.time_base = Fraction(1, 1000)
-        if "turn" in tags:
-            stream.set_display_rotation(*tags.pop("turn"))
         for name, value in tags.items():
             setattr(coder, name, value)
         for index, frame in enumerate(frames):
             frame.pts = times_ms[index] if times_ms else index
             container.mux(stream.encode(frame))
         container.mux(stream.encode())
+    return path
+
+
+def turned(path, quarters, mirrored):
+    """Anticlockwise, and then mirrored, by the matrix in an MP4's track header."""
+    cos, sin = [(1, 0), (0, 1), (-1, 0), (0, -1)][quarters]
+    flip = -1 if mirrored else 1
+    data = bytearray(path.read_bytes())
+    matrix = (each << 16 for each in (cos * flip, -sin, 0, sin * flip, cos))
+    struct.pack_into(">5i", data, data.index(b"tkhd") + 44, *matrix)
+    path.write_bytes(data)
     return path
 
 
@@ -94,7 +104,7 @@ def test_rotation_stands_the_frame_upright(tmp_path, quarters, mirrored):
     stored = np.zeros((16, 32, 3), np.uint8)
     stored[:8, :8] = 255
     frame = av.VideoFrame.from_ndarray(stored, "rgb24")
-    path = write(tmp_path / "a.mp4", [frame], turn=(90 * quarters, mirrored))
+    path = turned(write(tmp_path / "a.mp4", [frame]), quarters, mirrored)
     expected = np.rot90(stored, quarters)[:, :: -1 if mirrored else 1] / 255
     assert np.abs(load_picture(path) - expected).max() < 0.02
 
