@@ -31,15 +31,12 @@ def judge_ahead(
     until_s = time.perf_counter() + budget_s
 
     def frames() -> Iterable[tuple[float, Picture]]:
-        before = small = None
         for frame in range(math.ceil(min(seconds, 1e6) * frame_rate_hz) + 1):
             if frame > frame_rate_hz and time.perf_counter() > until_s:
                 return
             # Half a millisecond on, rounding cannot give the frame before.
             picture = picture_at(frame / frame_rate_hz + 5e-4)
-            if small is None or picture is not before:
-                before, small = picture, small_picture(picture)
-            yield frame / frame_rate_hz, small
+            yield frame / frame_rate_hz, small_picture(picture)
 
     return _verdict(Judge(across_deg), frames())
 

@@ -18,8 +18,9 @@ from fscview.jobs.tether_request import (
 )
 from fscview.live.messages import Ended, Style
 from fscview.live.pane import Looped, Pane, Solved
-from fscview.live.run import ClosedByUser, Playback, Presenter
+from fscview.live.run import ClosedByUser, Presenter
 from fscview.live.schedule import refreshes_per_field
+from fscview.live.show import Show
 from fscview.schemes.solver import Solver
 from fscview.schemes.table import find_scheme
 from fscview.tether.bench import Bench
@@ -58,10 +59,13 @@ def run_video(request: Request, subject: Subject, tether: Tether, reporter: Repo
         if not send_first(job, request, tether, reporter):
             return
         try:
-            playback = presenter.play([pane], replace(style, seconds=request.seconds))
+            show = presenter.ready([pane], replace(style, seconds=request.seconds))
+            for warning in (said := list(show.warnings)):
+                warn(warning)
+            presenter.start(show)
             if job.stream:
-                job.stream.frames = playback.feeders[0]
-            ended = _watch(presenter, playback, job, tether, reporter)
+                job.stream.frames = show.producers[0]
+            ended = _watch(presenter, show, job, tether, reporter)
         except ClosedByUser:
             return
         except FlickerRefused as error:
@@ -70,7 +74,8 @@ def run_video(request: Request, subject: Subject, tether: Tether, reporter: Repo
             tether.show(None)
     reporter.say(f"Missed refreshes: {ended.report.missed_refreshes}.")
     for warning in ended.report.warnings:
-        warn(warning)
+        if warning not in said:
+            warn(warning)
     if ended.cause in ("flicker", "failed"):
         raise HardwareError(ended.report.stopped_because)
 
@@ -129,13 +134,11 @@ def _streamed(job: Job, video: Video, device: DeviceInfo, settings: Settings) ->
     return job
 
 
-def _watch(
-    presenter: Presenter, playback: Playback, job: Job, tether: Tether, reporter: Reporter
-) -> Ended:
+def _watch(presenter: Presenter, show: Show, job: Job, tether: Tether, reporter: Reporter) -> Ended:
     """Keep the LEDs out while the show is paused, and say why they are dark when it is not."""
     paused, lit_s, said = False, time.monotonic(), set()
-    flashes = playback.tracks[0].slots_per_cycle > 1
-    while (ended := playback.wait(0)) is None:
+    flashes = show.tracks[0].slots_per_cycle > 1
+    while (ended := show.wait(0)) is None:
         look(tether, reporter, LOOK_EVERY_S)
         if paused != (paused := flashes and not presenter.has_keyboard):
             tether.show(None if paused else job)

@@ -2,7 +2,6 @@
 
 import random
 import struct
-import time
 from collections import deque
 from contextlib import closing
 from itertools import groupby
@@ -16,11 +15,9 @@ from fscview.jobs.scene import SceneOptions
 from fscview.jobs.subject import open_subject
 from fscview.jobs.tether_request import Video
 from fscview.jobs.tether_video import plan_video
-from fscview.live.messages import Start
-from fscview.live.pane import Feeder
+from fscview.live.messages import Load, Start
 from fscview.live.player import Player
 from fscview.live.refresh import Refresh
-from fscview.live.schedule import plan
 from fscview.tether.bank import encode_leds
 from fscview.tether.device import Device
 from fscview.tether.link import Link
@@ -29,6 +26,7 @@ from fscview.tether.outputs import FscOutput
 from fscview.tether.plan import Job, plan_upload
 from fscview.tether.settings import Settings
 from fscview.tether.virtual import ANY_PANEL
+from tests.gl.window import producers_of
 from tests.tether.rigs import LED_BYTES, PUT, STARVED, Client, header, needs_terminals, random_job
 
 HZ = 240
@@ -64,10 +62,10 @@ class Screen:
     """A stage that keeps what it last drew: the LEDs that its LC was solved for, and the marker."""
 
     drawn = None, False
-    begin = advance = clear = rest = fuse = lambda *_: None
+    use = advance = overlay = warm = release = rest = fuse = lambda *_: None
 
-    def upload(self, pane, led, lc):
-        self._led = led.copy()
+    def upload(self, pane, slot):
+        self._led = slot.led.copy()
 
     def draw(self, fields, patch_lit, *_):
         self.drawn = encode_leds(self._led[fields[0]], ANY_PANEL, 1), patch_lit
@@ -84,13 +82,12 @@ def scroll(refreshes, missed_share, marker_leads, seed=0):
     job, pane, style = plan_video(subject, video, HZ, ANY_PANEL, Settings())
     device, feed = given(job)
     chance, screen, own, flashes = random.Random(seed), Screen(), [], {}
-    player = Player([screen], lambda event: None, Refresh(HZ, HZ, 0, True), "")
-    with closing(Feeder(pane)) as feeder:
-        track = plan([feeder.wanted], HZ)[0]
-        opened = feeder.open(track, HZ, pytest.fail, style=style, preparing=lambda *_: None)
-        while not feeder._ring.is_full:  # this clock would outrun the solver
-            time.sleep(0.01)
-        player.start(Start(1, (opened,), style))
+    player = Player(lambda _: [screen], lambda event: None, Refresh(HZ, HZ, 0, True))
+    with closing(producers_of([pane], HZ, style=style)[0]) as feeder:
+        while feeder._solve_next():  # this clock would outrun the solver
+            pass
+        player.obey(Load(1, (feeder.feed,), style))
+        player.obey(Start(1))
         frames = job.stream.frames = SimpleNamespace(promise=feeder.promise)
         monitor, link, missed = deque([screen.drawn] * 3, 3), deque([0] * 5, 5), False
         for refresh in range(refreshes):
