@@ -12,12 +12,18 @@ if TYPE_CHECKING:
 
     from fscview.drive import Drive
     from fscview.errors import FlickerRefused, HardwareError, InputError
+    from fscview.export.hardware import hand_off
     from fscview.jobs.connect import connect
+    from fscview.jobs.diff import diff
+    from fscview.jobs.measure import measure
     from fscview.jobs.play_function import play
     from fscview.jobs.predict import predict
-    from fscview.metrics.summary import measure
+    from fscview.jobs.seen import seen, solve_video
+    from fscview.jobs.sweep import sweep
+    from fscview.jobs.verify import verify
     from fscview.panel.file import load_panel
     from fscview.panel.model import Panel
+    from fscview.panel.writing import save_panel
     from fscview.schemes.solver import solve
     from fscview.schemes.user import register_scheme
     from fscview.stimuli.source import load_picture
@@ -29,13 +35,20 @@ __all__ = [
     "InputError",
     "Panel",
     "connect",
+    "diff",
+    "hand_off",
     "load_panel",
     "load_picture",
     "measure",
     "play",
     "predict",
     "register_scheme",
+    "save_panel",
+    "seen",
     "solve",
+    "solve_video",
+    "sweep",
+    "verify",
 ]
 
 # Loaded on first use, so that `fscview --help` does not wait for numba.
@@ -46,13 +59,20 @@ _HOMES = {
     "InputError": "errors",
     "Panel": "panel.model",
     "connect": "jobs.connect",
+    "diff": "jobs.diff",
+    "hand_off": "export.hardware",
     "load_panel": "panel.file",
     "load_picture": "stimuli.source",
-    "measure": "metrics.summary",
+    "measure": "jobs.measure",
     "play": "jobs.play_function",
     "predict": "jobs.predict",
     "register_scheme": "schemes.user",
+    "save_panel": "panel.writing",
+    "seen": "jobs.seen",
     "solve": "schemes.solver",
+    "solve_video": "jobs.seen",
+    "sweep": "jobs.sweep",
+    "verify": "jobs.verify",
 }
 
 

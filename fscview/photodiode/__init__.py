@@ -1,0 +1,1 @@
+"""What the glass did, from a photodiode's recording of the patch."""
