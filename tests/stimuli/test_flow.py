@@ -9,7 +9,8 @@ from PIL import Image
 
 from fscview import Panel, load_picture
 from fscview.stimuli import flow
-from fscview.stimuli.source import Flowing, open_source
+from fscview.stimuli.scene import Scene
+from fscview.stimuli.source import open_source
 
 SIZE, SIDE, STEP = (192, 108), 24, 6
 
@@ -57,7 +58,7 @@ def test_any_size_moves(size):
 @pytest.mark.parametrize("frame", [1.5, 3.5, 4.5])
 def test_a_flowing_video_glides_through_its_last_frame_and_loops(crossing, frame):
     source = open_source(crossing)
-    picture = Flowing(source).picture(SIZE, frame / 60)
+    picture = Scene(source, SIZE).flowing().picture(frame / 60)
     source.close()
     assert np.abs(picture - scene(frame % 4)[0]).mean() < 3e-4
 
