@@ -49,7 +49,7 @@ def fields_sheet(drive: Drive, panel: Panel, look: Look) -> Bytes:
 
 def comparison_sheet(tiles: Sequence[Tile], titles: Sequence[str], look: Look) -> Bytes:
     named = [tile._replace(label=title) for tile, title in zip(tiles, titles, strict=True)]
-    return lay_out(named, describe(look))
+    return lay_out(named, describe(look) + (f", on {look.glass}" if look.glass else ""))
 
 
 def tile_of(codes: Bytes, figures: Mapping[str, Any]) -> Tile:

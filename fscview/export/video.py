@@ -13,8 +13,8 @@ from fscview.compute.arrays import Bytes, Picture
 from fscview.drive import FRAME_RATE_HZ, Drive
 from fscview.errors import FlickerRefused, InputError, warn
 from fscview.export.images import save_png
-from fscview.export.views import Look, shot_codes
-from fscview.eye.following import Shot, follows_target, moments, shoot
+from fscview.export.views import Look, shot_codes, shot_of
+from fscview.eye.following import Shot, follows_target, moments
 from fscview.eye.movement import Pursuit, Velocity, picture_velocity
 from fscview.files.atomic import replacing
 from fscview.files.series import numbering
@@ -104,7 +104,7 @@ def _scene_frames(clip: Clip) -> Iterator[tuple[float, Picture, Bytes]]:
     """The video stays with the panel: the eye's movement only displaces each frame's fields."""
     solver, look = Solver(clip.panel, clip.recipe), replace(clip.look, by_flow=True)
     for time_s in moments(clip.scene, clip.seconds if clip.scene.is_video else clip.duration_s):
-        shot = shoot(solver, clip.scene, time_s, look.movement, look.compensated)
+        shot = shot_of(solver, clip.scene, time_s, look)
         yield time_s, shot.picture, shot_codes(shot, clip.panel, look)
 
 

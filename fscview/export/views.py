@@ -9,13 +9,15 @@ import numpy as np
 from fscview.compute.arrays import Bytes, Floats, Ints, Picture
 from fscview.drive import Drive
 from fscview.export.images import error_to_srgb8, to_srgb8
-from fscview.eye.following import Shot
-from fscview.eye.movement import Movement, Pursuit, picture_velocity
+from fscview.eye.following import Shot, shoot
+from fscview.eye.movement import Movement, Pursuit, Velocity, picture_velocity
 from fscview.eye.retina import distinct_light, picture_samples, sum_displaced
 from fscview.eye.samples import Sample, aligned
 from fscview.metrics.fidelity import de00_map
 from fscview.optics.light import light
 from fscview.panel.model import Panel
+from fscview.schemes.solver import Solver
+from fscview.stimuli.scene import Scene
 
 View = Literal["retina", "still", "error"]
 
@@ -38,6 +40,9 @@ class Look:
     compensated: the Drive has motion compensation, so its first field is the one in place.
     mark_gamut: stripe the colours that sRGB cannot show.
     by_flow: the compensation moved each object of a video, and did not roll the picture.
+    glass: gives a Drive as live output shows it, from the picture's velocity and whether a roll
+        compensates for that.
+    pace: a field's time on that monitor, over its time on the panel.
     """
 
     movement: Movement = Pursuit()
@@ -46,6 +51,12 @@ class Look:
     mark_gamut: bool = False
     backend: Backend = Backend()
     by_flow: bool = False
+    glass: Callable[[Drive, Panel, Velocity, bool], tuple[Drive, Panel]] | None = None
+    pace: float = 1.0
+
+
+def shot_of(solver: Solver, scene: Scene, time_s: float, look: Look) -> Shot:
+    return shoot(solver, scene, time_s, look.movement, look.compensated, look.pace)
 
 
 def seen_in(shot: Shot, panel: Panel, look: Look, scrolled_px: tuple[int, int] = (0, 0)) -> Picture:
@@ -55,6 +66,10 @@ def seen_in(shot: Shot, panel: Panel, look: Look, scrolled_px: tuple[int, int] =
     )
     rolled = look.compensated and not look.by_flow
     velocity = picture_velocity(shot.movement) if rolled else (0.0, 0.0)
+    if look.glass:
+        drive, panel = look.glass(
+            drive, panel, velocity if rolled else picture_velocity(movement), rolled
+        )
     samples, corners = picture_samples(drive, panel, movement, velocity)
     if not look.compensated:
         samples = aligned(samples, np.ones(drive.fields))

@@ -44,25 +44,35 @@ class Shot:
 
 
 def shoot(
-    solver: Solver, scene: Scene, time_s: float, movement: Movement, compensate: bool = False
+    solver: Solver,
+    scene: Scene,
+    time_s: float,
+    movement: Movement,
+    compensate: bool = False,
+    pace: float = 1.0,
 ) -> Shot:
-    """A picture that scrolls whole is compensated by the velocity in the solver's Recipe."""
+    """A picture that scrolls whole is compensated by the velocity in the solver's Recipe.
+
+    pace: how much longer the fields will last than the panel has them, as on a slower monitor.
+    """
     if not follows_target(scene):
         picture, onward = _at_rest(scene, time_s, compensate and not isinstance(movement, HeadTurn))
-        drive = solver.solve(picture, onward)
+        drive = solver.solve(picture, onward and (lambda seconds: onward(seconds * pace)))
         return Shot(picture, drive, drive, movement, compensate)
     scene = scene.frozen(time_s)
 
     def solved(solver: Solver, after_s: float) -> Drive:
         then_s = time_s + after_s
-        return solver.solve(scene.picture(then_s), scene.onward(then_s) if compensate else None)
+        return solver.solve(
+            scene.picture(then_s), scene.onward(then_s, pace) if compensate else None
+        )
 
     shown = drive = solved(solver, 0.0)
     picture, per_frame, rate_hz = scene.picture(time_s), drive.fields_per_frame, drive.field_rate_hz
     count = drive.fields * (cycles := _cycles(drive, movement))
     timing = solver.panel, rate_hz, drive.field_shares, count
-    lit_s = flash_middles(*timing) / rate_hz
-    frames_s = lit_s - times_in_frame(*timing, per_frame) / rate_hz
+    lit_s = flash_middles(*timing) * pace / rate_hz
+    frames_s = lit_s - times_in_frame(*timing, per_frame) * pace / rate_hz
     if count > per_frame:
         led, lc = (np.concatenate([part] * cycles) for part in (drive.led, drive.lc))
         later = solver.fork()

@@ -22,7 +22,7 @@ from fscview.files.series import is_series, numbering
 from fscview.jobs.eye import Eye
 from fscview.jobs.options import DisplayOptions, Progress, check_positive
 from fscview.jobs.scene import calm_speed
-from fscview.jobs.simulation import Simulation
+from fscview.jobs.simulation import Simulation, live_output
 from fscview.jobs.subject import (
     Subject,
     open_subject,
@@ -52,6 +52,8 @@ class Output:
     seconds: float | None
     at_s: float | None
     accept_flicker: bool = False
+    live_hz: float | None = None
+    monitor_response: str | None = None
 
     def __post_init__(self) -> None:
         if self.kind not in (".png", ".mp4", *_DRIVES):
@@ -111,7 +113,8 @@ def render(
         if isinstance(given, str) and Path(given).resolve() == output.path.resolve():
             raise InputError(f"{output.name} is the input. Give the output another name.")
     view = cast(View, "retina" if output.view == "fields" else output.view)
-    look = Look(view=view, mark_gamut=output.mark_gamut, backend=_backend(output))
+    glass = live_output(output.live_hz, output.monitor_response)
+    look = Look(view=view, glass=glass, mark_gamut=output.mark_gamut, backend=_backend(output))
     if len(cases) > 1:
         _write_sheet(picture, cases, eye, look, output, show)
         return

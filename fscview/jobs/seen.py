@@ -16,7 +16,7 @@ from fscview.eye.following import follows_target
 from fscview.jobs.eye import Eye
 from fscview.jobs.options import DisplayOptions, check_positive
 from fscview.jobs.scene import held_source
-from fscview.jobs.simulation import Simulation
+from fscview.jobs.simulation import Simulation, live_output
 from fscview.jobs.subject import Subject, open_subject
 from fscview.panel.model import Panel
 from fscview.schemes.solver import Solver
@@ -32,6 +32,8 @@ def seen(
     scheme: str | None = None,
     *,
     at: float = 0.0,
+    live_hz: float | None = None,
+    monitor_response: Any = None,
     **options: Any,
 ) -> Picture:
     """What an eye sees of a Drive, or of a picture under a scheme: (height, width, 3), linear sRGB.
@@ -42,7 +44,8 @@ def seen(
     with closing(_subject(shown, panel, scheme, options)) as subject:
         moves = any(options.get(name) is not None for name in _MOVE_THE_EYE)
         moves = moves or options.get("compensate") or follows_target(subject.scene())
-        simulation = Simulation(subject, Look(view="retina" if moves else "still"))
+        glass = live_output(live_hz, monitor_response)
+        simulation = Simulation(subject, Look(view="retina" if moves else "still", glass=glass))
         return seen_in(simulation.shot(at), subject.panel, simulation.look)
 
 

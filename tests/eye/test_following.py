@@ -34,6 +34,9 @@ def gaps(scheme="rgb", **options):
         ({"compensate": True, "gain": 0}, 0, 4),
         ({"scheme": "cfa4"}, -3, 0),
         ({"exposure": "1/20"}, -4, -4),
+        ({"live_hz": 240}, -3, -3),
+        ({"live_hz": 240, "compensate": True}, -3, 0),
+        ({"live_hz": 180, "scheme": "cfa4"}, -4, 0),
     ],
 )
 def test_the_still_background_breaks_up_for_an_eye_on_the_target(options, background_px, target_px):
@@ -70,3 +73,15 @@ def test_arrays_are_solved_as_they_come_even_from_one_buffer():
     assert [(each.lc.mean(), each.field_rate_hz) for each in drives] == [(0.25, 360), (0.5, 360)]
     with pytest.raises(InputError, match="no motion"):
         solve_video([POST], PANEL, speed=5)
+
+
+@pytest.mark.parametrize(("compensate", "gap_px"), [(False, -6), (True, 0)])
+def test_a_monitor_holds_each_field_so_a_line_is_smeared(compensate, gap_px):
+    line = np.zeros_like(POST)
+    line[:, 100] = 1
+    moving = {"speed": 1440, "compensate": compensate, "live_hz": 240}
+    image = seen(line, PANEL, **moving)
+    assert np.diff(centres(image)) == pytest.approx([gap_px] * 2, abs=0.01)
+    assert image[0, :, 1].max() == pytest.approx(1 / 6, abs=0.01)
+    slow = seen(line, PANEL, **moving, monitor_response=6)
+    assert slow[0, :, 1].max() < 0.9 / 6

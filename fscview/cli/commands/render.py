@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fscview.cli.eye_options import Schemes, eye_options
+from fscview.cli.monitor_options import LiveHz, MonitorResponse
 from fscview.cli.options import PictureArgument, display_options
 from fscview.cli.progress import progress_bar
 from fscview.jobs.options import DisplayOptions
@@ -61,6 +62,8 @@ def command(
     at: Annotated[
         float | None, typer.Option(metavar="S", help="Take one moment of a video or a path.")
     ] = None,
+    live_hz: LiveHz = None,
+    monitor_response: MonitorResponse = None,
     backend: Annotated[
         BackendChoice, typer.Option(help="What computes the light.")
     ] = BackendChoice.cpu,
@@ -75,6 +78,16 @@ def command(
     """Write a Drive, its fields, or what an eye sees. Several schemes or settings make a sheet."""
     from fscview.jobs.render import Output, render
 
-    wanted = Output(output, view.value, backend.value, mark_gamut, seconds, at, accept_flicker)
+    wanted = Output(
+        output,
+        view.value,
+        backend.value,
+        mark_gamut,
+        seconds,
+        at,
+        accept_flicker,
+        live_hz,
+        monitor_response,
+    )
     with progress_bar() as show:
         render(picture, [display for _, display in displays], scheme, eye, wanted, show)
