@@ -52,10 +52,6 @@ class Clip:
     saved: Drive | None = None
     accept_flicker: bool = False
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.scene, Scene):
-            object.__setattr__(self, "scene", Scene(self.scene, self.panel.size))
-
     @property
     def duration_s(self) -> float:
         if video := self.scene.video:
