@@ -9,8 +9,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
 
+from fscview.colour.monitor import ResponseSpec
 from fscview.errors import FlickerRefused, HardwareError, InputError, unknown_name, warn
 from fscview.files.atomic import check_writable, write_text
+from fscview.jobs.glass import statement
 from fscview.jobs.options import DisplayOptions, Progress, check_positive
 from fscview.jobs.scene import SceneOptions
 from fscview.jobs.subject import (
@@ -34,6 +36,7 @@ from fscview.live.run import Presenter
 from fscview.live.schedule import plan
 from fscview.live.show import Show
 from fscview.schemes.recipe import Recipe
+from fscview.schemes.solver import Solver
 from fscview.system.terminal import escape_key
 
 _FUSED_FOR_S, _WARNING_FOR_S = 2.0, 4.0
@@ -49,6 +52,7 @@ class PlayOptions(SceneOptions):
     report: str | os.PathLike[str] | None = None
     patch: bool = False
     monitor: str | os.PathLike[str] | None = None
+    monitor_response: ResponseSpec | None = None
     mark_gamut: bool = False
     view: ViewName = "light"
     backlight_screen: int | None = None
@@ -60,6 +64,8 @@ class PlayOptions(SceneOptions):
         check_positive(self.seconds, "--seconds")
         if self.view not in get_args(ViewName):
             raise unknown_name("view", str(self.view), get_args(ViewName))
+        if self.monitor_response is not None and self.view != "light":
+            raise InputError(f"--monitor-response corrects light, so not --view {self.view}.")
         # A setting read from a file as "no" must not count as consent.
         if self.accept_flicker not in (True, False):
             raise InputError(f"accept_flicker must be True or False, not {self.accept_flicker!r}.")
@@ -67,12 +73,16 @@ class PlayOptions(SceneOptions):
 
 @dataclass
 class Playable:
-    """A picture under each of the schemes that were named, checked as far as needs no screen."""
+    """A picture under each of the schemes that were named, checked as far as needs no screen.
+
+    fidelity: what the monitor makes of each scheme, once a show is ready.
+    """
 
     subject: Subject
     recipes: list[Recipe]
     display: DisplayOptions
     style: Style
+    fidelity: list[dict[str, Any]] = field(default_factory=list)
     _choices: list[list[Pane]] = field(default_factory=list)
 
     @staticmethod
@@ -80,9 +90,10 @@ class Playable:
         first, *others = _each_scheme(display)
         subject = open_subject(picture, first, scene=options)
         recipes = [subject.recipe, *map(recipe_from, others)]
-        playable = Playable(subject, recipes, display, _style(options))
+        playable = Playable(subject, recipes, display, Style())
         if (packed := pictures_per_refresh(options.pack)) > 1:
             playable._check_packing(packed)
+        playable.style = _style(options)
         return playable
 
     def choices(self, screen: Screen) -> list[list[Pane]]:
@@ -96,11 +107,13 @@ class Playable:
 
     def ready(self, presenter: Presenter, progress: Progress, keys: bool = False) -> Show:
         """Each call gives a new show. The first also gives the warnings."""
-        is_first = not self._choices
+        is_first = not self.fidelity
         panes, *others = self.choices(presenter.screen())
         show = presenter.ready(panes, self.style, others=others, keys=keys, progress=progress)
         if is_first:
             self._warn_of(show)
+            self.fidelity = [fidelity_of(show, choice) for choice in range(len(show.plans))]
+        show.fidelity = self.fidelity[0]
         return show
 
     def close(self) -> None:
@@ -156,6 +169,7 @@ class Run:
 
     show: Show
     said: list[str]
+    fidelity: list[dict[str, Any]]
     _presenter: Presenter
     _escape_pressed: Callable[[], bool]
 
@@ -215,7 +229,7 @@ def live_run(
             words = notice(f"{show.flashing.sentence()} Press Escape not to see it.", screen.size)
             presenter.play(style=Style(seconds=_WARNING_FOR_S, overlays=(words,))).wait()
         with escape_key() as pressed:
-            yield Run(presenter.start(show), said, presenter, pressed)
+            yield Run(presenter.start(show), said, playable.fidelity, presenter, pressed)
         if (ended := show.ended) is None:
             return
         _save(ended.report, options)
@@ -226,6 +240,19 @@ def live_run(
             raise FlickerRefused(ended.report.stopped_because)
         if ended.cause == "failed":
             raise HardwareError(ended.report.stopped_because)
+
+
+def fidelity_of(show: Show, choice: int = 0) -> dict[str, Any]:
+    """What the monitor makes of the first picture of a show's first pane."""
+    plan, monitor = show.plans[choice][0], show.style.monitor
+    pane, response, picture = plan.pane, monitor.response if monitor else None, None
+    if isinstance(pane, Looped):
+        drive = pane.drive
+    elif response is None:
+        drive = show.producers[0].first
+    else:
+        drive = Solver(pane.panel, pane.recipe).solve(picture := pane.picture())
+    return statement(drive, picture, pane.panel, show.screen.refresh.hz, response, plan.track)
 
 
 def _each_scheme(display: DisplayOptions) -> list[DisplayOptions]:
@@ -243,10 +270,11 @@ def _each_scheme(display: DisplayOptions) -> list[DisplayOptions]:
 
 def _style(options: PlayOptions) -> Style:
     monitor = None
-    if options.monitor is not None:
+    is_packed = options.pack is not None and options.view != "lc"
+    if is_packed or options.monitor is not None or options.monitor_response is not None:
         from fscview.panel.monitor_file import load_monitor
 
-        monitor = load_monitor(Path(options.monitor))
+        monitor = load_monitor(options.monitor, options.monitor_response, is_packed)
     timing = options.patch, options.seconds, options.accept_flicker
     return Style(options.view, *timing, monitor, options.mark_gamut)
 

@@ -22,6 +22,7 @@ class Canvas:
         look = replace(
             look, even_backlight=feed.even_backlight, lc_codes=feed.lc_codes, lc_type=np.uint16
         )
+        look = replace(look, correction=feed.correction if feed.form.uses_shaders else None)
         self._renderer = FieldRenderer(programs, feed.optics, fields, (columns, rows), look)
         self.size, self.fields, self._view = self._renderer.size, fields, view
         self._kept = [Target(self.size, floats=False) for _ in range(fields)]
@@ -44,8 +45,8 @@ class Canvas:
     def draw(self, field: int, framebuffer: int, box: Box) -> None:
         index, stale = field % self.fields, self.painter.stale
         level = self._feed.levels[index]
-        # A slow LC's field depends on all the others.
-        mixes = index in stale and self._feed.optics.response
+        # With slow LC, the panel's or the monitor's, a field depends on all the others.
+        mixes = index in stale and (self._feed.optics.response or self._feed.correction)
         self.painter.upload(range(self.fields) if mixes else [index])
         if index in stale and self._seen_once and box.size == self.size:
             GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)

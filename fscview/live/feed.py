@@ -7,6 +7,7 @@ from fscview.compute.arrays import Floats
 from fscview.live.forms.form import Form
 from fscview.live.ring import RingLayout
 from fscview.live.schedule import Track
+from fscview.optics.glass import Correction
 from fscview.optics.model import Optics
 from fscview.stimuli.motion import Motion
 
@@ -39,8 +40,7 @@ class Feed:
     """One pane, as the presenter needs it.
 
     key: the feeds of a show that have the same one are drawn with the same textures.
-    levels: multiply each field's light.
-    slides: the first frame is the only one, and the presenter moves its fields along.
+    levels, correction, slides: as in its `Plan`.
     """
 
     key: tuple[object, ...]
@@ -52,6 +52,7 @@ class Feed:
     even_backlight: bool
     lc_codes: Floats
     levels: tuple[float, ...]
+    correction: Correction | None
     timeline: Timeline
     motion: Motion
     slides: bool

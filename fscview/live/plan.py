@@ -14,6 +14,7 @@ from fscview.live.guard import misfit, refusal
 from fscview.live.messages import Screen, Style
 from fscview.live.pane import Looped, Pane, Solved
 from fscview.live.schedule import Track, Wanted, plan, white_share
+from fscview.optics.glass import Correction, correction_of
 from fscview.schemes.outline import Outline
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
@@ -25,6 +26,8 @@ _SOFTWARE = re.compile(r"llvmpipe|softpipe|swrast|swiftshader|software|basic ren
 class Plan:
     """One pane on one screen.
 
+    levels: multiply each field's light.
+    correction: for a monitor whose glass is slow.
     changes: there are frames to solve after the first.
     slides: there are none, since the presenter moves the first frame's fields along.
     recipe: the pane's, with a scroll's compensation. None for a Drive that is already solved.
@@ -36,6 +39,7 @@ class Plan:
     frame_s: float
     form: Form
     levels: tuple[float, ...]
+    correction: Correction | None
     changes: bool = False
     slides: bool = False
     recipe: Recipe | None = None
@@ -73,8 +77,14 @@ def plan_show(
 def plan_pane(pane: Pane, track: Track, screen: Screen, style: Style, start_s: float = 0.0) -> Plan:
     hz = screen.refresh.hz
     frame_s = track.refreshes_per_frame / hz
+
+    def corrected(levels: tuple[float, ...]) -> Correction | None:
+        monitor = style.monitor if style.view == "light" else None
+        return correction_of(monitor, hz, track.sequence_of(len(levels)), levels)
+
     if isinstance(pane, Looped):
-        return Plan(pane, track, frame_s, Lc(), levels_of(distinct_fields(pane.drive), track.level))
+        levels = levels_of(distinct_fields(pane.drive), track.level)
+        return Plan(pane, track, frame_s, Lc(), levels, corrected(levels))
     scene, recipe, pace = pane.scene, pane.recipe, 0.0
     changes = not scene.is_still or scene.motion.settled_s > start_s
     right, down = scene.motion.velocity_px_per_s
@@ -87,15 +97,18 @@ def plan_pane(pane: Pane, track: Track, screen: Screen, style: Style, start_s: f
     outline = _outline(solver, pane, compensated=bool(pace))
     levels = (track.level,) if pane.fused else levels_of(outline, track.level)
     slides = scene.only_scrolls and solver.slides(vertically=bool(down))
+    correction = corrected(levels)
     form: Form = Lc()
     # With the view "lc", a real panel gets the very codes of the Drive.
     if changes and not slides and style.view != "lc":
         if _SOFTWARE.search(screen.renderer):
-            if style.view == "light" and not (style.monitor or style.mark_gamut):
-                form = Codes(levels)
+            is_srgb = style.monitor is None or style.monitor.is_srgb
+            if style.view == "light" and is_srgb and not style.mark_gamut:
+                form = Codes(levels, correction)
         elif scene.only_scrolls and not pane.fused and (rule := solver.lc_rule):
             form = ScrolledPicture(rule)
-    return Plan(pane, track, frame_s, form, levels, changes and not slides, slides, recipe, pace)
+    changes = changes and not slides
+    return Plan(pane, track, frame_s, form, levels, correction, changes, slides, recipe, pace)
 
 
 def wanted_of(shown: Pane | Drive) -> Wanted:

@@ -202,6 +202,7 @@ class Producer:
             even,
             codes,
             plan.levels,
+            plan.correction,
             timeline,
             self.motion,
             plan.slides,

@@ -70,10 +70,14 @@ class Track:
     @property
     def sequence(self) -> tuple[int, ...]:
         """The field of the colour cycle, or BLACK, in each refresh until they repeat."""
+        return self.sequence_of(self.wanted.period)
+
+    def sequence_of(self, fields: int) -> tuple[int, ...]:
+        """The same for a Drive that holds this many of the fields."""
         wanted = self.wanted
         refreshes = self.refreshes_per_frame * wanted.fields // wanted.fields_per_frame
-        fields = map(self.field_at, range(refreshes))
-        shown = tuple(each if each == BLACK else each % wanted.period for each in fields)
+        numbers = map(self.field_at, range(refreshes))
+        shown = tuple(each if each == BLACK else each % fields for each in numbers)
         lengths = (count for count in range(1, refreshes + 1) if refreshes % count == 0)
         return next(shown[:count] for count in lengths if shown[count:] == shown[:-count])
 

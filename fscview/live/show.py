@@ -33,6 +33,7 @@ from fscview.live.producer import PREPARATION_S, Preparing, Producer
 from fscview.live.refresh import typical_interval_s
 from fscview.live.report import Swaps, report_of
 from fscview.live.schedule import Track, white_share
+from fscview.optics.glass import brightness_of
 from fscview.schemes.solver import Solver
 from fscview.stimuli.paths import Point
 
@@ -71,7 +72,9 @@ class Show:
         self.order, self._tell, self._pointer = order, tell, pointer
         self.choice = 0
         self.choices: list[list[Producer]] = [[] for _ in plans]
-        self.white_share = white_share(self.tracks)
+        self.white_share = white_share(self.tracks) * brightness_of(
+            style.monitor, screen.refresh.hz
+        )
         self.warnings: list[str] = []
         self.flashing: Flashing | None = None
         self.fidelity: dict[str, Any] | None = None

@@ -39,6 +39,7 @@ def test_a_moving_run_shows_every_field_in_order(desk, report):
     assert saved["field_indices"] == [index % 20 for index in range(saved["fields_shown"])]
     assert len(saved["swap_times_s"]) == saved["fields_shown"] > 0
     assert saved["frame_rate_hz"] == pytest.approx(saved["field_rate_hz"] / 5)
+    assert "instant monitor is assumed" in saved["monitor_fidelity"]["statement"] in done.stdout
     released = json.loads((Path(__file__).parents[1] / "formats/play-report-v1.json").read_text())
     assert [type(saved[key]) for key in released] == [type(value) for value in released.values()]
 
@@ -81,14 +82,15 @@ def test_quad4x_puts_one_field_in_each_quadrant_in_order(desk, tmp_path, report)
     Image.new("RGB", (160, 120), (200, 150, 100)).save(tmp_path / "flat.png")
     options = ["--scheme", "R G B G", "--pack", "quad4x", "--accept-flicker", "--report", report]
     with desk.running("play", tmp_path / "flat.png", "--speed", 0, *options) as process:
+        assert "linear codes" in process.stderr.readline()
         assert "must be in its QUAD4X mode" in process.stderr.readline()
         process.stdout.readline()
-        wait_for(lambda: desk.screenshot()[0, 0, 0] == 200)
+        wait_for(lambda: desk.screenshot()[0, 0, 0] > 100)
         quadrants = desk.screenshot().reshape(2, 120, 2, 160, 3).swapaxes(1, 2).reshape(4, -1, 3)
         process.send_signal(signal.SIGINT)
         assert process.wait(20) == 0
-    # Each green field carries half of the green: 0.305 in linear light, whose half is code 109.
-    expected = [(200, 0, 0), (0, 109, 0), (0, 0, 100), (0, 109, 0)]
+    # In linear light the colour is 0.578, 0.305 and 0.127. Each green field carries half the green.
+    expected = [(147, 0, 0), (0, 39, 0), (0, 0, 32), (0, 39, 0)]
     assert np.abs(quadrants - np.array(expected)[:, None]).max() <= 1
     saved = json.loads(report.read_text())
     assert saved["field_rate_hz"] == pytest.approx(4 * saved["refresh_hz"])
@@ -188,6 +190,9 @@ def test_with_no_display_play_says_so_and_doctor_still_reports():
         (["pattern:block", "--pack", "quad"], "quad4x"),
         (["pattern:block", "--pack", "quad4x", "--size", "8x8", "--zones", "1x1"], "2 or 4 fields"),
         (["pattern:block", "--speed", "nan"], "speed"),
+        (["pattern:block", "--scheme", "rgb,stencil240"], "stencil-240"),
+        (["pattern:block", "--monitor-response", "slow"], "response"),
+        (["pattern:disc", "--path", "spiral"], "spiral"),
         (["pattern:block", "--order", "RGG"], "order"),
         (["pattern:block", "--report", "no/such/folder.json"], "does not exist"),
         (["pattern:block", "--sped", "3"], "--sped"),

@@ -1,5 +1,6 @@
-"""Every variant of every shader, before the reference compiler. Mesa forgives what others don't."""
+"""The shaders' variants, before the reference compiler. Mesa forgives what others don't."""
 
+import random
 import re
 import shutil
 import subprocess
@@ -19,8 +20,13 @@ LENGTHS = {
     "FIELDS": (1, 2, 3, 4, 12),
     "SUBPIXELS": (1, 3, 2, 4, 1, 3, 1),
     "NEWTON_STEPS": (1, 4, 4),
+    "PASSES": (2,),
+    "ROUNDS": (7,),
+    "SEGMENTS": (3, 1, 4, 8),
 }
-CHOICES = {"TAPS": (0, 6), "LAYERS": (2, 3, 4)}
+CHOICES = {"TAPS": (0, 6), "LAYERS": (2, 3, 4), "MEASURED_PARTS": (0, 2, 3)}
+# Enough for every few switches to meet in each of their states.
+MOST_VARIANTS = 1000
 
 
 def variants(file_name):
@@ -31,14 +37,18 @@ def variants(file_name):
     named = {f"VIEW_{view.name}": view for view in View} | {each.name: each for each in Method}
     choices = CHOICES | {"VIEW": View, "METHOD": Method}
     code = re.sub("//.*", "", source_of(file_name, {}) + source_of(vertex_of(file_name), {}))
-    names = sorted(set(re.findall(r"\b[A-Z][A-Z_0-9]+\b", code)) - {*named, *LENGTHS})
-    for turn, values in enumerate(product(*(choices.get(name, (0, 1)) for name in names))):
+    own = re.findall(r"#define (\w+)", code)
+    names = sorted(set(re.findall(r"\b[A-Z][A-Z_0-9]+\b", code)) - {*named, *LENGTHS, *own})
+    every = list(product(*(choices.get(name, (0, 1)) for name in names)))
+    for turn, values in enumerate(random.Random(0).sample(every, min(len(every), MOST_VARIANTS))):
         chosen = dict(zip(names, values, strict=True))
         scanned, even = chosen.get("SCANNED"), chosen.get("EVEN_BACKLIGHT")
-        if (scanned or chosen.get("UNEQUAL")) and not chosen["SLOW_LC"]:
+        is_slow = scanned or chosen.get("UNEQUAL") or chosen.get("MEASURED_PARTS")
+        if is_slow and not chosen.get("SLOW_LC", 1):
             continue
         if not (even and (scanned or chosen["TAPS"])):
-            yield named | chosen | {name: each[turn % len(each)] for name, each in LENGTHS.items()}
+            lengths = {name: each[turn % len(each)] for name, each in LENGTHS.items()}
+            yield named | chosen | {name: lengths[name] for name in lengths.keys() - own}
 
 
 def validate(folder, *arguments):
@@ -47,7 +57,7 @@ def validate(folder, *arguments):
 
 
 @pytest.mark.parametrize("fragment", FRAGMENTS)
-def test_every_variant_is_valid_glsl(tmp_path, fragment):
+def test_the_variants_are_valid_glsl(tmp_path, fragment):
     from fscview.gl.programs import source_of, vertex_of
 
     files = []

@@ -11,6 +11,7 @@ from fscview.export.images import to_srgb8
 from fscview.jobs.scene import SceneOptions, open_scene
 from fscview.live.pane import Solved
 from fscview.optics.light import fused
+from fscview.panel.monitor_file import load_monitor
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.stimuli.source import open_source
@@ -58,3 +59,18 @@ def test_a_fused_pane_shows_what_a_still_eye_sees_of_its_scheme():
         window.go_to(frame)
     seen = fused(fscview.solve(scene.picture(3 / 60), PANEL, "stencil-240"), PANEL)
     assert np.abs(window.show(0) - to_srgb8(seen)).max() <= 1
+
+
+@pytest.mark.parametrize("scheme", ["rgb", "stencil-240"])
+def test_a_slow_monitor_gets_the_same_corrected_fields_from_the_cpu_and_the_shaders(scheme):
+    pane, monitor = Solved(PANEL, Recipe(scheme), disc(speed=200)), load_monitor(None, "2,5")
+
+    def shown(renderer, **style):
+        window = Window([pane], renderer=renderer, frames=4, hz=240, **style)
+        for frame in range(5):
+            window.go_to(frame)
+        return np.array([window.show(field) for field in range(3)])
+
+    by_shaders = shown(GPU, monitor=monitor)
+    assert np.abs(by_shaders - shown(SOFTWARE, monitor=monitor)).max() <= 2
+    assert np.abs(by_shaders - shown(GPU)).mean() > 2

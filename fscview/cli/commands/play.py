@@ -10,6 +10,7 @@ import typer
 
 from fscview.cli.eye_options import scene_options
 from fscview.cli.live_options import Pack, RefreshHz
+from fscview.cli.monitor_options import MonitorResponse
 from fscview.cli.options import AcceptFlicker, PictureArgument, Seconds, display_options
 from fscview.jobs.options import DisplayOptions
 
@@ -41,6 +42,7 @@ def command(
         Path | None,
         typer.Option(metavar="FILE", help="Calibrate with an ICC profile, .ti3 or CSV."),
     ] = None,
+    monitor_response: MonitorResponse = None,
     mark_gamut: Annotated[
         bool, typer.Option("--mark-gamut", help="Stripe colours beyond the monitor's gamut.")
     ] = False,
@@ -70,6 +72,7 @@ def command(
         report=report,
         patch=patch,
         monitor=monitor,
+        monitor_response=monitor_response,
         mark_gamut=mark_gamut,
         view=view.value,
         backlight_screen=backlight_screen,
@@ -83,5 +86,5 @@ def command(
             )
         # Ctrl-C and SIGTERM bring the end on, so that the report is still written.
         with on_stop(run.stop):
-            says.announce(run.show)
+            says.announce(run)
             says.summarise(run.wait(), run.said)

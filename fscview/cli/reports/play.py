@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 from fscview.cli.progress import progress_bar
 from fscview.errors import warn
 from fscview.jobs.options import Progress
+from fscview.jobs.play import Run
 from fscview.live.report import Report
-from fscview.live.show import Show
 
 
 @contextmanager
@@ -27,7 +27,8 @@ def preparation() -> Iterator[Progress]:
         yield progress
 
 
-def announce(show: Show) -> None:
+def announce(run: Run) -> None:
+    show = run.show
     refresh, tracks = show.screen.refresh, [plan.track for (plan,) in show.plans]
     first, *others = (
         f"{refresh.hz / track.hold:.1f} fields a second ({track.wanted.field_rate_hz:g} wanted), "
@@ -42,6 +43,8 @@ def announce(show: Show) -> None:
             for each, rates in zip(tracks[1:], others, strict=True)
         ),
     ]
+    if show.style.view == "light":
+        lines += dict.fromkeys(each["statement"] for each in run.fidelity)
     print("\n".join(lines), flush=True)
 
 

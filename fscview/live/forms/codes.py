@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from fscview.drive import Drive
 from fscview.live.forms.form import FieldPainter, Form, Painter
 from fscview.live.ring import RingLayout, Slot
+from fscview.optics.glass import Correction
 
 if TYPE_CHECKING:
     from fscview.panel.model import Panel
@@ -20,16 +21,19 @@ class Codes(Form):
     """`levels` multiply each field's light."""
 
     name = "codes"
+    uses_shaders = False
     levels: tuple[float, ...]
+    correction: Correction | None
 
     def layout(self, drive: Drive) -> RingLayout:
         return RingLayout(drive.led.shape, (drive.fields, *drive.size[::-1]), "uint32")
 
     def pack(self, drive: Drive, panel: "Panel", region: "Region", out: NDArray[Any]) -> None:
-        from fscview.live.frames.codes import encode
+        from fscview.optics.codes import encode
         from fscview.optics.light import light
 
-        encode(light(drive, panel)[:, region[0], region[1]], self.levels, _bytes(out))
+        corner = region[1].start, region[0].start
+        encode(light(drive, panel, region), self.levels, _bytes(out), self.correction, corner)
 
     def painter(self, *drawing: Any) -> Painter:
         return _CodesPainter(self.levels, *drawing)

@@ -78,10 +78,14 @@ class FieldPainter(Painter, ABC):
 
 
 class Form(ABC):
-    """solves_lc: the presenter finds the LC, so frames after the first need only their LEDs."""
+    """solves_lc: the presenter finds the LC, so frames after the first need only their LEDs.
+
+    uses_shaders: they make the fields, and so must correct them for the monitor.
+    """
 
     name: ClassVar[str]
     solves_lc: ClassVar[bool] = False
+    uses_shaders: ClassVar[bool] = True
 
     @abstractmethod
     def layout(self, drive: Drive) -> RingLayout: ...
