@@ -242,17 +242,17 @@ def live_run(
             raise HardwareError(ended.report.stopped_because)
 
 
-def fidelity_of(show: Show, choice: int = 0) -> dict[str, Any]:
-    """What the monitor makes of the first picture of a show's first pane."""
-    plan, monitor = show.plans[choice][0], show.style.monitor
-    pane, response, picture = plan.pane, monitor.response if monitor else None, None
-    if isinstance(pane, Looped):
-        drive = pane.drive
+def fidelity_of(show: Show, choice: int = 0, pane: int = 0) -> dict[str, Any]:
+    """What the monitor makes of the first picture of one of a show's panes."""
+    plan, monitor = show.plans[choice][pane], show.style.monitor
+    shown, response, picture = plan.pane, monitor.response if monitor else None, None
+    if isinstance(shown, Looped):
+        drive = shown.drive
     elif response is None:
         drive = show.producers[0].first
     else:
-        drive = Solver(pane.panel, pane.recipe).solve(picture := pane.picture())
-    return statement(drive, picture, pane.panel, show.screen.refresh.hz, response, plan.track)
+        drive = Solver(shown.panel, shown.recipe).solve(picture := shown.picture())
+    return statement(drive, picture, shown.panel, show.screen.refresh.hz, response, plan.track)
 
 
 def _each_scheme(display: DisplayOptions) -> list[DisplayOptions]:
