@@ -11,36 +11,37 @@ from fscview.observer import pages
 from fscview.observer.text import AMBER
 from fscview.observer.trials import Booth
 from fscview.observer.window import Interrupted
-from fscview.safety import MIN_COLOUR_RATE_HZ
 from fscview.study.conditions import anchor_of
 from fscview.study.plan import Trial
 from fscview.study.run import Run
+from fscview.study.words import filled
 
 _Result = TypeVar("_Result")
 
 _THANKS_S = 2.0
-_AGAIN = "Space: try again      Escape: stop"
 
 
 def sit(run: Run, booth: Booth, tell: Callable[[str], None]) -> None:
     """Run to the end, or raise `ClosedByUser`. `tell` gets a line after each stored trial."""
-    window, study, plan = booth.window, run.study, run.plan
-    welcome = [f"Observer: {run.observer}", *booth.rig.notes]
+    window, study, plan, words = booth.window, run.study, run.plan, run.study.words
+    plan.keep_to(booth.rig.levels)
+    notes = list(booth.rig.notes)
     if run.earlier_stimulus:
-        welcome.append(f"Resuming: {plan.finished} of {plan.total} trials are done.")
-    window.ask(pages.page(study.title or run.name, "\n\n".join(welcome)))
-    window.ask(pages.notice())
-    window.ask(pages.instructions(study, booth.rig.stimulus))
+        notes.append(filled(words.resuming, done=plan.finished, total=plan.total))
+    title = study.title or run.name
+    booth.read(words.welcome, title=title, observer=run.observer, notes="\n\n".join(notes))
+    booth.read(words.notice, colour=AMBER)
+    booth.warn_of(booth.rig.flashing)
+    booth.read(pages.instructions(study, booth.rig.stimulus))
     if study.method == "rating":
         _show_anchor(booth)
-    phase, stops = None, 0
+    practising, stops, rested_at = None, 0, plan.finished
     while trial := plan.next_trial():
-        if trial.phase != phase:
-            phase = trial.phase
-            body = (
-                "These trials do not count." if phase == "practice" else "Your answers now count."
-            )
-            window.ask(pages.page("Practice" if phase == "practice" else "The study", body))
+        if practising != (practising := trial.phase == "practice"):
+            booth.read(words.practice if practising else words.main)
+        if study.break_every and plan.finished - rested_at >= study.break_every:
+            rested_at = plan.finished
+            booth.read(words.rest, done=plan.finished, total=plan.total)
         progress = _progress(run, trial)
         answer = _whole(booth, partial(booth.ask, trial, progress))
         run.record(trial, answer)
@@ -52,7 +53,7 @@ def sit(run: Run, booth: Booth, tell: Callable[[str], None]) -> None:
             tell(f"{progress}{': missed refreshes or frames' if answer.showing.flawed else ''}.")
             if answer.showing.warnings:
                 warn(answer.showing.warnings)
-    window.show(pages.page("Finished", "Thank you. Your answers are saved.", ""))
+    window.show(pages.page(words.finished, ""))
     until_s = time.perf_counter() + _THANKS_S
     while window.event(until_s):
         pass
@@ -60,43 +61,36 @@ def sit(run: Run, booth: Booth, tell: Callable[[str], None]) -> None:
 
 def _whole(booth: Booth, present: Callable[[], _Result]) -> _Result:
     """Start again, when the observer is ready, as often as another program takes the keyboard."""
+    words = booth.study.words
     while True:
         with suppress(Interrupted), booth.window.uninterrupted():
             return present()
-        what = "Another program took the keyboard. Click here, and this will be shown again."
-        booth.window.ask(pages.page("Interrupted", what, _AGAIN, AMBER))
+        booth.read(words.interrupted, words.try_again, AMBER)
 
 
 def _show_anchor(booth: Booth) -> None:
-    rating = booth.study.anchor.rating
-    body = (
-        f"First comes an example, which you do not rate. Its fringes count as {rating}: "
-        f"{pages.RATING_SCALE[rating - 1]}."
-    )
-    booth.window.ask(pages.page("An example", body))
+    rating, words = booth.study.anchor.rating, booth.study.words
+    booth.read(words.example, rating=rating, meaning=words.scale[rating - 1])
     stops = 0
-    while (
-        _whole(booth, partial(booth.present, (anchor_of(booth.study), True)))[0].cause == "flicker"
-    ):
+    while _whole(booth, partial(booth.present, (anchor_of(booth.study), True)))[0].cut_short:
         stops += 1
         _after_guard(booth, stops)
 
 
 def _after_guard(booth: Booth, stops: int) -> None:
     """Nothing flashes again until the observer asks."""
-    what = (
-        "The fields lost step with the monitor, so the colours could have repeated at under "
-        f"{MIN_COLOUR_RATE_HZ:g} Hz."
-    )
     if stops > booth.study.retries:
         raise HardwareError(
-            f"{what} Close busy programs and check the monitor's rate, then start the study again "
-            "to resume."
+            "The flicker guard has stopped too many stimuli in a row. Close busy programs and "
+            "check the monitor's rate, then start the study again to resume."
         )
-    booth.window.ask(pages.page("Flashing was stopped", what, _AGAIN, AMBER))
+    booth.read(booth.study.words.stopped, booth.study.words.try_again, AMBER)
 
 
 def _progress(run: Run, trial: Trial) -> str:
+    study = run.study
     if trial.phase == "practice":
-        return f"Practice {trial.number} of {run.study.practice_trials}"
-    return f"Trial {run.plan.finished + 1} of {run.plan.total}"
+        return filled(
+            study.words.practice_progress, number=trial.number, total=study.practice_trials
+        )
+    return filled(study.words.progress, number=run.plan.finished + 1, total=run.plan.total)

@@ -1,5 +1,6 @@
-"""Painting captions. Text is always plain, in the system's fonts, and shrinks until it fits."""
+"""Painting marks and captions. Text is plain, in the system's fonts, and shrinks until it fits."""
 
+import math
 import sys
 from dataclasses import dataclass
 from functools import cache
@@ -10,10 +11,12 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication, QImage, 
 
 from fscview.compute.arrays import Size
 from fscview.live.messages import Overlay
+from fscview.stimuli.shapes import mark
 
 BRIGHT, PLAIN, DIM, AMBER = "#f0f0f0", "#c8c8c8", "#909090", "#f0b850"
 
 _SMALLEST_PX = 6
+_MARK_CODE = 150
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,15 @@ class Text:
     as_list: bool = False
 
 
+@dataclass(frozen=True)
+class Cross:
+    """Where to look, in pixels from the screen's centre, and when. It is steady."""
+
+    right_px: float = 0.0
+    down_px: float = 0.0
+    span_s: tuple[float, float] = (0.0, math.inf)
+
+
 @cache
 def load_fonts() -> QCoreApplication:
     """Fonts need an application. Call this before the window opens, or it may take the focus."""
@@ -42,8 +54,10 @@ def load_fonts() -> QCoreApplication:
     return QGuiApplication.instance() or QGuiApplication(["fscview", *platform])
 
 
-def paint(text: Text, screen: Size) -> Overlay | None:
+def paint(text: Text | Cross, screen: Size) -> Overlay | None:
     """None where there is nothing to see."""
+    if isinstance(text, Cross):
+        return _cross(text, screen)
     load_fonts()
     left, right = (round(share * screen[0]) for share in text.across)
     top, bottom = round(text.top * screen[1]), round(text.bottom * screen[1])
@@ -64,6 +78,14 @@ def paint(text: Text, screen: Size) -> Overlay | None:
         return None
     inked = rgba[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1].copy()
     return Overlay(inked, left + int(columns[0]), top + int(rows[0]))
+
+
+def _cross(cross: Cross, screen: Size) -> Overlay:
+    planes = mark(max(4, screen[1] // 100))
+    rgba = (np.moveaxis(planes, 0, 2) * ([_MARK_CODE] * 3 + [255])).round().astype(np.uint8, "C")
+    left = round((screen[0] - rgba.shape[1]) / 2 + cross.right_px)
+    top = round((screen[1] - rgba.shape[0]) / 2 + cross.down_px)
+    return Overlay(rgba, left, top, cross.span_s)
 
 
 def _fitted(text: Text, box: QRect, size_px: int) -> tuple[QFont, int, QRect]:

@@ -1,23 +1,38 @@
 """The presenter's window, driven one step at a time: show something, then wait for something."""
 
 import queue
+import threading
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from fscview.colour.monitor import Monitor
 from fscview.errors import HardwareError
-from fscview.live.messages import Closed, Ended, Event, Key, Keyboard, Screen, Style
+from fscview.live.messages import (
+    Caption,
+    Closed,
+    Ended,
+    Event,
+    Key,
+    Keyboard,
+    Overlay,
+    Screen,
+    Style,
+)
 from fscview.live.pane import Pane
-from fscview.live.run import ClosedByUser, Playback, Presenter
-from fscview.observer.text import Text, load_fonts, paint
+from fscview.live.run import ClosedByUser, Presenter
+from fscview.live.show import Show
+from fscview.observer.keys import key_names
+from fscview.observer.markers import opener
+from fscview.observer.text import Cross, Text, load_fonts, paint
 
-CONTINUE_KEYS = ("Space", "Return", "Enter", "PgDown", "Right", "Click")
+_Result = TypeVar("_Result")
 
-_POLL_S = 0.2
+_POLL_S = 0.05
 
 
 class Interrupted(Exception):
@@ -27,7 +42,8 @@ class Interrupted(Exception):
 class Window:
     """Once Escape has closed it, whatever shows or waits raises `ClosedByUser`.
 
-    It has no way to lift the flicker guard.
+    monitor: for the shows that bring no Style of their own.
+    left_work: it was closed during `meanwhile`, whose thread may still be running.
     """
 
     def __init__(
@@ -36,23 +52,32 @@ class Window:
         monitor: Monitor | None = None,
         refresh_hz: float | None = None,
         pack: str | None = None,
+        markers: str | None = None,
+        backlight_screen: int | None = None,
     ) -> None:
         load_fonts()
         self._monitor = monitor
         self._paint = lru_cache(maxsize=32)(paint)
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
-        self._on_watch = self._keyboard_left = False
-        self._presenter = Presenter(screen, on_event=self._hear, refresh_hz=refresh_hz, pack=pack)
+        self._on_watch = self._keyboard_left = self.left_work = False
+        self.presenter = Presenter(
+            screen,
+            backlight_screen,
+            on_event=self._hear,
+            refresh_hz=refresh_hz,
+            pack=pack,
+            markers=None if markers is None else opener(markers),
+        )
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_exception: object) -> None:
-        self._presenter.close()
+        self.presenter.close()
 
     @property
     def screen(self) -> Screen:
-        return self._presenter.screen()
+        return self.presenter.screen()
 
     @contextmanager
     def uninterrupted(self) -> Iterator[None]:
@@ -64,27 +89,52 @@ class Window:
         finally:
             self._on_watch = False
 
-    def show(self, texts: Sequence[Text] = (), panes: Sequence[Pane] = (), **how: Any) -> Playback:
-        return self.begin(self.ready(texts, panes, **how))
+    def meanwhile(self, work: Callable[[], _Result]) -> _Result:
+        """Do something long on another thread, so that Escape need not wait for it."""
+        return self.result(in_background(work))
 
-    def begin(self, playback: Playback) -> Playback:
-        return self._presenter.start(playback)
+    def result(self, work: Future[_Result]) -> _Result:
+        self.await_end(work)
+        return work.result()
 
-    def drop(self, playback: Playback) -> None:
-        self._presenter.stop(playback)
+    def await_end(self, work: Future[_Result]) -> None:
+        while not wait([work], _POLL_S).done:
+            if closed := self.presenter.closed:
+                self.left_work = True
+                raise _why(closed)
+
+    def paint(self, thing: Text | Cross) -> Overlay | None:
+        return self._paint(thing, self.screen.size)
+
+    def show(
+        self,
+        over: Sequence[Text | Cross] = (),
+        panes: Sequence[Pane] = (),
+        seconds: float | None = None,
+    ) -> Show:
+        return self.begin(self.ready(over, panes), seconds)
 
     def ready(
         self,
-        texts: Sequence[Text] = (),
+        over: Sequence[Text | Cross] = (),
         panes: Sequence[Pane] = (),
-        *,
-        seconds: float | None = None,
-        white: float | None = None,
-        keep_time: bool = False,
-    ) -> Playback:
-        painted = (self._paint(text, self.screen.size) for text in texts)
-        style = Style(seconds=seconds, monitor=self._monitor, overlays=tuple(filter(None, painted)))
-        return self._presenter.ready(panes, style, white=white, keep_time=keep_time)
+        style: Style | None = None,
+        **how: Any,
+    ) -> Show:
+        """`how` is as for `Presenter.ready`."""
+        overlays = tuple(filter(None, map(self.paint, over)))
+        style = replace(style or Style(monitor=self._monitor), overlays=overlays)
+        return self.meanwhile(lambda: self.presenter.ready(panes, style, **how))
+
+    def begin(self, show: Show, seconds: float | None = None, marker: int = 0) -> Show:
+        return self.presenter.start(show, seconds=seconds, onset_code=marker)
+
+    def caption(self, show: Show, texts: Sequence[Text]) -> None:
+        """Put words over a running show, in place of the last that were put there."""
+        show.order(Caption(show.number, tuple(filter(None, map(self.paint, texts)))))
+
+    def drop(self, show: Show) -> None:
+        self.presenter.stop(show)
 
     def event(self, until_s: float | None = None) -> Event | None:
         """The next thing to happen, or None once `time.perf_counter` has reached `until_s`."""
@@ -101,20 +151,31 @@ class Window:
             if not isinstance(event, Closed):
                 return event
             self._events.put(event)
-            raise HardwareError(event.problem) if event.problem else ClosedByUser("Stopped.")
+            raise _why(event)
 
     def key(
-        self, names: Collection[str], since_s: float, during: Playback | None = None
+        self,
+        names: Collection[str] | None,
+        since_s: float,
+        during: Show | None = None,
+        until_s: float | None = None,
     ) -> Key | None:
-        """The first of these keys to be pressed after `since_s`. None if `during` ends first."""
-        while True:
-            event = self.event()
-            if isinstance(event, Key) and event.time_s >= since_s and (name := event.among(names)):
-                return replace(event, name=name)
-            if during and isinstance(event, Ended) and event.number == during.number:
-                return None
+        """The first of these keys, or of any, after `since_s`. None if `during` or the time ends.
 
-    def ask(self, texts: Sequence[Text], names: Collection[str] = CONTINUE_KEYS) -> Key:
+        It has the name that it was asked for by.
+        """
+        typed = key_names(names or ())
+        while event := self.event(until_s):
+            if isinstance(event, Key) and event.time_s >= since_s:
+                if names is None and (event.name or event.marked):
+                    return replace(event, name=event.marked or event.name)
+                if name := event.among(typed):
+                    return replace(event, name=typed[name])
+            if during and isinstance(event, Ended) and event.number == during.number:
+                break
+        return None
+
+    def ask(self, texts: Sequence[Text], names: Collection[str]) -> Key:
         """Show a page until one of these keys is pressed."""
         since_s = time.perf_counter()
         self.show(texts)
@@ -122,11 +183,11 @@ class Window:
         assert key is not None
         return key
 
-    def watch(self, playback: Playback, stop: bool = False) -> Ended:
+    def watch(self, show: Show, stop: bool = False) -> Ended:
         """Wait for a show to end, or end it."""
         if stop:
-            self._presenter.stop(playback)
-        while (ended := playback.wait(_POLL_S)) is None:
+            self.presenter.stop(show)
+        while (ended := show.wait(_POLL_S)) is None:
             self._check_keyboard()
         if ended.cause == "escape":
             raise ClosedByUser("Stopped.")
@@ -141,5 +202,23 @@ class Window:
         self._events.put(event)
 
     def _check_keyboard(self) -> None:
-        if self._on_watch and (self._keyboard_left or not self._presenter.has_keyboard):
+        if self._on_watch and (self._keyboard_left or not self.presenter.has_keyboard):
             raise Interrupted
+
+
+def in_background(work: Callable[[], _Result]) -> Future[_Result]:
+    """On a thread that, unlike an executor's, Python does not wait for at exit."""
+    result: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(work())
+        except BaseException as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, name="working", daemon=True).start()
+    return result
+
+
+def _why(closed: Closed) -> Exception:
+    return HardwareError(closed.problem) if closed.problem else ClosedByUser("Stopped.")

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any
@@ -20,13 +20,35 @@ _READERS: dict[str, Callable[[str], Any]] = {"number": float, "switch": lambda t
 
 
 @dataclass(frozen=True)
+class Varied:
+    """What a threshold can be a value of. `rising`: a higher level gives a stronger fringe."""
+
+    column: str
+    label: str
+    unit: str
+    rising: bool = True
+
+
+VARIED = {
+    "speed": Varied("speed_mm_per_s", "speed", "mm/s"),
+    "distance": Varied("distance_mm", "distance", "mm", rising=False),
+    "field-rate": Varied("field_rate_hz", "field rate", "Hz", rising=False),
+    "luminance": Varied("luminance_cd_per_m2", "luminance", "cd/m²"),
+    "saccade": Varied("saccade_deg", "saccade", "°"),
+}
+
+
+@dataclass(frozen=True)
 class Condition:
-    """A block of the colour `srgb` ("#rrggbb"), or else a picture, that moves to the right.
+    """A block of the colour `srgb` ("#rrggbb"), or else a picture, that moves along `path`.
 
     size_deg: its width, from the study's viewing distance.
     distance_mm: where it is seen from. Only an adjustment takes this from the study's own.
     luminance_cd_per_m2: that of the emulated display's white.
     settings: the other settings of the solve, as in "dimming=root; blur_mask=yes".
+    saccade_deg: the target stays still, and the eye is cued to jump this far across it.
+    background: "#rrggbb" or a picture, which stays still. With none it is black.
+    varied: the key in `VARIED` of what the method finds, if it finds a threshold.
     """
 
     scheme: str
@@ -40,6 +62,10 @@ class Condition:
     field_rate_hz: float | None = None
     compensate: bool = False
     settings: str = ""
+    saccade_deg: float | None = None
+    path: str = ""
+    background: str = ""
+    varied: str = ""
 
     @property
     def recipe(self) -> Recipe:
@@ -74,40 +100,38 @@ def srgb_of(colour: str) -> str | None:
 
 
 def conditions_of(study: Study) -> list[Condition]:
-    """Where the method finds the speed, each has the highest speed that may be shown."""
+    """Where the method finds a level, each has the one that gives the strongest fringe."""
+    return [each for varied in study.varied or [""] for each in _crossed(study, varied)]
+
+
+def _crossed(study: Study, varied: str) -> Iterator[Condition]:
     table = study.conditions
-    if study.varied == "speed":
-        speeds = [level_range(study)[1]]
-    else:
-        speeds = _mm_per_s(study, table.speed_mm_per_s, table.speed_deg_per_s)
+    speeds = _mm_per_s(study, table.speed_mm_per_s, table.speed_deg_per_s)
+    saccades = table.saccade_deg or ()
+    if varied in ("speed", "saccade"):
+        speeds, saccades = ([0.0], ()) if varied == "speed" else ([], (1.0,))
+    moves: list[tuple[float, str, float | None]] = [*product(speeds, table.path, [None])]
+    moves += [(0.0, "", saccade) for saccade in saccades]
     colours = table.colour or (() if table.picture else ("white",))
-    looks = [(colour, _srgb(study, colour), "") for colour in colours]
+    looks: list[tuple[str, str, str]] = [(colour, _srgb(study, colour), "") for colour in colours]
     looks += [("", "", picture) for picture in table.picture or ()]
-    return [
-        Condition(
-            scheme,
-            colour,
-            srgb,
-            picture,
-            size,
-            study.viewing.distance_mm,
-            speed,
-            luminance,
-            rate,
-            moved,
-            settings,
-        )
-        for scheme, (colour, srgb, picture), size, speed, luminance, rate, moved in product(
-            table.scheme,
-            looks,
-            table.size_deg,
-            speeds,
-            table.luminance_cd_per_m2 or [None],
-            table.field_rate_hz or [None],
-            table.compensate,
-        )
-        for settings in _settings(study, scheme)
-    ]
+    for scheme, look, size, (speed, path, saccade), luminance, rate, moved, behind in product(
+        table.scheme,
+        looks,
+        table.size_deg,
+        moves,
+        table.luminance_cd_per_m2 or [None],
+        table.field_rate_hz or [None],
+        table.compensate,
+        table.background,
+    ):
+        if saccade and moved and False in table.compensate:
+            continue  # a still picture has no motion to compensate
+        behind = srgb_of(_named(study, behind)) or behind
+        levels = size, study.viewing.distance_mm, speed, luminance, rate, moved
+        for settings in _settings(study, scheme):
+            condition = Condition(scheme, *look, *levels, settings, saccade, path, behind, varied)
+            yield strongest(study, condition) if varied not in ("", "distance") else condition
 
 
 def _settings(study: Study, scheme: str) -> list[str]:
@@ -143,7 +167,12 @@ def anchor_of(study: Study) -> Condition:
     """The first of the fastest and brightest conditions, with what [anchor] changes."""
     anchor = study.anchor
     base = max(
-        conditions_of(study), key=lambda each: (each.speed_mm_per_s, each.luminance_cd_per_m2 or 0)
+        conditions_of(study),
+        key=lambda each: (
+            each.speed_mm_per_s,
+            each.saccade_deg or 0,
+            each.luminance_cd_per_m2 or 0,
+        ),
     )
     base = replace(base, compensate=False, settings="")
     base = replace(base, scheme=anchor.scheme, field_rate_hz=anchor.field_rate_hz)
@@ -151,37 +180,44 @@ def anchor_of(study: Study) -> Condition:
         base = replace(base, colour=anchor.colour, srgb=_srgb(study, anchor.colour), picture="")
     if anchor.picture:
         base = replace(base, colour="", srgb="", picture=anchor.picture)
+    speed = anchor.speed_mm_per_s
     if anchor.speed_deg_per_s is not None:
-        return replace(base, speed_mm_per_s=_mm_per_s(study, None, [anchor.speed_deg_per_s])[0])
-    if anchor.speed_mm_per_s is not None:
-        return replace(base, speed_mm_per_s=anchor.speed_mm_per_s)
-    return base
+        speed = _mm_per_s(study, None, [anchor.speed_deg_per_s])[0]
+    if speed is None:
+        return base
+    return replace(base, speed_mm_per_s=speed, saccade_deg=None, path=study.conditions.path[0])
 
 
 def everything_shown(study: Study) -> list[Condition]:
     return conditions_of(study) + ([anchor_of(study)] if study.method == "rating" else [])
 
 
-def level_range(study: Study) -> tuple[float, float]:
-    """The lowest and highest value of what is varied, in mm/s or mm."""
-    if study.varied == "distance":
-        return study.adjustment.distance_mm
+def level_range(study: Study, condition: Condition) -> tuple[float, float]:
+    """The lowest and highest value of what is varied, in the unit of `VARIED`."""
     table = study.adjustment if study.method == "adjustment" else study.staircase
-    low, high = _mm_per_s(study, table.speed_mm_per_s, table.speed_deg_per_s)
+    ends = getattr(table, VARIED[condition.varied].column)
+    low, high = _mm_per_s(
+        study, ends, table.speed_deg_per_s if condition.varied == "speed" else None
+    )
     return low, high
 
 
-def level_of(study: Study, condition: Condition) -> float:
-    return condition.distance_mm if study.varied == "distance" else condition.speed_mm_per_s
+def level_of(condition: Condition) -> float:
+    return getattr(condition, VARIED[condition.varied].column)
 
 
 def at_level(study: Study, condition: Condition, level: float) -> Condition:
     """The condition with what is varied set to `level`, or to the nearer end of its range."""
-    low, high = level_range(study)
-    level = min(max(level, low), high)
-    if study.varied == "distance":
-        return replace(condition, distance_mm=level)
-    return replace(condition, speed_mm_per_s=level)
+    low, high = level_range(study, condition)
+    change: dict[str, Any] = {VARIED[condition.varied].column: min(max(level, low), high)}
+    return replace(condition, **change)
+
+
+def strongest(study: Study, condition: Condition) -> Condition:
+    """At the end of its range where the fringe is plainest."""
+    if not condition.varied:
+        return condition
+    return at_level(study, condition, math.inf if VARIED[condition.varied].rising else 0)
 
 
 def _mm_per_s(
@@ -192,9 +228,13 @@ def _mm_per_s(
     return [math.radians(speed) * study.viewing.distance_mm for speed in in_degrees]
 
 
-def _srgb(study: Study, colour: str) -> str:
+def _named(study: Study, colour: str) -> str:
     named = {name.casefold(): value for name, value in study.colours.items()}
-    value = named.get(colour.casefold(), colour)
+    return named.get(colour.casefold(), colour)
+
+
+def _srgb(study: Study, colour: str) -> str:
+    value = _named(study, colour)
     if srgb := srgb_of(value):
         return srgb
     raise InputError(

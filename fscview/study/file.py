@@ -7,12 +7,14 @@ import os
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from fscview.errors import InputError, unknown_name
 from fscview.files.assets import ASSETS
 from fscview.files.toml import read_toml
+from fscview.stimuli.paths import PATHS
 from fscview.study.values import FieldRate, Folded, Several, Table, Zones, settings_table
+from fscview.study.words import Keys, Words
 
 FORMAT_VERSION = 1
 MAX_TRIALS = 10_000
@@ -23,6 +25,15 @@ _Speed = Annotated[float, Field(ge=0, le=10_000)]
 _SpeedLimit = Annotated[float, Field(ge=0.01, le=10_000)]
 _Luminance = Annotated[float, Field(ge=0.01, le=10_000)]
 _Length = Annotated[float, Field(ge=50, le=50_000)]
+_Saccade = Annotated[float, Field(ge=0.1, le=90)]
+
+
+def _unbroken(path: str) -> str:
+    """A target that jumps would force a saccade, and the pointer's path cannot be repeated."""
+    paths = [name for name, each in PATHS.items() if each.shape]
+    if path not in paths:
+        raise ValueError(f"a trial's path must be one of {', '.join(paths)}, not {path!r}")
+    return path
 
 
 class _Speeds(Table):
@@ -40,6 +51,8 @@ class Viewing(Table):
     screen_width_mm: _Length | None = None
     monitor: str | None = None
     white_cd_per_m2: _Luminance | None = None
+    monitor_response: str | float | tuple[float, float] | None = None
+    patch: bool = False
 
 
 class Conditions(_Speeds, settings_table(several=True)):  # type: ignore[misc]
@@ -53,6 +66,9 @@ class Conditions(_Speeds, settings_table(several=True)):  # type: ignore[misc]
     speed_deg_per_s: Several[_Speed] | None = None
     luminance_cd_per_m2: Several[_Luminance] | None = None
     compensate: Several[bool] = (False,)
+    saccade_deg: Several[_Saccade] | None = None
+    path: Several[Annotated[str, Folded, AfterValidator(_unbroken)]] = ("sweep",)
+    background: Several[str] = ("",)
 
 
 class Anchor(_Speeds):
@@ -71,8 +87,8 @@ class SpeedRange(_Speeds):
 
     @model_validator(mode="after")
     def _ascending(self) -> Self:
-        for key in ("speed_mm_per_s", "speed_deg_per_s", "distance_mm"):
-            if (ends := getattr(self, key, None)) and not ends[0] < ends[1]:
+        for key, ends in self:
+            if isinstance(ends, tuple) and key != "vary" and not ends[0] < ends[1]:
                 raise ValueError(f"{key} must be [lowest, highest], not {list(ends)}")
         return self
 
@@ -86,6 +102,12 @@ class Adjustment(SpeedRange):
 class Staircase(SpeedRange):
     rule: Annotated[Literal["up-down", "quest+"], Folded] = "up-down"
     trials: Annotated[int, Field(ge=10, le=1000)] = 50
+    vary: Several[Annotated[Literal["speed", "field-rate", "luminance", "saccade"], Folded]] = (
+        "speed",
+    )
+    field_rate_hz: tuple[FieldRate, FieldRate] = (120, 2400)
+    luminance_cd_per_m2: tuple[_Luminance, _Luminance] = (0.5, 50)
+    saccade_deg: tuple[_Saccade, _Saccade] = (0.5, 20)
 
 
 class Study(Table):
@@ -96,6 +118,9 @@ class Study(Table):
     seed: int = 1
     repeats: Annotated[int, Field(ge=1, le=1000)] = 1
     practice_trials: Annotated[int, Field(ge=0, le=100)] = 3
+    catch_trials: Annotated[int, Field(ge=0, le=1000)] = 0
+    break_every: Annotated[int, Field(ge=0)] = 0
+    fixation: bool = False
     retries: Annotated[int, Field(ge=0, le=10)] = 2
     stimulus_s: Annotated[float, Field(ge=0.1, le=60)] = 3
     dark_s: Annotated[float, Field(ge=0.1, le=60)] = 1
@@ -106,14 +131,19 @@ class Study(Table):
     anchor: Anchor = Anchor()
     adjustment: Adjustment = Adjustment()
     staircase: Staircase = Staircase()
+    keys: Keys = Keys()
+    words: Words = Words()
 
     @property
-    def varied(self) -> Literal["speed", "distance", ""]:
-        """What a threshold is a value of."""
-        if self.method in ("rating", "paired-comparison"):
-            return ""
-        by_distance = self.method == "adjustment" and self.adjustment.vary != "speed"
-        return "distance" if by_distance else "speed"
+    def varied(self) -> tuple[str, ...]:
+        """What the thresholds are values of. Each has conditions of its own."""
+        if self.method == "adjustment":
+            return (self.adjustment.vary.removeprefix("walked-"),)
+        return tuple(dict.fromkeys(self.staircase.vary)) if self.method == "forced-choice" else ()
+
+    @property
+    def answers(self) -> tuple[str, ...]:
+        return self.keys.answers or tuple("12345" if self.method == "rating" else "12")
 
     @model_validator(mode="after")
     def _fits_its_method(self) -> Self:
@@ -121,16 +151,43 @@ class Study(Table):
         for table, method in owners.items():
             if table in self.model_fields_set and self.method != method:
                 raise ValueError(f"[{table}] is for the method {method}, not {self.method}")
-        has_speed = self.conditions.speed_mm_per_s or self.conditions.speed_deg_per_s
-        if has_speed and self.varied == "speed":
-            table = "adjustment" if self.method == "adjustment" else "staircase"
-            raise ValueError(f"this method finds the speed, so give its range under [{table}]")
-        if not has_speed and self.varied != "speed":
-            raise ValueError("[conditions] needs speed_mm_per_s or speed_deg_per_s")
+        if self.catch_trials and self.method not in ("rating", "forced-choice"):
+            raise ValueError(f"catch_trials is for rating and forced-choice, not {self.method}")
+        needed = 5 if self.method == "rating" else 2
+        if len(self.answers) != needed:
+            raise ValueError(f"keys.answers must name {needed} keys, one for each answer")
+        self._check_levels()
         count = math.prod(len(levels) for _, levels in self.conditions if levels) * self.repeats
-        count *= self.staircase.trials if self.method == "forced-choice" else 1
+        count *= self.staircase.trials * len(self.varied) if self.method == "forced-choice" else 1
         check_count(count)
         return self
+
+    def _check_levels(self) -> None:
+        """Nothing that the file gives may go unused."""
+        table, given = "adjustment" if self.method == "adjustment" else "staircase", self.conditions
+        levels = {
+            "speed": given.speed_mm_per_s or given.speed_deg_per_s,
+            "saccade": given.saccade_deg,
+            "field-rate": given.field_rate_hz,
+            "luminance": given.luminance_cd_per_m2,
+        }
+        for name in levels:
+            if name in self.varied and levels[name]:
+                raise ValueError(f"this method finds the {name}, so give its range under [{table}]")
+            keys = (key.replace("_", "-") for key in self.staircase.model_fields_set)
+            if name not in self.varied and any(key.startswith(name) for key in keys):
+                raise ValueError(f'[staircase] has a range of {name}, so it needs vary = "{name}"')
+        moves = levels["speed"] or levels["saccade"]
+        if self.varied and set(self.varied) <= {"speed", "saccade"}:
+            if moves:
+                raise ValueError(
+                    "a trial has a speed or a saccade, never both. For thresholds of each, give "
+                    '[staircase] vary = ["speed", "saccade"]'
+                )
+        elif not moves:
+            raise ValueError("[conditions] needs speed_mm_per_s, speed_deg_per_s or saccade_deg")
+        if levels["saccade"] and self.method == "adjustment":
+            raise ValueError("a saccade is too brief to adjust. Use the method forced-choice")
 
 
 def check_count(trials: int) -> None:
@@ -158,7 +215,7 @@ def read_study(path: Path) -> Study:
 
 def design_of(study: Study) -> str:
     """A mark that changes when the trials would. Wording and the equipment are not part of it."""
-    apart = {"title", "instructions", "stimulus", "viewing"}
+    apart = {"title", "instructions", "stimulus", "viewing", "keys", "words", "break_every"}
     kept = study.model_dump(exclude=apart, exclude_defaults=True)
     text = json.dumps([kept, float(study.viewing.distance_mm)], sort_keys=True)
     # The letter keeps a spreadsheet from taking it for a number.

@@ -1,18 +1,26 @@
 """Which trial comes next. It follows from the study, the observer's ID and the answers so far."""
 
 import hashlib
-from collections import Counter, deque
-from collections.abc import Sequence
-from copy import deepcopy
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from fscview.study.conditions import Condition, at_level, conditions_of, level_range, pairs_of
+from fscview.study.conditions import (
+    VARIED,
+    Condition,
+    at_level,
+    conditions_of,
+    level_of,
+    level_range,
+    pairs_of,
+)
 from fscview.study.file import Study
-from fscview.study.quest import Quest
-from fscview.study.staircase import Estimate, UpDown
+from fscview.study.staircase import Estimate
+from fscview.study.track import Track, nearest
 
-Phase = Literal["practice", "main"]
+Phase = Literal["practice", "main", "catch"]
+"""A catch trial is a forced choice at its easiest, or a stimulus to rate that has no fringe."""
 Status = Literal["ok", "repeated", "marked", "stopped"]
 """`repeated` and `marked` had missed refreshes, and `marked` was the last try that is allowed.
 `stopped` was cut short, by the flicker guard or by losing the keyboard, and has no answer."""
@@ -66,29 +74,46 @@ class Plan:
             for turn in range(rounds)
             for index in self._shuffled(len(shown), repeat, turn)
         ]
-        self._waiting += (trial("main", number, *each) for number, each in enumerate(order, 1))
-        self._tracks: dict[int, UpDown | Quest] = {}
-        self._answered = Counter[int]()
-        self.total = len(order)
+        counted = [trial("main", number, *each) for number, each in enumerate(order, 1)]
+        # One in each equal part of the study, so that they watch over all of it.
+        catches = self._shuffled(len(shown), "catch")
+        for number in range(study.catch_trials, 0, -1):
+            place = (number - self._chance("catch at", number)) * len(order) / study.catch_trials
+            counted.insert(int(place), trial("catch", number, 0, catches[number % len(catches)]))
+        self._waiting += counted
+        self._answers: dict[int, list[tuple[float, bool]]] = defaultdict(list)
+        self.keep_to(lambda condition: ())
+        self.total = len(counted)
         self.finished = 0
 
+    def keep_to(self, levels: Callable[[Condition], Sequence[float]]) -> None:
+        """`levels` gives those that the equipment can show, or none where it can show any."""
+        self._levels, self._tracks = levels, dict[int, Track]()
+
+    @property
+    def due(self) -> Trial | None:
+        """The next trial, before its level is chosen."""
+        return self._waiting[0] if self._waiting else None
+
     def next_trial(self) -> Trial | None:
-        if not self._waiting:
-            return None
-        study, trial = self._study, self._waiting[0]
-        if not study.varied:
+        study, trial = self._study, self.due
+        if trial is None or not trial.condition.varied:
             return trial
-        low, high = level_range(study)
+        condition = trial.condition
+        low, high = level_range(study, condition)
         chance = self._chance(trial.phase, trial.number, trial.attempt)
         if study.method == "adjustment":
             # It starts where the fringe is plain, but not always at the same place.
             away = (high / low) ** (chance / 4)
-            level = low * away if study.varied == "distance" else high / away
+            level = high / away if VARIED[condition.varied].rising else low * away
             if study.adjustment.vary == "walked-distance":
                 return trial
-            return replace(trial, condition=at_level(study, trial.condition, level))
-        level = self._track(trial.series).next_level() if trial.phase == "main" else high
-        condition = at_level(study, trial.condition, level)
+            return replace(trial, condition=at_level(study, condition, level))
+        if trial.phase == "main":
+            level = self._track(trial).next_level()
+        else:
+            level = nearest(level_of(condition), self._levels(condition))
+        condition = at_level(study, condition, level)
         return replace(trial, condition=condition, fringe_interval=1 + (chance < 0.5))
 
     def status_of(self, trial: Trial, flawed: bool) -> Status:
@@ -99,31 +124,35 @@ class Plan:
 
     def estimate_after(self, trial: Trial, correct: bool) -> Estimate | None:
         """The threshold, if this answer is the last of its staircase."""
-        if trial.phase != "main" or self._answered[trial.series] + 1 < self._study.staircase.trials:
+        is_last = len(self._answers[trial.series]) + 1 >= self._study.staircase.trials
+        if trial.phase != "main" or not is_last:
             return None
-        track = deepcopy(self._track(trial.series))
-        track.note(trial.condition.speed_mm_per_s, correct)
-        return track.estimate()
+        return self._track(trial).estimate_after(level_of(trial.condition), correct)
 
-    def advance(self, status: Status, correct: bool | None = None, speed: float = 0.0) -> None:
-        """Note how the trial that `next_trial` gave went, and at what speed it was shown."""
+    def advance(self, status: Status, correct: bool | None = None, level: float = 0.0) -> None:
+        """Note how the trial that was due went, and at what level it was shown."""
         if status == "stopped":
             return
         trial = self._waiting.popleft()
         if status == "repeated":
             # At the end, so that the observer cannot just give the same answer again.
             self._waiting.append(replace(trial, attempt=trial.attempt + 1))
-        elif trial.phase == "main":
-            self.finished += 1
-            if correct is not None:
-                self._answered[trial.series] += 1
-                self._track(trial.series).note(speed, correct)
+            return
+        self.finished += trial.phase != "practice"
+        if trial.phase == "main" and correct is not None:
+            self._answers[trial.series].append((level, correct))
+            if trial.series in self._tracks:
+                self._tracks[trial.series].note(level, correct)
 
-    def _track(self, series: int) -> UpDown | Quest:
-        if series not in self._tracks:
-            rule = Quest if self._study.staircase.rule == "quest+" else UpDown
-            self._tracks[series] = rule(*level_range(self._study))
-        return self._tracks[series]
+    def _track(self, trial: Trial) -> Track:
+        if trial.series not in self._tracks:
+            study, condition = self._study, trial.condition
+            ends, rising = level_range(study, condition), VARIED[condition.varied].rising
+            track = Track(study.staircase.rule, ends, rising, self._levels(condition))
+            for answer in self._answers[trial.series]:
+                track.note(*answer)
+            self._tracks[trial.series] = track
+        return self._tracks[trial.series]
 
     def _shuffled(self, count: int, *labels: object) -> list[int]:
         return sorted(range(count), key=lambda index: self._chance(*labels, index))

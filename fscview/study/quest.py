@@ -1,4 +1,4 @@
-"""QUEST+ in log speed (Watson, 2017). It finds where 3 answers in 4 are right."""
+"""QUEST+ in log level (Watson, 2017). It finds where 3 answers in 4 are right."""
 
 import math
 

@@ -15,10 +15,10 @@ from fscview.files.binary import read_bytes
 from fscview.files.table import CSV_ENCODING, Row, format_rows, read_table
 from fscview.files.versions import check_format_version
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_ID_CHARACTERS = 100
 
-# `design` comes last and has a fixed length, so a row that has it is whole.
+# Each format's last column has a fixed length, so a row that has it is whole.
 COLUMNS = (
     *("format_version", "study", "observer", "time_utc", "method", "varied", "stimulus"),
     *("phase", "trial", "attempt", "status"),
@@ -29,15 +29,22 @@ COLUMNS = (
     *("refresh_hz", "shown_field_rate_hz", "missed_refreshes", "late_frames"),
     *("calibrated", "white_share", "pixels_per_mm"),
     *("settings", "first", "second", "preferred", "warnings", "design"),
+    *("saccade_deg", "path", "background", "white_cd_per_m2"),
+    *("monitor_response", "stray_light", "live_cbu", "emulated_cbu"),
+    *("onset_s", "fscview_version", "sitting"),
 )
 # A run goes on in the version that it was begun in.
-_COLUMNS_OF = {2: COLUMNS, 1: (*COLUMNS[: COLUMNS.index("settings")], "design")}
+_COLUMNS_OF = {
+    3: COLUMNS,
+    2: COLUMNS[: COLUMNS.index("design") + 1],
+    1: (*COLUMNS[: COLUMNS.index("settings")], "design"),
+}
 WHOLE_DESIGN = re.compile(r"d[0-9a-f]{11}")
+_WHOLE = {"design": WHOLE_DESIGN, "sitting": re.compile(r"s\d{8}T\d{6}Z")}
 
 _HEADERS = {
     version: format_rows([each]).encode(CSV_ENCODING) for version, each in _COLUMNS_OF.items()
 }
-_WHOLE_ROW = re.compile(rb".*,d[0-9a-f]{11}\r?")
 
 
 def observer_id(typed: str) -> str:
@@ -61,9 +68,24 @@ def results_path(folder: Path, study_name: str, observer: str) -> Path:
 
 
 def check_version(row: Row, path: Path) -> None:
-    """A row with no number there is no trial, which its reader finds out from `design`."""
-    if number := re.fullmatch(r"(\d{1,9})([.,]0+)?", row.text("format_version")):
-        check_format_version(int(number[1]), FORMAT_VERSION, "results file", path)
+    """A row with no number there is no trial, which its reader finds out from `is_whole`."""
+    if (version := _version_of(row)) is not None:
+        check_format_version(version, FORMAT_VERSION, "results file", path)
+
+
+def is_whole(row: Row) -> bool:
+    needed = _WHOLE if (_version_of(row) or 0) >= 3 else ["design"]
+    return all(_WHOLE[column].fullmatch(row.text(column)) for column in needed)
+
+
+def is_relative(row: Row) -> bool:
+    """Whether its luminance is not in real cd/m². Before format 3, `calibrated` told that."""
+    return row.text("calibrated") == "no" and not row.text("white_cd_per_m2")
+
+
+def _version_of(row: Row) -> int | None:
+    number = re.fullmatch(r"(\d{1,9})([.,]0+)?", row.text("format_version"))
+    return int(number[1]) if number else None
 
 
 class ResultsFile:
@@ -74,16 +96,16 @@ class ResultsFile:
         check_writable(path)
         self.path = path
         self.rows: list[Row] = []
-        self._size, self._version = 0, FORMAT_VERSION
+        self._size, self.version = 0, FORMAT_VERSION
         if path.exists() and path.stat().st_size:
             self._reopen()
 
     def append(self, cells: Mapping[str, object]) -> None:
-        cells = {"format_version": self._version, **cells}
-        columns = _COLUMNS_OF[self._version]
+        cells = {"format_version": self.version, **cells}
+        columns = _COLUMNS_OF[self.version]
         line = format_rows([[_cell(cells.get(column)) for column in columns]]).encode()
         is_new = not self._size
-        self._write(_HEADERS[self._version] + line if is_new else line)
+        self._write(_HEADERS[self.version] + line if is_new else line)
         if is_new:
             with suppress(OSError):  # Windows cannot open a folder
                 folder = os.open(self.path.parent, os.O_RDONLY)
@@ -95,11 +117,10 @@ class ResultsFile:
     def _reopen(self) -> None:
         data = read_bytes(self.path, limits.MAX_TEXT_FILE_BYTES)
         self._size = len(data)
-        fitting = (
-            v for v, h in _HEADERS.items() if data.startswith(h.rstrip()) or h.startswith(data)
-        )
-        self._version = next(fitting, 0)
-        if not self._version:
+        first_line = data.partition(b"\n")[0].rstrip()
+        fitting = (v for v, h in _HEADERS.items() if first_line == h.rstrip() or h.startswith(data))
+        self.version = next(fitting, 0)
+        if not self.version:
             for row in read_table(self.path, ["format_version"])[:1]:
                 check_version(row, self.path)
             raise InputError(
@@ -107,15 +128,17 @@ class ResultsFile:
                 "Put the original back, or choose another folder with --results."
             )
         last_line = data.rpartition(b"\n")[2]
-        if _WHOLE_ROW.fullmatch(last_line):
+        last_cell = last_line.rpartition(b",")[2].removesuffix(b"\r").decode(errors="replace")
+        if _WHOLE[_COLUMNS_OF[self.version][-1]].fullmatch(last_cell):
             self._write(b"\n" if last_line.endswith(b"\r") else b"\r\n")
         elif last_line:  # a power cut came in the middle of a row, so that trial is asked again
             self._size -= len(last_line)
             os.truncate(self.path, self._size)
-        if self._size:
-            self.rows = read_table(self.path, _COLUMNS_OF[self._version])
+        if self._size > len(_HEADERS[self.version]):
+            self.rows = read_table(self.path, _COLUMNS_OF[self.version])
         else:
-            self._version = FORMAT_VERSION
+            self._size, self.version = 0, FORMAT_VERSION
+            os.truncate(self.path, 0)
         for row in self.rows:
             check_version(row, self.path)
 

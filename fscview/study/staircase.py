@@ -1,4 +1,4 @@
-"""A weighted up-down staircase in log speed. It settles where 3 answers in 4 are right."""
+"""A weighted up-down staircase in log level. It settles where 3 answers in 4 are right."""
 
 import math
 from collections.abc import Sequence
@@ -20,17 +20,22 @@ class Estimate:
 
 
 class UpDown:
-    def __init__(self, low: float, high: float) -> None:
-        self._range, self._answers = (low, high), list[bool]()
+    """`coarse`: only a few levels can be shown, so the threshold is the mean of those that were."""
+
+    def __init__(self, low: float, high: float, coarse: bool = False) -> None:
+        self._range, self._coarse = (low, high), coarse
+        self._levels, self._answers = list[float](), list[bool]()
 
     def next_level(self) -> float:
         return next_level(self._answers, *self._range)
 
     def note(self, level: float, right: bool) -> None:
+        self._levels.append(level)
         self._answers.append(right)
 
     def estimate(self) -> Estimate:
-        return estimate(self._answers, *self._range)
+        found, later = estimate(self._answers, *self._range), self._levels[len(self._levels) // 2 :]
+        return Estimate(geometric_mean(later), found.at_limit) if self._coarse else found
 
 
 def next_level(answers: Sequence[bool], low: float, high: float) -> float:

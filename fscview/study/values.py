@@ -41,7 +41,7 @@ Zones = tuple[Annotated[int, Field(ge=1, le=256)], Annotated[int, Field(ge=1, le
 
 def picture_in(folder: Path, picture: str) -> str:
     """A picture's path starts from the folder of the file that names it."""
-    if picture.lower().startswith(("sample:", "pattern:")):
+    if picture.lower().startswith(("sample:", "pattern:", "text:", "#")):
         return picture
     return os.fspath(folder / picture)
 

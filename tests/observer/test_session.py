@@ -18,6 +18,7 @@ from fscview.observer.rig import set_up
 from fscview.observer.trials import Booth
 from fscview.observer.window import Window
 from fscview.study.run import Answer
+from fscview.study.words import Words
 from tests.monitors import monitors, wait_for
 from tests.study.simulated import MISSED, run_of
 
@@ -37,19 +38,26 @@ class Watched(Window):
     """Whenever a key is awaited, `decide` is told the words and the fringes that were shown."""
 
     def start(self, decide):
-        self.decide, self.fringes_px, self.pages = decide, [], []
+        self.decide, self.fringes_px, self.pages, self.shown = decide, [], [], []
 
-    def ready(self, texts=(), panes=(), **options):
-        self.words = "\n".join(text.words for text in texts)
+    def caption(self, show, texts):
+        self.words = texts[0].words
+        super().caption(show, texts)
+
+    def ready(self, over=(), panes=(), style=None, **options):
+        self.words = "\n".join(getattr(each, "words", "+") for each in over)
+        self.shown.append(self.words)
         for pane in panes:
             red, _, blue = pane.drive.lc[0].sum(axis=0).T
             centres = [np.average(np.arange(len(red)), weights=each) for each in (red, blue)]
             self.fringes_px.append((centres[0] - centres[1]) / 2)
-        return super().ready(texts, panes, **options)
+        return super().ready(over, panes, style, **options)
 
     def key(self, names, since_s, during=None):
         self.pages.append(self.words)
-        name = "space" if "Space" in names else self.decide(self.words, self.fringes_px)
+        name = (
+            "space" if {"Space", "space"} & set(names) else self.decide(self.words, self.fringes_px)
+        )
         subprocess.run(["xdotool", "key", name], check=True)
         return super().key(names, since_s, during)
 
@@ -70,7 +78,7 @@ def sit(window, tmp_path, monkeypatch):
         run = run_of(text, tmp_path, observer)
         window.start(decide)
         rig = set_up(run.study, Path(), window.screen, None)
-        session.sit(run, booth(window, run.study, rig), lambda line: None)
+        session.sit(run, booth(window, rig), lambda line: None)
         return [row for row in rows_in(tmp_path) if row["phase"] == "main"]
 
     return run
@@ -133,6 +141,37 @@ def test_forced_choice(sit):
     assert float(rows[-1]["threshold"]) == pytest.approx(THRESHOLD_MM_PER_S, rel=0.25)
 
 
+def test_any_keys_answer_and_every_word_can_be_replaced(sit, window):
+    words = {
+        name: "§"
+        for name, each in Words.model_fields.items()
+        if not isinstance(each.default, tuple)
+    }
+    words |= {"scale": ["§"] * 5, "rest": "§{done}/{total}"}
+    lines = "instructions = '§'\nfixation = true\ncatch_trials = 1\nbreak_every = 3\n"
+    lines += "keys = { answers = ['a', 's', 'left', 'F5', ','], next = 'space' }\n"
+    keys = ["a", "s", "Left", "F5", "comma"]
+    text = f"{lines}{RATED}\n[words]\n" + "\n".join(
+        f"{key} = {value!r}" for key, value in words.items()
+    )
+    rows = sit(text, lambda *seen: keys[int(rate(*seen)) - 1])
+    assert {row["speed_mm_per_s"]: row["rating"] for row in rows} == {
+        "45": "1",
+        "225": "2",
+        "450": "4",
+    }
+    read = set(" ".join(window.shown).split())
+    assert read == {"§", "§3/4", "+", "a", "s", "left", "F5", ","}
+
+
+def test_a_catch_trial_has_no_fringe_and_says_whether_it_was_passed(sit, tmp_path):
+    sit(f"catch_trials = 2\n{QUICK}method = 'rating'\nconditions.speed_mm_per_s = 450", rate)
+    caught = [
+        (row["rating"], row["correct"]) for row in rows_in(tmp_path) if row["phase"] == "catch"
+    ]
+    assert caught == [("1", "yes")] * 2
+
+
 def test_a_paired_comparison_shows_both_and_stores_the_choice(sit):
     def less_fringed(words, fringes_px):
         return "1" if abs(fringes_px[-2]) < abs(fringes_px[-1]) else "2"
@@ -168,10 +207,10 @@ def test_a_trial_that_a_pop_up_interrupts_is_asked_again(sit, window):
             with subprocess.Popen(["xev", "-name", "pop-up"], stdout=subprocess.DEVNULL) as other:
                 found = xdotool("search", "--sync", "--onlyvisible", "--name", "pop-up")
                 xdotool("windowfocus", "--sync", found)
-                wait_for(lambda: not window._presenter.has_keyboard)
+                wait_for(lambda: not window.presenter.has_keyboard)
                 xdotool("windowfocus", "--sync", ours)
                 other.kill()
-            wait_for(lambda: window._presenter.has_keyboard)
+            wait_for(lambda: window.presenter.has_keyboard)
             return "Shift_L"
         return rate(words, fringes_px)
 
@@ -207,7 +246,7 @@ def test_the_command_resumes_after_sigkill_and_will_not_run_twice(tmp_path):
     def press_until(done):
         """One answer at a time, so that the study cannot finish between two looks."""
         keys = ["wtype", "-s", "200", "-k", "space", "-k", "4", "-s", "100"]
-        wait_for(lambda: subprocess.run(keys, env=desk.env, check=True) and done())
+        wait_for(lambda: subprocess.run(keys, env=desk.env, check=True) and done(), 600)
 
     with monitors("640x480@60") as desk:
         with desk.running(*command):

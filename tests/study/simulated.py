@@ -3,6 +3,7 @@
 import math
 import tomllib
 
+from fscview.study.conditions import VARIED, level_of
 from fscview.study.file import Study
 from fscview.study.run import Answer, Run, Showing
 
@@ -36,10 +37,15 @@ def answer(run, respond, count=math.inf, showing=CLEAN):
 
 
 def chooser(threshold, random, slope=3.5, lapses=0.01):
-    """A Weibull observer, who sees the fringe half of the time at `threshold`, or else guesses."""
+    """A Weibull observer, who sees the fringe half of the time at `threshold`, or else guesses.
+
+    `threshold` may be a dict, by what is varied.
+    """
 
     def choose(trial):
-        seen = 1 - 0.5 ** ((trial.condition.speed_mm_per_s / threshold) ** slope)
+        power = slope if VARIED[trial.condition.varied].rising else -slope
+        own = threshold[trial.condition.varied] if isinstance(threshold, dict) else threshold
+        seen = 1 - 0.5 ** ((level_of(trial.condition) / own) ** power)
         sees = random.random() < seen * (1 - lapses)
         return trial.fringe_interval if sees else random.choice((1, 2))
 

@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 from fscview import InputError
-from fscview.observer.sitting import run_study
+from fscview.observer.sitting import Equipment, run_study
 from fscview.study.conditions import conditions_of
 from fscview.study.file import SHIPPED, read_study, study_path
 from fscview.study.quest import Quest
@@ -103,11 +103,11 @@ def test_the_published_studies_are_stills(name):
     assert max(study.conditions.luminance_cd_per_m2) == 56
 
 
-@pytest.mark.parametrize("name", ["white-blocks", "five-colours"])
-def test_a_shipped_study_that_was_begun_live_is_taken_up_as_it_was(name, tmp_path):
-    answer(Run(read_study(SHIPPED / "begun" / f"{name}.toml"), name, "a", tmp_path), lambda _: 3)
+@pytest.mark.parametrize("name", ["white-blocks", "five-colours", "fitted-or-stencil"])
+def test_a_shipped_study_that_was_begun_otherwise_is_taken_up_as_it_was(name, tmp_path):
+    answer(Run(read_study(SHIPPED / "begun" / f"{name}.toml"), name, "a", tmp_path), lambda _: 2)
     said = []
-    run_study(study_path(name), "a", tmp_path, None, {}, None, None, said.append)
+    run_study(study_path(name), "a", tmp_path, None, {}, Equipment(), said.append)
     assert "already finished" in said[0]
 
 

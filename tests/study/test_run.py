@@ -110,9 +110,7 @@ def test_results_are_never_overwritten_or_mixed(tmp_path):
     with pytest.raises(InputError, match="other settings"):
         run_of(RATING.replace("400", "500"), tmp_path)
     with pytest.raises(InputError, match="begun with live"):
-        twin.check_same_equipment("synthesised", False)
-    with pytest.raises(InputError, match="without a calibration"):
-        twin.check_same_equipment("live", True)
+        twin.begin({"stimulus": "synthesised"})
     assert run.path.read_bytes() == before
 
 
@@ -120,7 +118,7 @@ def test_results_are_never_overwritten_or_mixed(tmp_path):
     ("edit", "cause"),
     [
         (lambda data: data.replace(b",", b";"), "another program"),
-        (lambda data: data.replace(b"\n2,", b"\n3,"), "format_version 3"),
+        (lambda data: data.replace(b"\n3,", b"\n4,"), "format_version 4"),
         (lambda data: data.replace(b"practice,2", b"practice,1"), "has been edited"),
     ],
 )

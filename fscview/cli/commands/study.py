@@ -1,18 +1,19 @@
 """`fscview study`."""
 
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fscview.cli.live_options import Pack, RefreshHz
+from fscview.cli.monitor_options import MonitorResponse
 from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
 from fscview.cli.options import JsonFlag
 from fscview.errors import InputError, warn
 from fscview.files.assets import ASSETS
 from fscview.live.packing import PACK_NOTICE, pictures_per_refresh
+from fscview.system.interrupts import leave
 
 _SHIPPED = "one of " + ", ".join(sorted(path.stem for path in ASSETS.glob("studies/*.toml")))
 _DEFAULT_REPORT = Path("study-report.html")
@@ -49,23 +50,55 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="Calibrate with an ICC profile, .ti3 or CSV."),
     ] = None,
+    monitor_response: MonitorResponse = None,
+    patch: Annotated[
+        bool,
+        typer.Option("--patch", help="Show a corner square for a photodiode in each stimulus."),
+    ] = False,
+    markers: Annotated[
+        str | None,
+        typer.Option(metavar="PORT[@BAUD]|lsl", help="Send a marker at each onset and cue."),
+    ] = None,
+    allow_change: Annotated[
+        bool, typer.Option("--allow-change", help="Resume although the equipment has changed.")
+    ] = False,
+    port: Annotated[
+        str | None,
+        typer.Option("--port", metavar="PORT", help="Show the stimuli on the prototype there."),
+    ] = None,
+    panel: Annotated[
+        str | None, typer.Option(metavar="PRESET|FILE.toml", help="--port: the prototype's panel.")
+    ] = None,
+    baud: Annotated[int, typer.Option(metavar="N", help="--port: its line rate.")] = 115_200,
+    max_led: Annotated[
+        float,
+        typer.Option(metavar="SHARE", help="--port: scale the LEDs, so that none exceeds this."),
+    ] = 1.0,
     plugin: Plugins = None,
 ) -> None:
     """Run a study full screen, or resume it. Escape stops it, and loses no finished trial."""
-    from fscview.observer.sitting import run_study
-    from fscview.observer.window import Window
+    from fscview.observer.sitting import Equipment, run_study
     from fscview.study.file import study_path
 
     if pictures_per_refresh(pack) > 1:
         warn(PACK_NOTICE)
     load_plugins(plugin)
-    path = study_path(study)
-    viewing = {"distance_mm": distance_mm, "screen_width_mm": screen_width_mm}
-    kind, open_window = (
-        stimulus.value if stimulus else None,
-        partial(Window, screen, refresh_hz=refresh_hz, pack=pack),
+    # Paths here start from the current folder, and those in the file from its own.
+    if monitor_response and Path(monitor_response).exists():
+        monitor_response = str(Path(monitor_response).absolute())
+    viewing = {
+        "distance_mm": distance_mm,
+        "screen_width_mm": screen_width_mm,
+        "monitor": monitor and str(monitor.absolute()),
+        "monitor_response": monitor_response,
+        "patch": patch or None,
+    }
+    equipment = Equipment(
+        screen, refresh_hz, pack, markers, allow_change, port, panel, baud, max_led
     )
-    run_study(path, observer, results, kind, viewing, open_window, monitor, tell)
+    kind = stimulus.value if stimulus else None
+    if run_study(study_path(study), observer, results, kind, viewing, equipment, tell):
+        leave(status=0)
 
 
 @command.command()
