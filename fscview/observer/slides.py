@@ -1,33 +1,32 @@
 """Laying out a step of the tour: live where the monitor allows, and simulated elsewhere."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from fscview.compute.arrays import Size
 from fscview.errors import HardwareError
+from fscview.eye.movement import Saccade
 from fscview.live.guard import refusal
 from fscview.live.messages import Screen
 from fscview.live.pane import Pane, Solved, steady
-from fscview.live.schedule import Track, Wanted, plan
+from fscview.live.plan import wanted_of
+from fscview.live.schedule import Track, plan
 from fscview.metrics.summary import Measurement
 from fscview.observer.text import AMBER, BRIGHT, DIM, PLAIN, Text
-from fscview.schemes.solver import Solver
-from fscview.stimuli.motion import Motion, Scene
-from fscview.stimuli.source import Source
+from fscview.observer.tiles import Tile, panel_for, scene_of
 from fscview.study.tour import Step
-from fscview.study.tour_pictures import Tile, panel_for, velocity_of
 
 _FAST_ENOUGH = 0.9
 _EYES = {
     "still": "held still",
     "pursuit": "moving smoothly",
-    "saccade": "during a 10° jump",
+    "saccade": "during a {saccade:g}° jump",
     "head-turn": "held on the world while the head turns",
 }
 _LIVE_HINTS = {
     "still": "keep your eyes still",
-    "pursuit": "follow the moving cross",
+    "pursuit": "follow it with your eyes",
     "saccade": "look at the cross each time that it jumps",
 }
 
@@ -57,33 +56,32 @@ def words_only(step: Step) -> Slide:
 def simulated(step: Step, tiles: Sequence[Tile], why: str | None) -> Slide:
     mode = "Still pictures of the fields"
     if step.view != "fields":
-        mode = f"Simulated eye, {_EYES[step.view]}" + (f" ({why})" if why else "")
+        eye = _EYES[step.view].format(saccade=step.saccade or Saccade.amplitude_deg)
+        mode = f"Simulated eye, {eye}" + (f" ({why})" if why else "")
     labels = _labels(tiles, [tile.field_rate_hz for tile in tiles])
     texts = [*_frame(step), _badge(mode, DIM), *labels]
     return Slide(texts, [steady(tile.picture) for tile in tiles], mode)
 
 
-def tracks_for(step: Step, tiles: Sequence[Tile], screen: Screen) -> tuple[Track, ...]:
-    """Empty if unequal fields do not come to whole refreshes."""
-    wanted = []
-    for exhibit, tile in zip(step.schemes, tiles, strict=True):
-        panel = panel_for(step, room_on(screen.size), len(tiles))
-        cycle = Solver(panel, exhibit.recipe).cycle(tile.picture)
-        counts = cycle.period, cycle.period * cycle.repeats, cycle.fields_per_frame
-        shares = tuple(cycle.field_shares) if cycle.field_shares else None
-        wanted.append(Wanted(exhibit.scheme, cycle.field_rate_hz, *counts, shares=shares))
-    with suppress(HardwareError):
-        return plan(wanted, screen.refresh.hz)
-    return ()
+def panes_of(step: Step, screen: Screen, opened: ExitStack) -> list[Solved]:
+    panel = panel_for(step, room_on(screen.size), len(step.schemes))
+    return [
+        Solved(
+            panel, each.recipe, opened.enter_context(scene_of(step, panel, True)), each.compensate
+        )
+        for each in step.schemes
+    ]
 
 
-def obstacle(tracks: Sequence[Track], screen: Screen) -> str | None:
+def obstacle(panes: Sequence[Pane], screen: Screen) -> str | None:
     """Why these may not be live, or would not be a fair picture of their schemes."""
     if not screen.refresh.vsync:
         return "this screen has no vsync"
     if screen.refresh.doubt:
         return "this screen's rate is in doubt: see fscview doctor"
-    if not tracks:
+    try:
+        tracks = _tracks(panes, screen)
+    except HardwareError:
         return "these fields do not come to whole refreshes"
     needed_hz = max(track.wanted.field_rate_hz for track in tracks)
     if screen.refresh.hz < _FAST_ENOUGH * needed_hz:
@@ -93,25 +91,22 @@ def obstacle(tracks: Sequence[Track], screen: Screen) -> str | None:
     return None
 
 
-def live(
-    step: Step, tiles: Sequence[Tile], tracks: Sequence[Track], source: Source, screen: Screen
-) -> Slide:
-    panel = panel_for(step, room_on(screen.size), len(tiles))
-    motion = {
-        "pursuit": Motion(velocity_of(step, panel), "follow"),
-        "saccade": Motion(mark="saccade"),
-    }.get(step.view)
-    panes = [
-        Solved(panel, exhibit.recipe, Scene(source, panel.size, motion), exhibit.compensate)
-        for exhibit in step.schemes
-    ]
+def live(step: Step, tiles: Sequence[Tile], panes: Sequence[Pane], screen: Screen) -> Slide:
     mode = f"Live fields: {_LIVE_HINTS[step.view]}"
-    labels = _labels(tiles, [screen.refresh.hz / track.hold for track in tracks])
+    labels = _labels(tiles, [screen.refresh.hz / track.hold for track in _tracks(panes, screen)])
     return Slide([*_frame(step), _badge(mode, AMBER), *labels], panes, mode)
+
+
+def asking(words: str) -> Text:
+    return Text(words, 0.905, 0.96, 0.022, AMBER, (0.02, 0.98))
 
 
 def footer(words: str) -> Text:
     return Text(words, 0.955, 0.998, 0.02, DIM, (0.02, 0.98))
+
+
+def _tracks(panes: Sequence[Pane], screen: Screen) -> Sequence[Track]:
+    return plan([wanted_of(pane) for pane in panes], screen.refresh.hz)
 
 
 def _frame(step: Step) -> list[Text]:
@@ -129,7 +124,7 @@ def _labels(tiles: Sequence[Tile], rates_hz: Sequence[float | None]) -> list[Tex
     texts = []
     for index, (tile, rate_hz) in enumerate(zip(tiles, rates_hz, strict=True)):
         across = (index + 0.02) / len(tiles), (index + 0.98) / len(tiles)
-        name = f"{tile.label}, {rate_hz:.0f} fields/s" if rate_hz else tile.label
+        name = f"{tile.label} · {rate_hz:.0f} fields/s" if rate_hz else tile.label
         top = 0.175 if tile.costs else 0.21
         texts.append(Text(name, top, top + 0.05, 0.03, BRIGHT, across))
         if tile.costs:

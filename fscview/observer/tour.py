@@ -2,34 +2,38 @@
 
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Literal
 
+from fscview.errors import warn
 from fscview.live.messages import Ended, Key, Progress
-from fscview.live.run import Playback
+from fscview.live.show import Show
 from fscview.observer import pages, slides
-from fscview.observer.window import CONTINUE_KEYS, Window
-from fscview.safety import MIN_COLOUR_RATE_HZ
-from fscview.stimuli.source import open_source
+from fscview.observer.keys import key_names
+from fscview.observer.text import AMBER
+from fscview.observer.tiles import tiles_of
+from fscview.observer.window import Window
+from fscview.safety import CHANGE_EVERY_S, MIN_COLOUR_RATE_HZ
 from fscview.study.tour import Step
-from fscview.study.tour_pictures import tiles_of
+from fscview.study.words import CONTINUE_KEYS, Words
 
-_Action = Literal["next", "back", "first", "last", "blank", "switch", "flickered", "lagged"]
+_Action = Literal[
+    "next", "back", "first", "last", "blank", "switch", "accept", "flickered", "lagged"
+]
 
 # Clickers send Page Down and Page Up, or the arrows, and B or a full stop to blank the screen.
 _KEYS: dict[str, _Action] = {
-    **dict.fromkeys((*CONTINUE_KEYS, "Down", "N"), "next"),
+    **dict.fromkeys((*key_names(CONTINUE_KEYS), "Down", "N"), "next"),
     **dict.fromkeys(("PgUp", "Left", "Up", "Backspace", "P"), "back"),
     **dict.fromkeys(("B", "."), "blank"),
     "Home": "first",
     "End": "last",
     "S": "switch",
+    "Y": "accept",
 }
 _NOTICE_S = 15.0
-# A key that is held down must not make pictures come and go more than three times a second.
-_LEAST_SHOWN_S = 0.35
 _MOST_GUARD_STOPS = 3
 _LAG_AFTER_S = 2.0
 _LATE_SHARE = 0.5
@@ -84,9 +88,11 @@ class Guide:
         """No tour file can leave it out, and no key that was pressed before it can pass it."""
         while self._window.event(0):
             pass
-        playback = self._window.show(pages.notice("Space: begin      Escape: leave"))
+        show = self._window.show(
+            pages.page(Words().notice, "Space: begin      Escape: leave", AMBER)
+        )
         self._tell("Photosensitivity notice")
-        while self._wait(playback, self._deadline(_NOTICE_S)) != "next":
+        while self._wait(show, self._deadline(_NOTICE_S)) != "next":
             pass
 
     def _visit(self, index: int) -> _Action:
@@ -96,19 +102,32 @@ class Guide:
         if self._may_be_live and self._could_flash:
             keys += "     S: live or simulated"
         footer = slides.footer(f"{place}     {keys}")
-        too_slow = self._guard_stops >= _MOST_GUARD_STOPS
+        too_slow, accepted = self._guard_stops >= _MOST_GUARD_STOPS, False
         if step.picture is not None and index not in self._visited:
             self._visited.add(index)
             window.show([*slides.words_only(step).texts, footer])
         while True:
             with ExitStack() as stack:
-                slide = self._slide(step, too_slow, stack)
-                playback = window.show([*slide.texts, footer], slide.panes)
-                self._tell(f"{place} {step.title} [{slide.mode}]")
-                action = self._wait(playback, self._deadline(step.seconds))
-                window.watch(playback, stop=True)
+                shown, slide = window.meanwhile(partial(self._slide, step, too_slow, stack))
+                show = window.ready([*slide.texts, footer], slide.panes)
+                if (flashing := show.flashing) and not accepted:
+                    window.drop(show)
+                    warn(warning := flashing.sentence(f"Step {index + 1}"))
+                    slide = slides.simulated(
+                        step, window.meanwhile(partial(self._tiles, step)), None
+                    )
+                    asking = slides.asking(f"{warning} Press Y to show it live.")
+                    show = window.ready([*slide.texts, asking, footer], slide.panes)
+                window.begin(show)
+                self._tell(f"{place} {shown.title} [{slide.mode}]")
+                action = self._wait(
+                    show, self._deadline(shown.seconds), bool(flashing) and not accepted
+                )
+                window.watch(show, stop=True)
             if action == "blank":
                 self._wait(window.show(), None)
+            elif action == "accept":
+                accepted = True
             elif action == "switch":
                 self._wants_live = too_slow or not self._wants_live
                 too_slow, self._guard_stops = False, 0
@@ -118,44 +137,47 @@ class Guide:
             else:
                 return action
 
-    def _slide(self, step: Step, too_slow: bool, stack: ExitStack) -> slides.Slide:
+    def _slide(self, step: Step, too_slow: bool, stack: ExitStack) -> tuple[Step, slides.Slide]:
+        """The first of its live variants that the monitor can show, or else the simulated eye."""
         if step.picture is None:
-            return slides.words_only(step)
-        tiles = self._tiles(step)
-        # Only the simulated eye can be told to move differently from the picture.
-        suits = step.live and step.view not in ("fields", "head-turn")
-        suits = suits and all(each.eye_gain == 1 for each in step.schemes)
-        if not (suits and self._may_be_live and self._wants_live):
-            return slides.simulated(step, tiles, None)
-        tracks = slides.tracks_for(step, tiles, self._screen)
-        why = slides.obstacle(tracks, self._screen) or (_TOO_SLOW if too_slow else None)
-        if why:
-            return slides.simulated(step, tiles, why)
-        source = stack.enter_context(closing(open_source(step.picture)))
-        return slides.live(step, tiles, tracks, source, self._screen)
+            return step, slides.words_only(step)
+        why = None
+        for variant in step.variants if self._may_be_live and self._wants_live else ():
+            # Only the simulated eye can be told to move differently from the picture.
+            if variant.view in ("fields", "head-turn") or any(
+                each.eye_gain != 1 for each in variant.schemes
+            ):
+                continue
+            panes = slides.panes_of(variant, self._screen, stack)
+            why = slides.obstacle(panes, self._screen) or (_TOO_SLOW if too_slow else None)
+            if not why:
+                return variant, slides.live(variant, self._tiles(variant), panes, self._screen)
+        return step, slides.simulated(step, self._tiles(step), why)
 
     def _deadline(self, own_s: float) -> float | None:
         return time.perf_counter() + (self._pace.step_s or own_s) if self._pace.timed else None
 
-    def _wait(self, playback: Playback, until_s: float | None) -> _Action:
+    def _wait(self, show: Show, until_s: float | None, asks: bool = False) -> _Action:
         shown_s = time.perf_counter()
         while event := self._window.event(until_s):
             if isinstance(event, Key) and (action := _KEYS.get(event.among(_KEYS) or "")):
-                if action in ("blank", "switch") and event.time_s < shown_s:
+                is_stale = action in ("blank", "switch", "accept") and event.time_s < shown_s
+                if is_stale or (action == "accept" and not asks):
                     continue
-                time.sleep(max(0, shown_s + _LEAST_SHOWN_S - time.perf_counter()))
+                # A key that is held down must not make pictures flash.
+                time.sleep(max(0, shown_s + CHANGE_EVERY_S - time.perf_counter()))
                 return action
-            if isinstance(event, Ended) and event.number == playback.number:
-                self._window.watch(playback)  # raises, unless it was the guard that ended it
+            if isinstance(event, Ended) and event.number == show.number:
+                self._window.watch(show)  # raises, unless it was the guard that ended it
                 return "flickered"
-            if isinstance(event, Progress) and _lags(event, playback):
+            if isinstance(event, Progress) and _lags(event, show):
                 return "lagged"
         return "next"
 
 
-def _lags(progress: Progress, playback: Playback) -> bool:
+def _lags(progress: Progress, show: Show) -> bool:
     """Whether frames are solved so late that the eye would have no smooth motion to follow."""
-    if progress.number != playback.number or progress.swaps < _LAG_AFTER_S * progress.refresh_hz:
+    if progress.number != show.number or progress.swaps < _LAG_AFTER_S * progress.refresh_hz:
         return False
-    frames = sum(progress.swaps / track.refreshes_per_frame for track in playback.tracks)
-    return progress.late_frames > _LATE_SHARE * frames / max(1, len(playback.tracks))
+    frames = sum(progress.swaps / track.refreshes_per_frame for track in show.tracks)
+    return progress.late_frames > _LATE_SHARE * frames / max(1, len(show.tracks))

@@ -1,15 +1,19 @@
 import time
+from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
 
+from fscview.flashing.content import judge_ahead
 from fscview.live.messages import Ended, Key, Progress, Screen
-from fscview.live.pane import Feeder, Solved
+from fscview.live.pane import Solved
+from fscview.live.plan import wanted_of
 from fscview.live.refresh import Refresh
 from fscview.live.run import ClosedByUser
 from fscview.live.schedule import plan
-from fscview.observer import tour
-from fscview.study.tour import SHIPPED_TOUR, read_tour
+from fscview.observer import slides, tour
+from fscview.schemes.table import all_schemes
+from fscview.study.tour import SHIPPED_TOUR, Step, read_tour
 from tests.monitors import monitors
 
 STEPS = read_tour(SHIPPED_TOUR)
@@ -25,6 +29,15 @@ title = "Saccade"
 picture = "pattern:slit"
 view = "saccade"
 """
+ENDLESS = """
+import time, fscview
+
+def endless(target, panel):
+    print("solving", flush=True)
+    time.sleep(600)
+
+fscview.register_scheme("endless", endless)
+"""
 
 
 class Scripted:
@@ -32,14 +45,28 @@ class Scripted:
 
     def __init__(self, hz, events, vsync=True):
         self.screen = Screen(0, 1, "", (320, 240), (80, 60), 1, "", Refresh(hz, hz, 0, vsync))
-        self.events, self.flashes, self.shows = iter(events), [], 0
+        self.events, self.flashes, self.shows, self.words = iter(events), [], 0, []
+
+    def meanwhile(self, work):
+        return work()
+
+    def ready(self, texts=(), panes=()):
+        self.shows += 1
+        tracks = plan([wanted_of(pane) for pane in panes], self.screen.refresh.hz)
+        scenes = [pane.scene for pane in panes[:1] if isinstance(pane, Solved)]
+        flashing = next((judge_ahead(scene.picture, 1.5) for scene in scenes), None)
+        return SimpleNamespace(number=self.shows, tracks=tracks, flashing=flashing, texts=texts)
+
+    def begin(self, show):
+        self.flashes += [track for track in show.tracks if track.slots_per_cycle > 1]
+        self.words += [text.words for text in show.texts]
+        return show
 
     def show(self, texts=(), panes=()):
-        self.tracks = plan([Feeder(pane).wanted for pane in panes], self.screen.refresh.hz)
-        self.flashes += [track for track in self.tracks if track.slots_per_cycle > 1]
-        self.live = any(isinstance(pane, Solved) for pane in panes)
-        self.shows += 1
-        return SimpleNamespace(number=self.shows, tracks=self.tracks)
+        return self.begin(self.ready(texts, panes))
+
+    def drop(self, show):
+        pass
 
     def event(self, until_s):
         event = None if until_s == 0 else next(self.events, "Esc")
@@ -57,7 +84,7 @@ class Scripted:
 
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
-    monkeypatch.setattr(tour, "_LEAST_SHOWN_S", 0)
+    monkeypatch.setattr(tour, "CHANGE_EVERY_S", 0)
 
 
 def guide(window, steps, loop=False, may_be_live=True):
@@ -69,7 +96,7 @@ def guide(window, steps, loop=False, may_be_live=True):
     return lines
 
 
-@pytest.mark.parametrize(("hz", "vsync"), [(60, True), (144, True), (240, False)])
+@pytest.mark.parametrize(("hz", "vsync"), [(60, True), (240, False)])
 def test_the_shipped_tour_never_flashes_on_a_monitor_that_is_too_slow(hz, vsync):
     window = Scripted(hz, [None] * 99, vsync)
     lines = guide(window, STEPS)
@@ -78,13 +105,35 @@ def test_the_shipped_tour_never_flashes_on_a_monitor_that_is_too_slow(hz, vsync)
     assert not any("[Live" in line for line in lines)
 
 
-def test_at_240_hz_it_opens_with_the_notice_and_is_live_up_to_240_fields():
-    window = Scripted(240, [None] * 99)
+@pytest.mark.parametrize(("hz", "live"), [(120, 7), (144, 7), (165, 10), (240, 13)])
+def test_a_gaming_monitor_gets_live_remedies_under_pursuit_and_a_saccade(hz, live, caplog):
+    window = Scripted(hz, [None] * 99)
     lines = guide(window, STEPS)
     assert lines[0] == "Photosensitivity notice"
-    assert "[Live" in lines[3]
-    assert "need a 360 Hz monitor" in lines[5]
-    assert min(240 / track.refreshes_per_cycle for track in window.flashes) >= 60
+    assert sum("[Live" in line for line in lines) >= live
+    for way in ("follow it", "each time that it jumps"):
+        assert any("Remedy" in line and way in line for line in lines)
+    assert min(hz / track.refreshes_per_cycle for track in window.flashes) >= 55
+    assert not caplog.text  # no step flashes
+    assert not set(" ".join(window.words).split()) & set(all_schemes()) - {"two-field"}
+
+
+def test_a_step_that_would_flash_is_simulated_until_someone_asks_for_it(caplog):
+    window = Scripted(240, [None, "Y", "Y", None])
+    lines = guide(window, [Step(title="Bars", picture="pattern:bars")])
+    assert ["[Live" in line for line in lines[1:]] == [False, True]
+    assert "Step 1 flashes" in caplog.text
+    assert any("Press Y" in words for words in window.words)
+
+
+def test_a_step_shows_a_target_over_a_background():
+    step = Step(title="", picture="pattern:disc", background="grey", path="circle", width_px=20)
+    with ExitStack() as opened:
+        (pane,) = slides.panes_of(step, Scripted(240, []).screen, opened)
+        pictures = [pane.scene.picture(time_s)[..., 1] for time_s in (0, 0.1)]
+    assert [(each > 0.6).sum() for each in pictures] == pytest.approx([314] * 2, rel=0.05)
+    assert [each[0, 0] for each in pictures] == pytest.approx([0.216] * 2, abs=0.001)
+    assert (pictures[0] != pictures[1]).any()
 
 
 def test_simulated_never_flashes():
@@ -114,6 +163,20 @@ def test_a_step_that_cannot_keep_up_falls_back_to_the_simulated_eye(trouble):
 def test_it_stops_trying_after_the_guard_has_cut_in_three_times_until_asked():
     lines = guide(Scripted(240, [None, *["guard", None] * 3, "S", None]), [MOVING] * 4)
     assert ["[Live" in line for line in lines[1:]] == [True, False] * 3 + [False, True]
+
+
+def test_escape_does_not_wait_for_a_step_that_is_being_solved(tmp_path):
+    (tmp_path / "tour.toml").write_text(
+        "[[step]]\ntitle = 'Slow'\npicture = 'pattern:block'\nschemes = 'endless'"
+    )
+    (tmp_path / "endless.py").write_text(ENDLESS)
+    with monitors("320x240@60") as desk:
+        with desk.running(
+            "demo", tmp_path / "tour.toml", "--plugin", tmp_path / "endless.py"
+        ) as demo:
+            assert demo.stdout.readline() == "solving\n"
+            desk.press("Escape")
+            assert (demo.wait(60), demo.stderr.read()) == (0, "")
 
 
 @pytest.mark.parametrize("hz", [60, 240])

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from fscview.observer.tiles import tiles_of
 from fscview.study.conditions import conditions_of
 from fscview.study.file import read_study
 from fscview.study.stimulus import Geometry, stimulus_of, synthesised
 from fscview.study.tour import read_tour
-from fscview.study.tour_pictures import tiles_of
 from fscview.workbench.model.file import load_workspace, save_workspace
 from fscview.workbench.model.state import Workspace
 

@@ -9,6 +9,7 @@ import typer
 from fscview.cli.live_options import RefreshHz
 from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
 from fscview.errors import InputError
+from fscview.system.interrupts import leave
 
 
 def command(
@@ -53,5 +54,7 @@ def command(
     from fscview.observer.window import Window
 
     pace = Pace(auto or loop or step_seconds is not None, loop, step_seconds)
-    with suppress(ClosedByUser), Window(screen, refresh_hz=refresh_hz) as window:
+    with Window(screen, refresh_hz=refresh_hz) as window, suppress(ClosedByUser):
         Guide(window, steps, pace, not simulated, tell).run()
+    if window.left_work:
+        leave(status=0)
