@@ -128,9 +128,10 @@ def _crossed(study: Study, varied: str) -> Iterator[Condition]:
         if saccade and moved and False in table.compensate:
             continue  # a still picture has no motion to compensate
         behind = srgb_of(_named(study, behind)) or behind
-        levels = size, study.viewing.distance_mm, speed, luminance, rate, moved
+        shown = Condition(scheme, *look, size, study.viewing.distance_mm, speed, luminance, rate)
+        shown = replace(shown, compensate=moved, saccade_deg=saccade, path=path, background=behind)
         for settings in _settings(study, scheme):
-            condition = Condition(scheme, *look, *levels, settings, saccade, path, behind, varied)
+            condition = replace(shown, settings=settings, varied=varied)
             yield strongest(study, condition) if varied not in ("", "distance") else condition
 
 

@@ -8,8 +8,8 @@ from fscview.export.images import to_srgb8
 from fscview.live.layout import place
 from fscview.observer import slides
 from fscview.observer.text import paint
-from fscview.study.tour import SHIPPED_TOUR, read_tour
 from fscview.observer.tiles import tiles_of
+from fscview.study.tour import SHIPPED_TOUR, read_tour
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
 SCREEN = (800, 450)

@@ -99,7 +99,8 @@ def test_a_bare_led_runs_a_staircase_over_the_rate_against_its_own_fused_colour(
 
 def test_a_moving_target_is_sent_frame_by_frame_and_any_left_out_are_counted(sit):
     rows, drives = sit(
-        "method = 'paired-comparison'\nconditions = { scheme = ['rgb', 'rygb'], speed_mm_per_s = 150 }"
+        "method = 'paired-comparison'\n"
+        "conditions = { scheme = ['rgb', 'rygb'], speed_mm_per_s = 150 }"
     )
     assert len(drives) + int(rows[0]["late_frames"]) in (12, 14)
     for scheme in ("rgb", "rygb"):

@@ -83,17 +83,18 @@ def test_only_a_calibration_file_makes_it_calibrated():
 def test_the_first_page_says_what_the_glass_does_or_that_it_is_assumed_instant():
     study = study_of(RATING.replace('"rgb", ', ""))
     assert "instant" in " ".join(rig_for(study).notes)
-    slow = rig_for(study, monitor=load_monitor(None, 4))
+    slow = rig_for(study, monitor=load_monitor(None, (6, 3)))
     glass = slow.fidelity(conditions_of(study)[0])
     assert 0.1 < glass["stray_light"] < 0.5
     assert glass["statement"] in " ".join(slow.notes)
-    assert slow.white(conditions_of(study)[0]) < 1 / 4
+    assert slow.white(conditions_of(study)[0]) == pytest.approx(glass["brightness"] / 4)
 
 
 @pytest.mark.parametrize("kind", ["live", "synthesised"])
 def test_the_two_intervals_of_a_zoned_scheme_fuse_alike(kind):
     study = study_of(
-        f"method = 'forced-choice'\nstimulus = '{kind}'\nconditions.scheme = 'stencil-lpd'\nconditions.colour = 'orange'\nconditions.background = 'sample:coffee'"
+        f"method = 'forced-choice'\nstimulus = '{kind}'\n"
+        "conditions = { scheme = 'stencil-lpd', colour = 'orange', background = 'sample:coffee' }"
     )
     rig = rig_for(study)
     stimulus = rig.stimulus_of(replace(conditions_of(study)[0], speed_mm_per_s=0))

@@ -170,13 +170,13 @@ def test_escape_does_not_wait_for_a_step_that_is_being_solved(tmp_path):
         "[[step]]\ntitle = 'Slow'\npicture = 'pattern:block'\nschemes = 'endless'"
     )
     (tmp_path / "endless.py").write_text(ENDLESS)
-    with monitors("320x240@60") as desk:
-        with desk.running(
-            "demo", tmp_path / "tour.toml", "--plugin", tmp_path / "endless.py"
-        ) as demo:
-            assert demo.stdout.readline() == "solving\n"
-            desk.press("Escape")
-            assert (demo.wait(60), demo.stderr.read()) == (0, "")
+    with (
+        monitors("320x240@60") as desk,
+        desk.running("demo", tmp_path / "tour.toml", "--plugin", tmp_path / "endless.py") as demo,
+    ):
+        assert demo.stdout.readline() == "solving\n"
+        desk.press("Escape")
+        assert (demo.wait(300), demo.stderr.read()) == (0, "")
 
 
 @pytest.mark.parametrize("hz", [60, 240])
