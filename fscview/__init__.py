@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from fscview.jobs.seen import seen, solve_video
     from fscview.jobs.sweep import sweep
     from fscview.jobs.verify import verify
+    from fscview.observer.screen import open_screen
     from fscview.panel.file import load_panel
     from fscview.panel.model import Panel
     from fscview.panel.writing import save_panel
@@ -40,6 +41,7 @@ __all__ = [
     "load_panel",
     "load_picture",
     "measure",
+    "open_screen",
     "play",
     "predict",
     "register_scheme",
@@ -64,6 +66,7 @@ _HOMES = {
     "load_panel": "panel.file",
     "load_picture": "stimuli.source",
     "measure": "jobs.measure",
+    "open_screen": "observer.screen",
     "play": "jobs.play_function",
     "predict": "jobs.predict",
     "register_scheme": "schemes.user",
