@@ -127,16 +127,17 @@ def display_options(
                 given = {**panes[selected], "picture": picture}
             typed = {name: given.pop(name) for name in shared}
             given |= {"context": context} if "context" in own else {}
+            points = list(points_of(axes_of(given.pop("vary") if rows else None, SETTABLE)))
+            displays = [DisplayOptions(**at_point(typed, point)) for point in points]
+            for name in () if given.get("vary") else SETTINGS:
+                with_it = [each for each in displays if name in each.settings()]
+                if with_it and all(each.is_idle(name) for each in with_it):
+                    other, value = SETTINGS[name].when or ("", "")
+                    warn(f"{flag_of(name)} has no effect without {flag_of(other)} {value}.")
             if rows:
-                points = list(points_of(axes_of(given.pop("vary"), SETTABLE)))
-                displays = [DisplayOptions(**at_point(typed, point)) for point in points]
                 command(displays=list(zip(points, displays, strict=True)), **given)
-                return
-            display = DisplayOptions(**typed)
-            for name in filter(display.is_idle, () if given.get("vary") else display.settings()):
-                other, value = SETTINGS[name].when or ("", "")
-                warn(f"{flag_of(name)} has no effect without {flag_of(other)} {value}.")
-            command(display=display, **given)
+            else:
+                command(display=displays[0], **given)
 
         by_keyword = inspect.Parameter.KEYWORD_ONLY
         parameters = [inspect.Parameter("context", by_keyword, annotation=typer.Context)]
@@ -163,7 +164,7 @@ def with_workspace(
         return picture, [given], 0
     from fscview.cli.workspace import options_of
 
-    picture, panes, selected = options_of(picture)
+    picture, panes, selected = options_of(picture, context.info_name)
     sources = {name: context.get_parameter_source(name) for name in given}
     typed = {name for name, source in sources.items() if source and source.name == "COMMANDLINE"}
     gone = {other for name in typed for other in _DISPLACES.get(name, ())}

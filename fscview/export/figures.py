@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fscview.errors import InputError
-from fscview.export.fonts import font_files
 from fscview.files.atomic import check_writable, replacing
+from fscview.files.fonts import font_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

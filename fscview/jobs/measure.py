@@ -141,7 +141,14 @@ class Viewing:
         }
 
     def _live_figures(self, shot: Shot, panel: Panel) -> dict[str, Any]:
-        raise NotImplementedError
+        from fscview.jobs.glass import fidelity
+        from fscview.panel.monitor_file import load_response
+
+        assert self.live_hz and isinstance(shot.movement, Pursuit)
+        monitor = self.live_hz, load_response(self.monitor_response)
+        moving = shot.movement.velocity_px_per_s, self.eye.compensate
+        found = fidelity(shot.drive, shot.picture, panel, *monitor, *moving)
+        return {key: getattr(found, key) for key in ("live_cbu", "live_de00", "stray_light")}
 
 
 def parse_region(typed: str | Region | None) -> Region | None:

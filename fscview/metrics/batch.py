@@ -14,16 +14,15 @@ from fscview.compute.arrays import Picture, size_of
 from fscview.drive import FRAME_RATE_HZ, Drive
 from fscview.errors import InputError
 from fscview.eye.following import Shot, follows_target, moments, shoot
-from fscview.eye.movement import HeadTurn, Pursuit, Saccade, Velocity
+from fscview.eye.movement import HeadTurn, Pursuit, Saccade
 from fscview.metrics.breakup import following_baseline
 from fscview.metrics.declared import PLACED
-from fscview.metrics.local import Errors, Region, Spot, side_of, window_of, worst_shimmer
+from fscview.metrics.local import Errors, Region, window_of, worst_shimmer
 from fscview.metrics.summary import Measurement, Reference, reference_of, seen_and_measured
 from fscview.optics.light import fused
 from fscview.panel.model import Panel
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
-from fscview.stimuli.motion import Motion
 from fscview.stimuli.scene import Held, Scene
 
 _SCROLLED_FRAMES = 3, 24
@@ -159,15 +158,6 @@ def measure_moment(scene: Scene, time_s: float, case: Case, viewer: Viewer) -> M
     if tally.failure:
         raise tally.failure
     return replace(tally.series[0][1], **_shimmer_of(tally.mean.result()))
-
-
-def scrolled_shimmer(target: Picture, solver: Solver, velocity_px_per_s: Velocity) -> Spot | None:
-    """That of a still picture that scrolls."""
-    scene = Scene(Held(target), solver.panel.size, Motion(velocity_px_per_s))
-    viewer = Viewer(Pursuit(velocity_px_per_s), scrolls=True)
-    [tally] = measure_scene(scene, [Case(solver.panel, solver.recipe)], viewer)
-    value, x, y = _shimmer_of(tally.mean.result()).values()
-    return None if value is None else Spot(value, x, y, side_of(scene.size))
 
 
 def _frames(scene: Scene, viewer: Viewer, start_s: float | None) -> Generator[_Frame, None, None]:

@@ -52,7 +52,7 @@ _ROWS: tuple[tuple[str, ...], ...] = (
     (
         "halo",
         "Halo",
-        ".3%",
+        "z.3%",
         "The light on black near something bright, less that on black far from it, over white.",
     ),
     (

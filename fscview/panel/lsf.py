@@ -1,5 +1,6 @@
 """Light spread functions: how one zone's light falls on the panel."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,6 +8,9 @@ import numpy as np
 
 from fscview.compute.arrays import Floats, Size
 from fscview.panel.spread import Spread, Taps
+
+# Light is followed until it has fallen by e to this power.
+_FADED = 40
 
 
 class Lsf(Protocol):
@@ -35,16 +39,17 @@ class Gaussian:
         return np.exp(-0.5 * (across**2 + down[:, None] ** 2) / self.sigma_pitches**2)
 
     def spread(self, size: Size, zones: Size) -> Spread:
-        def taps(pixels: int, count: int) -> Taps:
-            exponent = -0.5 * (offsets_in_pitches(pixels, count) / self.sigma_pitches) ** 2
+        def weigh(offsets_pitches: Floats) -> Floats:
+            exponent = -0.5 * (offsets_pitches / self.sigma_pitches) ** 2
             if self.normalised:
                 weights = np.exp(exponent - exponent.max(axis=1, keepdims=True))
-                return Taps.from_matrix(weights / weights.sum(axis=1, keepdims=True))
+                return weights / weights.sum(axis=1, keepdims=True)
             # Unit area, so that all LEDs on gives about 1 away from the edges.
-            area = max(1.0, self.sigma_pitches * np.sqrt(2 * np.pi))
-            return Taps.from_matrix(np.exp(exponent) / area)
+            return np.exp(exponent) / max(1.0, self.sigma_pitches * np.sqrt(2 * np.pi))
 
-        return Spread(taps(size[0], zones[0]), taps(size[1], zones[1]), flat=self.normalised)
+        reach = self.sigma_pitches * math.sqrt(2 * _FADED)
+        across, down = (Taps.between(size[i], zones[i], reach, weigh) for i in (0, 1))
+        return Spread(across, down, flat=self.normalised)
 
 
 @dataclass(frozen=True)
@@ -64,10 +69,10 @@ class SuperGaussian:
         return np.outer(self.profile(down, 1), self.profile(across, 0))
 
     def spread(self, size: Size, zones: Size) -> Spread:
-        across, down = (self.profile(offsets_in_pitches(size[i], zones[i]), i) for i in (0, 1))
-        return Spread(Taps.from_matrix(self.peak * across), Taps.from_matrix(down))
+        def taps(axis: int, peak: float) -> Taps:
+            reach = self.width_pitches[axis] * (_FADED / 2) ** min(1 / self.power[axis], 100)
+            return Taps.between(
+                size[axis], zones[axis], reach, lambda at: peak * self.profile(at, axis)
+            )
 
-
-def offsets_in_pitches(pixels: int, zones: int) -> Floats:
-    """From each zone's centre to each pixel's centre, along one axis: (pixels, zones)."""
-    return ((np.arange(pixels) + 0.5) * zones / pixels)[:, None] - (np.arange(zones) + 0.5)
+        return Spread(taps(0, self.peak), taps(1, 1))

@@ -1,4 +1,4 @@
-"""Reading measured LSFs from picture, `.npy` and CSV files."""
+"""Reading measured LSFs from pictures, text, and NumPy's and MATLAB's arrays."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,11 +10,13 @@ from fscview.colour.spaces import decode_srgb
 from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError, warn
 from fscview.files.grid import Labels, read_grid
+from fscview.files.hdr import HDR_SUFFIXES, read_hdr
+from fscview.files.matlab import read_variables
 from fscview.files.npz import read_array
 from fscview.files.picture import decode_picture
+from fscview.panel.keys import TEXT_GRID_SUFFIXES
 
 _SHAPES = "(height, width) or (rows, columns, height, width), with or without a last axis of 3"
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".xyz")
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,11 @@ def _primaries(folder: Path, name: str, how: Reading, notes: _Notes) -> Floats:
 def _read(path: Path, how: Reading, notes: _Notes) -> Floats:
     if path.suffix.lower() == ".npy":
         values = read_array(path, limits.MAX_LSF_BYTES)
-    elif path.suffix.lower() in _TEXT_SUFFIXES:
+    elif path.suffix.lower() == ".mat":
+        values = _variable(path, how.column)
+    elif path.suffix.lower() in HDR_SUFFIXES:
+        values = read_hdr(path)
+    elif path.suffix.lower() in TEXT_GRID_SUFFIXES:
         grid = read_grid(path, how.labels, how.column)
         unplaced = ["a sample was taken as a pixel, whatever its position (see lsf.span_pitches)"]
         notes.setdefault((*grid.notes, *unplaced * (grid.has_positions > how.spanned)), path)
@@ -102,3 +108,33 @@ def _read(path: Path, how: Reading, notes: _Notes) -> Floats:
         raise InputError(f"{path} holds no values.")
     with np.errstate(over="ignore"):
         return maps.astype(np.float32)
+
+
+def _variable(path: Path, name: str | None) -> Floats:
+    """The one map, passing over vectors and the coordinates that meshgrid makes."""
+    held = {}
+    for key, value in read_variables(path, None, limits.MAX_LSF_BYTES).items():
+        is_struct = value.dtype.names and value.size == 1
+        held |= (
+            {f"{key}.{n}": value[n].item() for n in value.dtype.names or ()}
+            if is_struct
+            else {key: value}
+        )
+    maps = [
+        key
+        for key, value in held.items()
+        if isinstance(value, np.ndarray)
+        and value.dtype.kind in "biuf"
+        and min(value.shape[:2]) > 1
+        and not ((value == value[:1]).all() ^ (value == value[:, :1]).all())
+    ]
+    if name in held or (name is None and len(maps) == 1):
+        return np.asarray(held[name or maps[0]])
+    holds = (
+        f"several maps: {', '.join(maps)}"
+        if maps and not name
+        else f"no {name or 'map'}, but {', '.join(held) or 'nothing'}"
+    )
+    raise InputError(
+        f"{path} holds {holds}. Name the variable that has the light, with lsf.column."
+    )

@@ -17,6 +17,7 @@ from fscview.errors import InputError
 from fscview.files.toml import read_toml, validated
 from fscview.panel.colour_model import IDEAL_COLOUR, ColourModel
 from fscview.panel.keys import KEYS, TABLES, Key, Origin, applies
+from fscview.panel.led_spectra import read_primaries_xy
 from fscview.panel.lsf import Design, Gaussian, Lsf, SuperGaussian
 from fscview.panel.lsf_file import Reading, read_maps
 from fscview.panel.measured_lsf import LongTailed, Measured
@@ -222,9 +223,18 @@ def _design(lsf: _Table, size: Size, zones: Size) -> Design:
 
 
 def _crystal(crystal: _Table) -> LiquidCrystal:
-    both = crystal["response_ms"] or 0.0
-    rise, fall = (crystal.given.get(name, both) for name in ("rise_ms", "fall_ms"))
-    return LiquidCrystal(rise, fall, crystal["overdrive"], crystal["black_share"])
+    table = None
+    if crystal["measured"]:
+        from fscview.panel.steps_file import read_grey_to_grey
+
+        table = read_grey_to_grey(Path(crystal["measured"]))
+    rise, fall = (
+        crystal.given.get(name, crystal.given.get("response_ms", own))
+        for name, own in zip(
+            ("rise_ms", "fall_ms"), table.slowest_ms if table else (0.0, 0.0), strict=True
+        )
+    )
+    return LiquidCrystal(rise, fall, crystal["overdrive"], crystal["black_share"], table)
 
 
 def _timing(timing: _Table, crystal: LiquidCrystal) -> Timing:
@@ -253,6 +263,9 @@ def _colour(colour: _Table) -> ColourModel:
 
 def _from_primaries(colour: _Table) -> ColourModel:
     primaries, white, filters = colour["primaries_xy"], colour["white_xy"], colour["filters"]
+    if colour["spectra"]:
+        colour.refuse_with("spectra", "primaries_xy")
+        primaries = read_primaries_xy(colour["spectra"])
     corners = xy_to_xyz(primaries).T
     if np.linalg.cond(corners) > 1e6:
         raise InputError("colour.primaries_xy must be the three corners of a triangle.")

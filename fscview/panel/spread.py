@@ -4,15 +4,19 @@ Every light spread function is two banded passes, across and then down. One that
 separable first mixes the LEDs onto a grid, which the two passes then interpolate.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fscview import limits
 from fscview.compute.arrays import Floats, Ints, as_picture
+from fscview.errors import InputError
 
 _NEGLIGIBLE = 2e-4
+_MOST_DENSE = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,30 @@ class Taps:
         # Denormal weights would slow every kernel that multiplies by them.
         band[band < 1e-12] = 0
         return Taps(first.astype(np.int32), band.astype(np.float32), inputs)
+
+    @staticmethod
+    def between(
+        pixels: int, zones: int, reach_pitches: float, weigh: Callable[[Floats], Floats]
+    ) -> "Taps":
+        """From zones to pixels. `weigh` is given each pixel's offsets from the zones in reach."""
+        places = (np.arange(pixels) + 0.5) * zones / pixels
+        count = int(min(zones, 2 * reach_pitches + 4))
+        if pixels * count > limits.MAX_LSF_WEIGHTS:
+            raise InputError(
+                f"The light spread reaches {count} zones along one side, which is too many."
+            )
+        first = np.clip(places.astype(np.int32) - count // 2, 0, zones - count)
+        band = Taps.from_matrix(weigh(places[:, None] - (first[:, None] + np.arange(count) + 0.5)))
+        return Taps(first + band.first, band.weights, zones)
+
+    def apply(self, values: Floats) -> Floats:
+        """Along the last axis."""
+        if len(self.first) * self.inputs <= _MOST_DENSE:
+            return values @ self.matrix().T
+        out = np.zeros((*values.shape[:-1], len(self.first)), np.float32)
+        for tap, weights in enumerate(self.weights.T):
+            out += weights * values[..., self.first + tap]
+        return out
 
     def matrix(self) -> Floats:
         dense = np.zeros((len(self.first), self.inputs), np.float32)
@@ -89,4 +117,4 @@ class Spread:
         """The (height, width, 3) backlight of one field."""
         led = np.asarray(led, np.float32)
         grid = np.moveaxis(led if self.mix is None else self.mix.apply(led), -1, 0)
-        return as_picture(self.down.matrix() @ (grid @ self.across.matrix().T))
+        return as_picture(self.across.apply(self.down.apply(grid.swapaxes(1, 2)).swapaxes(1, 2)))

@@ -135,8 +135,9 @@ def test_a_repeated_option_gives_rows_or_else_a_note(cli):
     ]
     rows = rows_of(cli, *SMALL, "--scheme", "rgb", "--set", "rise_ms=1", "--set", f"{LC}=2")
     assert [row["varied"] for row in rows] == [{LC: 1}, {LC: 2}]
-    outcome = cli("render", *SMALL, *twice, "-o", "a.npz")
-    assert "--field-rate is given 2 times, and only the last, 360, is used" in outcome.err
+    outcome = cli("panels", "--zones", "2x2", "--zones", "4x3", "--json")
+    assert "--zones is given 2 times, and only the last, 4x3, is used" in outcome.err
+    assert json.loads(outcome.out)[0]["zones"] == [4, 3]
 
 
 def test_one_key_gives_curves_and_two_a_heat_map_with_the_limits_on_it(cli):

@@ -1,4 +1,5 @@
 import json
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -128,3 +129,12 @@ def test_a_useless_map_is_refused(tmp_path, values, fault):
     np.save(tmp_path / "a.npy", values)
     with pytest.raises(InputError, match=fault):
         panel_with(tmp_path, 'measured = "a.npy"')
+
+
+def test_the_most_zones_along_a_side_take_little_memory():
+    tracemalloc.start()
+    light = Panel.ideal((16384, 2), (16384, 2)).spread(np.ones((2, 16384, 3)))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 50 * 2**20
+    assert np.abs(light - 1).max() < 1e-5

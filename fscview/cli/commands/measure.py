@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from fscview.cli.eye_options import Schemes, eye_options
+from fscview.cli.monitor_options import LiveHz, MonitorResponse
 from fscview.cli.options import JsonFlag, Vary, display_options, with_workspace
 from fscview.cli.output import print_json
 from fscview.cli.progress import progress_bar
@@ -69,6 +70,8 @@ def command(
         str | None,
         typer.Option(metavar="X,Y,W,H", help="Limit the figures to this part, in pixels."),
     ] = None,
+    live_hz: LiveHz = None,
+    monitor_response: MonitorResponse = None,
     as_json: JsonFlag = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, and nothing else.")] = False,
     output: Annotated[

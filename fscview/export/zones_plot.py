@@ -1,3 +1,0 @@
-from fscview.export.figures import marker_of
-
-__all__ = ["marker_of"]
