@@ -41,18 +41,21 @@ class Frame:
 class Footage:
     """`panel` is what its Drives are for, which for a fused pane is an ideal one.
 
-    solver: one that has followed the same pane so far, to carry on with.
+    before: has followed the same pane so far. Its solver and its scene's canvas are taken over.
     """
 
-    def __init__(self, plan: Plan, solver: Solver | None = None) -> None:
+    def __init__(self, plan: Plan, before: "Footage | None" = None) -> None:
         pane = plan.pane
         self._plan, self.panel = plan, pane.panel
         self.scene: Scene | None = None
         self.solver: Solver | None = None
         if isinstance(pane, Solved) and plan.recipe:
-            self.scene = pane.scene.flowing() if plan.pace else pane.scene.fork()
-            is_alike = solver is not None and solver.recipe == plan.recipe
-            self.solver = solver if is_alike else Solver(pane.panel, plan.recipe)
+            if before and before.scene and before._plan.draws_like(plan):
+                self.scene, self.solver = before.scene, before.solver
+                self.scene.motion = pane.scene.motion
+            else:
+                self.scene = pane.scene.flowing() if plan.pace else pane.scene.fork()
+                self.solver = Solver(pane.panel, plan.recipe)
             if pane.fused:
                 self.panel = Panel.ideal(pane.panel.size, (1, 1))
         self._first: Drive | None = None
@@ -72,8 +75,9 @@ class Footage:
             frame = scene.frame(time_s)
         changed, onward = frame.region, None
         if self._plan.pace:
+            changed = None if self._first is None else changed
             changed, onward = self._compensating(scene, time_s, changed)
-        if changed is not None and is_empty(changed):
+        if self._first is not None and changed is not None and is_empty(changed):
             return None
         toward, cue = self._toward(scene, time_s), scene.motion.cue(time_s) % 2
         if self._plan.form.solves_lc and self._first is not None:

@@ -63,13 +63,18 @@ class Lookout:
     """`found` is called once for the content's flashing, and once for flashing that was added.
 
     is_dimmed: the LEDs follow the picture, so its light may not.
+    before: watched the pane until it was steered.
     """
 
-    def __init__(self, plan: Plan, panel: Panel, is_dimmed: bool) -> None:
+    def __init__(
+        self, plan: Plan, panel: Panel, is_dimmed: bool, before: "Lookout | None" = None
+    ) -> None:
         self.found: Callable[[], None] = lambda: None
         self.watch = Watch(plan.pane.panel.field_of_view_deg)
         self._plan, self._panel, self._is_dimmed = plan, panel, is_dimmed
-        self._fields: dict[int, Floats] = {}
+        self._fields: dict[int, Floats] = (
+            {-_FIELDS_EVERY_FRAMES: before.fields(2**62)} if before else {}
+        )
         self._lap: list[tuple[float, Picture, Picture]] = []
 
     @property

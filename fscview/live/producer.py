@@ -2,8 +2,10 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -17,8 +19,7 @@ from fscview.live.plan import Plan
 from fscview.live.ring import USUAL_SLOTS, Ring
 from fscview.optics.model import optics_of
 from fscview.panel.model import spread_of
-from fscview.schemes.regions import everywhere, is_empty
-from fscview.schemes.solver import Solver
+from fscview.schemes.regions import Region, everywhere, is_empty, union
 from fscview.stimuli.motion import Motion
 from fscview.stimuli.paths import POINTER, Point
 from fscview.system.priority import make_thread_idle
@@ -38,7 +39,7 @@ class Producer:
     """It is made with the first frame in the ring. `start` keeps it ahead from then on.
 
     name: tells this pane from the others of its show.
-    solver: as for `Footage`.
+    before: has stopped, and had the same pane until it was steered. This carries on from it.
     has_head_start: a queue is made long enough for `get_ahead`.
     pointer: gives the pointer's place in the panel's pixels, if it is known.
     """
@@ -49,14 +50,14 @@ class Producer:
         start_s: float = 0.0,
         *,
         name: object = 0,
-        solver: Solver | None = None,
+        before: "Producer | None" = None,
         has_head_start: bool = False,
         pointer: Callable[[], Point | None] = lambda: None,
     ) -> None:
         self.plan, self._pointer = plan, pointer
-        self.footage = footage = Footage(plan, solver)
+        self.footage = footage = Footage(plan, before.footage if before else None)
         is_dimmed = footage.solver is not None and not footage.solver.scheme.fixed_leds
-        self.lookout = Lookout(plan, footage.panel, is_dimmed)
+        self.lookout = Lookout(plan, footage.panel, is_dimmed, before.lookout if before else None)
         self._timeline = Timeline(start_s, plan.frame_s)
         self._follows_pointer = self.motion.path == POINTER
         self._frame, self._promised, self._shown = 0, -1, 0
@@ -70,8 +71,10 @@ class Producer:
             # By frame, or by place in a loop: the first frame that may show it, and its LEDs.
             self._leds = {0: (0, first.led)}
             self._ring: Ring | None = self._new_ring(has_head_start)
+            self._regions: deque[tuple[int, Region]] = deque(maxlen=self._ring.layout.slots + 1)
             try:
-                self._feed = self._begin(first, name)
+                self._feed = self._feed_of(name)
+                self._begin(first, before)
             except BaseException:
                 self.close()
                 raise
@@ -90,6 +93,12 @@ class Producer:
         """The frame that the presenter has reached."""
         with self._closing:
             return self._ring.showing if self._ring else self._shown
+
+    @property
+    def taken(self) -> int:
+        """The last of a queue's frames that the presenter has. Late ones make it lag."""
+        assert self._ring
+        return self._ring.last_taken
 
     @property
     def time_s(self) -> float:
@@ -173,18 +182,35 @@ class Producer:
         slots = self._timeline.loop or (most if is_long else min(most, USUAL_SLOTS))
         return Ring.new(replace(layout, slots=slots, loops=bool(self._timeline.loop)))
 
-    def _begin(self, first: Frame, name: object) -> Feed:
-        plan, footage, drive, ring = self.plan, self.footage, self.first, self._ring
+    def _begin(self, first: Frame, before: "Producer | None") -> None:
+        footage, ring, timeline = self.footage, self._ring, self._timeline
         assert ring
-        panel, solver, timeline = footage.panel, footage.solver, self._timeline
-        self._pack(ring, 0, replace(first, region=everywhere(panel.size)))
-        if plan.form.solves_lc and solver and first.picture is not None:
+        region = everywhere(footage.panel.size)
+        if before and self._builds_on(before):
+            # The presenter has not got as far as the solver, and may have none of these frames.
+            unseen = (each for number, each in before._regions if number > before.taken)
+            region = reduce(union, unseen, first.region)
+        self._pack(ring, 0, replace(first, region=region))
+        self._regions.append((0, region))
+        if self.plan.form.solves_lc and footage.solver and first.picture is not None:
             right, down = self.motion.shift(timeline.start_s)
-            planes = np.roll(solver.planes(first.picture), (-down, -right), (1, 2))
+            planes = np.roll(footage.solver.planes(first.picture), (-down, -right), (1, 2))
             ring.vacant(0).pixels[...] = planes
         ring.filled(0)
         footage.close_loop(timeline)
-        self.lookout.see(0, timeline, first)
+        if before is None:
+            self.lookout.see(0, timeline, first)
+
+    def _builds_on(self, before: "Producer") -> bool:
+        """Whether the presenter's textures hold one of its frames, so that a part will do."""
+        are_queues = all(each.plan.changes and not each._timeline.loop for each in (self, before))
+        is_same = self.footage.scene is before.footage.scene and self._feed.key == before._feed.key
+        return are_queues and is_same
+
+    def _feed_of(self, name: object) -> Feed:
+        plan, drive, ring = self.plan, self.first, self._ring
+        assert ring
+        panel, solver, timeline = self.footage.panel, self.footage.solver, self._timeline
         even = spread_of(panel).is_even(drive.led)
         if plan.changes and solver:
             even = even and solver.even_backlight and not plan.form.solves_lc
@@ -243,6 +269,7 @@ class Producer:
                 ring.unchanged_to(number)
                 return True
             self._pack(ring, number, frame)
+            self._regions.append((number, frame.region))
             with self._promising:
                 first = max(self._promised + 1, 0 if loops else number)
                 ring.filled(number, first)

@@ -111,6 +111,11 @@ class Ring:
         return self.showing if self.layout.slots == 1 else self._taken
 
     @property
+    def last_taken(self) -> int:
+        """For the writer of a queue: the frame that the reader last took."""
+        return int(self._counters[_FIRST_SLOT + self._counters[_READ] % self.layout.slots]) - 1
+
+    @property
     def is_full(self) -> bool:
         return bool(self._counters[_WRITTEN] - self._counters[_READ] >= self.layout.slots)
 

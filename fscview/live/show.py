@@ -34,7 +34,6 @@ from fscview.live.refresh import typical_interval_s
 from fscview.live.report import Swaps, report_of
 from fscview.live.schedule import Track, white_share
 from fscview.optics.glass import brightness_of
-from fscview.schemes.solver import Solver
 from fscview.stimuli.paths import Point
 
 _LOOK_AHEAD_S, _GLANCE_S = 2.0, 0.1
@@ -144,14 +143,14 @@ class Show:
         pane: int,
         plan: Plan,
         start_s: float,
-        solver: Solver | None = None,
+        before: Producer | None = None,
         has_head_start: bool = False,
     ) -> Producer:
         made = Producer(
             plan,
             start_s,
             name=(choice, pane),
-            solver=solver,
+            before=before,
             has_head_start=has_head_start,
             pointer=lambda: self._pointer_in(choice, pane),
         )

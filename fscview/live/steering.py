@@ -176,8 +176,7 @@ class Steering:
                 old.stop()
                 replaced.append(old)
             plan = plan_pane(steered, plan.track, show.screen, show.style, time_s)
-            solver = old.footage.solver if old else None
-            producers.append(show.producer(choice, pane, plan, time_s, solver))
+            producers.append(show.producer(choice, pane, plan, time_s, old))
             frames.append(0)
         show.choices[choice], show.choice = show.choices.pop(), choice
         for producer in producers:

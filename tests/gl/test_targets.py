@@ -1,6 +1,8 @@
 """A target's frames send only what changed, and the screen must still show each whole Drive."""
 
 import math
+from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,13 +12,15 @@ from fscview.colour.spaces import decode_srgb
 from fscview.export.images import to_srgb8
 from fscview.jobs.scene import SceneOptions, open_scene
 from fscview.live.pane import Solved
+from fscview.live.producer import Producer
+from fscview.live.ring import Ring
 from fscview.optics.light import fused
 from fscview.panel.monitor_file import load_monitor
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
 from fscview.stimuli.source import open_source
 from tests.gl.test_moving import assert_shows
-from tests.gl.window import GPU, SOFTWARE, Window
+from tests.gl.window import GPU, SOFTWARE, Window, frames_of, producers_of
 
 PANEL = fscview.Panel.ideal((160, 96), (32, 24))
 
@@ -74,3 +78,26 @@ def test_a_slow_monitor_gets_the_same_corrected_fields_from_the_cpu_and_the_shad
     by_shaders = shown(GPU, monitor=monitor)
     assert np.abs(by_shaders - shown(SOFTWARE, monitor=monitor)).max() <= 2
     assert np.abs(by_shaders - shown(GPU)).mean() > 2
+
+
+@pytest.mark.parametrize("renderer", [GPU, SOFTWARE])
+def test_a_steered_target_leaves_no_trace_of_the_frames_that_were_solved_ahead(renderer):
+    pane = Solved(PANEL, Recipe("stencil-240"), disc(speed=200))
+    window = Window([pane], renderer=renderer, frames=2, hz=240)
+    (before,) = producers_of([pane], 240, renderer)
+    with closing(before), closing(Ring(before.feed.ring)) as ring:
+        while before._solve_next():
+            pass
+        for frame in range(3):
+            window.go_to(frame)
+            list(ring.take(frame))
+        scene = pane.scene.fork()
+        scene.steer(3 / 60, speed=-300)
+        after = Producer(
+            replace(before.plan, pane=replace(pane, scene=scene)), 3 / 60, before=before
+        )
+    window.stage.use([after.feed])
+    for (slot,) in frames_of(after, 2):
+        assert slot.pixels.shape[-1] < PANEL.size[0]
+        window.stage.upload(0, slot)
+    assert_shows(window, fscview.solve(scene.picture(4 / 60), PANEL, "stencil-240"), PANEL)

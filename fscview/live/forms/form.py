@@ -50,7 +50,7 @@ class Painter:
         """The ring is about to close."""
 
     def release(self) -> None:
-        self.forget()
+        """Free its own textures, and let go of the ring."""
 
 
 class FieldPainter(Painter, ABC):
@@ -74,6 +74,10 @@ class FieldPainter(Painter, ABC):
     def write(self, field: int, pixels: NDArray[Any], part: tuple[int, int, int, int]) -> None: ...
 
     def forget(self) -> None:
+        self.upload(range(len(self.kept)))  # the next ring may begin with a part of a frame
+        self._slot = None
+
+    def release(self) -> None:
         self._slot = None
 
 
