@@ -122,7 +122,7 @@ def open_scene(
     with ExitStack() as opened:
         under: Source | Plain = source
         if options.has_target or is_shape(source):
-            inset = options.background is None and options.path == SCROLL
+            inset = options.background is None and options.path == SCROLL and not options.width_px
             target = target_of(source, _width_px(source, panel, options), panel.size, inset)
             under = open_background(options.background)
             if not (under is options.background or isinstance(under, Plain)):

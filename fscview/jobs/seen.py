@@ -18,6 +18,7 @@ from fscview.jobs.options import DisplayOptions, check_positive
 from fscview.jobs.scene import held_source
 from fscview.jobs.simulation import Simulation, live_output
 from fscview.jobs.subject import Subject, open_subject
+from fscview.optics.model import check_fit
 from fscview.panel.model import Panel
 from fscview.schemes.solver import Solver
 
@@ -41,6 +42,8 @@ def seen(
     The keywords are the options of `fscview render`. The eye is still unless one of them moves it,
     such as `speed`, `saccade` or `path`.
     """
+    if isinstance(shown, Drive) and isinstance(panel, Panel):
+        check_fit(shown, panel)
     with closing(_subject(shown, panel, scheme, options)) as subject:
         moves = any(options.get(name) is not None for name in _MOVE_THE_EYE)
         moves = moves or options.get("compensate") or follows_target(subject.scene())

@@ -115,10 +115,11 @@ def panel_of_saved(saved: Drive, path: Path | None, display: DisplayOptions) -> 
         return panel_from(display)
     own, name = saved.panel_name or "ideal", path.name if path else "The Drive"
     try:
-        if path and path.is_dir():
-            in_series = not (path / PANEL).exists() and is_drive(path.parent)
-            panel = load_panel((path.parent if in_series else path) / PANEL)
-            return panel_from(replace(display, panel=replace(panel, name=own)))
+        # The frames of a series share the panel that lies beside them.
+        for folder in (path, path.resolve().parent) if path and path.is_dir() else ():
+            if (folder / PANEL).is_file() and is_drive(folder):
+                panel = replace(load_panel(folder / PANEL), name=own)
+                return panel_from(replace(display, panel=panel))
         if own in preset_names() and path and (keys := load_panel_keys(path)):
             return panel_from(replace(display, panel=load_panel(own, set=keys)))
     except InputError as error:

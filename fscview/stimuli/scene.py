@@ -277,7 +277,7 @@ class Scene:
         rolled = right % width, down % height
         x, y = rolled if scrolls else motion.place(time_s, self._room)
         if self.target:
-            left, top = map(math.floor, self._room) if scrolls else self._room
+            left, top = (max(0, math.floor(each)) for each in self._room) if scrolls else self._room
             layers.append(_Layer(self.target.rgba(clock_s, self._flows), left + x, top + y))
         if motion.mark != "none":
             cross = mark(max(4, height // 60))

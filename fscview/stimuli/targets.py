@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from fscview import limits
 from fscview.compute.arrays import Floats, Picture, Size, as_planes, size_of
 from fscview.stimuli.fitting import fit_inside
 from fscview.stimuli.painting import Rgba
@@ -13,6 +14,8 @@ from fscview.stimuli.source import Source
 
 
 class Target(Protocol):
+    """`size` is its whole size. What would not fit the panel is cropped from `rgba`."""
+
     @property
     def size(self) -> Size: ...
 
@@ -26,11 +29,8 @@ class Target(Protocol):
 @dataclass(frozen=True, eq=False)
 class Cutout:
     held: Rgba
+    size: Size
     video = None
-
-    @property
-    def size(self) -> Size:
-        return self.held.shape[2], self.held.shape[1]
 
     def rgba(self, time_s: float, flowing: bool = False) -> Rgba:
         return self.held
@@ -39,7 +39,9 @@ class Cutout:
 def cutout(picture: Picture, alpha: Floats | None = None) -> Cutout:
     """`picture` is as it looks over black."""
     alpha = np.ones(picture.shape[:2], np.float32) if alpha is None else alpha
-    return Cutout(np.concatenate([as_planes(picture), alpha[None]], dtype=np.float32))
+    return Cutout(
+        np.concatenate([as_planes(picture), alpha[None]], dtype=np.float32), size_of(picture)
+    )
 
 
 def is_shape(source: Source) -> bool:
@@ -48,39 +50,40 @@ def is_shape(source: Source) -> bool:
 
 
 def target_of(source: Source, width: int | None, panel: Size, inset: bool = False) -> Target:
-    """With no width, a picture keeps its own pixels. One taller than the panel is cropped.
+    """With no width, a picture keeps its own pixels.
 
-    inset: it only stands in for the whole picture, made smaller.
+    inset: it is the whole picture, as it would be fitted to a panel of that width.
     """
     name = _pattern(source)
     if name == "block":
         name, width = "square", width or max(1, min(panel) // 4)
     if name in SHAPES:
-        return Cutout(_cropped(shape(name, width, panel), panel))
+        limits.check_size(width or 1, width or 1, "The target")
+        return _drawn(shape(name, width, panel), panel)
     if _is_text(source) or (name == "text" and not inset):
         words = "Field sequential" if name else source.name.partition(":")[2]
-        return Cutout(_cropped(line(words, width, panel), panel))
+        return _drawn(line(words, width, panel), panel)
     own = source.size or panel
     width = width or (own[0] if source.size else max(1, panel[0] // 4))
-    picture = _Scaled(source, (width, max(1, round(width * own[1] / own[0]))), panel)
-    return picture if source.is_video else Cutout(picture.rgba(0.0))
+    size = width, max(1, round(width * own[1] / own[0]))
+    # With a spare row it is the width that a picture is fitted to, however the height rounds.
+    room = size if inset or source.size in (None, size) else (width, size[1] + 1)
+    picture = _Scaled(source, size, room, panel)
+    return picture if source.is_video else Cutout(picture.rgba(0.0), picture.size)
 
 
 class _Scaled:
-    def __init__(self, source: Source, size: Size, panel: Size) -> None:
-        self.source, self._whole, self._panel = source, size, panel
+    def __init__(self, source: Source, size: Size, room: Size, panel: Size) -> None:
+        self.source, self.size, self._room, self._panel = source, size, room, panel
         self.video = source if source.is_video else None
-        self.size = min(size[0], panel[0]), min(size[1], panel[1])
         self._last: tuple[Picture, Rgba] | None = None
 
     def rgba(self, time_s: float, flowing: bool = False) -> Rgba:
-        source, (width, height) = self.source, self._whole
-        # With a spare row it is the width that a picture is fitted to, however the height rounds.
-        room = width, height + (source.size not in (None, self._whole))
+        source, room = self.source, self._room
         onward = source.onward(room, time_s) if flowing else None
         picture = onward(onward.late_s) if onward else source.picture(room, time_s)
         if self._last is None or self._last[0] is not picture:
-            rgba = cutout(picture, self._alpha(picture)).held[:, :height]
+            rgba = cutout(picture, self._alpha(picture)).held[:, : self.size[1]]
             np.minimum(rgba[:3], rgba[3], out=rgba[:3])
             self._last = picture, _cropped(rgba, self._panel)
         return self._last[1]
@@ -97,6 +100,10 @@ def _is_text(source: Source) -> bool:
 def _pattern(source: Source) -> str | None:
     kind, _, name = source.name.partition(":")
     return name if kind == "pattern" else None
+
+
+def _drawn(rgba: Rgba, panel: Size) -> Cutout:
+    return Cutout(_cropped(rgba, panel), (rgba.shape[2], rgba.shape[1]))
 
 
 def _cropped(rgba: Rgba, panel: Size) -> Rgba:

@@ -7,7 +7,7 @@ from PIL import Image
 from fscview import InputError, Panel
 from fscview.flashing.content import judge_ahead
 from fscview.jobs.scene import SceneOptions, open_scene
-from fscview.stimuli.paths import PATHS
+from fscview.stimuli.paths import PATHS, Path
 from fscview.stimuli.source import open_source, pattern_names
 
 SIZE = (120, 80)
@@ -58,6 +58,16 @@ def test_a_frame_is_the_picture_and_differs_only_where_it_says(path, mark):
         before[frame.region] = frame.picture[frame.region]
         assert np.array_equal(before, frame.picture)
     assert scene.frame(time_s).changed == ()
+
+
+def test_a_new_path_is_a_function_and_a_row(monkeypatch):
+    def eight(laps):
+        return np.sin(2 * np.pi * laps), np.sin(4 * np.pi * laps)
+
+    monkeypatch.setitem(PATHS, "eight", Path("", eight, 2 * np.pi * 5**0.5))
+    scene = scene_of(path="eight")
+    assert np.hypot(*scene.velocity(0)) == pytest.approx(50, abs=0.02)
+    assert centroid(scene.picture(scene.period_s / 4)) == pytest.approx([90, 40], abs=0.002)
 
 
 def test_no_steering_makes_the_target_jump():
@@ -124,6 +134,7 @@ def test_no_pattern_flashes_at_the_default_speed(name):
     [
         ({"path": "cirlce"}, "Did you mean 'circle'"),
         ({"path": "circle", "width_px": 80}, "no room for the path circle"),
+        ({"path": "sweep", "width_px": 90}, "90x90 pixels has no room"),
         ({"width_px": 121}, "wider than the panel"),
         ({"width_px": 0}, "above 0"),
         ({"size_deg": 2}, "cannot go with --width-px"),
