@@ -101,14 +101,17 @@ def render(
     """Several displays, or several schemes, make a comparison sheet."""
     recipe_from(displays[0])  # loads the plugins, which `all` includes
     specs = scheme_specs(typed)
+    can_compare = output.kind == ".png" and not (output.has_fields or output.is_numbered)
+    if len(specs) > 1 and not can_compare:
+        raise InputError(
+            "Several schemes make a comparison sheet: one .png of the retina, still or error view."
+        )
+    if len(displays) > 1 and not can_compare:
+        warn(f"only a sheet can compare {len(displays)} settings, so the last is used.")
+        displays = displays[-1:]
     cases = [replace(each, scheme=spec) for each in displays for spec in specs] or [*displays]
     for case in cases:
         recipe_from(case)
-    if len(cases) > 1 and (output.kind != ".png" or output.has_fields or output.is_numbered):
-        raise InputError(
-            "Several schemes or settings make a comparison sheet: "
-            "one .png of the retina, still or error view."
-        )
     for given in (picture, eye.background):
         if isinstance(given, str) and Path(given).resolve() == output.path.resolve():
             raise InputError(f"{output.name} is the input. Give the output another name.")

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from fscview import Drive
 from fscview.colour.spaces import decode_srgb
 from fscview.export import sheets
 
@@ -145,6 +146,12 @@ def test_a_sheets_titles_name_what_differs_and_its_notes_the_worst_place(cli, mo
         for zones in ("3x2", "6x4")
     }
     assert all("at 70, 20" in each.note for each in tiles)
+
+
+def test_a_drive_takes_the_last_of_a_repeated_option_and_says_so(cli):
+    rates = "--field-rate", 180, "--field-rate", 360
+    assert "the last is used" in cli("render", "pattern:block", *SMALL, *rates, "-o", "a.npz").err
+    assert Drive.load("a.npz").field_rate_hz == 360
 
 
 def test_wide_gamut_fields_can_be_marked(cli):
