@@ -26,8 +26,10 @@ class Pace:
             text += f" Resuming: {self._so_far()} are done already, and kept in {kept_in}."
         self._say(text if self._workers else f"{text} Waiting for the cluster to have some.")
 
-    def add(self, seconds: float) -> None:
+    def add(self, seconds: float | None) -> None:
         self.done += 1
+        if seconds is None:
+            return
         self._seconds.append(seconds)
         now_s, left = time.monotonic(), self._tasks - self.done
         # A worker's first case also loads the kernels.

@@ -46,10 +46,12 @@ class Task:
 
 @dataclass
 class Result:
+    """`seconds` is None where it says nothing of the other tasks, as when kernels were compiled."""
+
     rows: list[Row] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    seconds: float = 0.0
+    seconds: float | None = None
 
 
 Tasks = Iterator[tuple[int, Task]]
@@ -58,10 +60,13 @@ Results = Generator[tuple[int, Result], None, None]
 
 def run(task: Task, progress: Callable[[float], None] | None = None) -> Result:
     """In a sweep any failure is the task's alone, unless `progress` raised it."""
+    from fscview.compute.kernels import on_compile
     from fscview.jobs.measure import measure_picture, plan_of
     from fscview.schemes.user import reload_plugins
 
     result, options, start_s, is_telling = Result(), task.options, time.perf_counter(), False
+
+    compiled: list[str] = []
 
     def tell(share: float) -> None:
         nonlocal is_telling
@@ -71,7 +76,7 @@ def run(task: Task, progress: Callable[[float], None] | None = None) -> Result:
         is_telling = False
 
     try:
-        with heard() as result.warnings:
+        with heard() as result.warnings, on_compile(compiled.append):
             reload_plugins(task.plugins)
             if task.sweep and isinstance(name := options.get("panel"), str) and name != "ideal":
                 options = {**options, "panel": panel_of_sweep(name, task.sweep)}
@@ -84,7 +89,8 @@ def run(task: Task, progress: Callable[[float], None] | None = None) -> Result:
         if is_telling or not (is_known or task.sweep):
             raise
         result.failures = [str(error) if is_known else f"Internal error: {error!r}."]
-    result.seconds = time.perf_counter() - start_s
+    if result.rows and not compiled:
+        result.seconds = time.perf_counter() - start_s
     return result
 
 

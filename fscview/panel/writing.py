@@ -35,7 +35,11 @@ def save_panel(panel: Panel, output: Path) -> None:
 
 
 def write_characterised(
-    base: str, output: Path, model: ColourModel, white_cd_per_m2: float | None, description: str
+    base: Panel | str,
+    output: Path,
+    model: ColourModel,
+    white_cd_per_m2: float | None,
+    description: str,
 ) -> None:
     """Write the panel `base` with a measured colour model in place of its own."""
     keys: dict[str, Any] = dict.fromkeys(["name", *(n for n in KEYS if n.startswith("colour."))])
@@ -44,7 +48,7 @@ def write_characterised(
         keys["white_cd_per_m2"] = round(white_cd_per_m2, 3)
     arrays = {"gain_xyz": model.gain_xyz, "black_xyz": model.black_xyz, "luts": model.luts}
     keys |= {f"colour.{name}": each.round(7) for name, each in arrays.items() if each is not None}
-    panel = load_panel(base)
+    panel = base if isinstance(base, Panel) else load_panel(base)
     save_panel(replace(with_keys(panel, keys), name=panel.name), output)
 
 
@@ -58,7 +62,7 @@ def _keys_of(panel: Panel) -> Mapping[str, Any]:
     for derived in ("name", "lsf.width_px", "liquid_crystal.response_ms"):
         differing.pop(derived, None)
     if origin.changed.keys() - {"size", "zones"} and "description" not in origin.changed:
-        differing["description"] = f"{panel.name}, changed"
+        differing["description"] = f"Based on {panel.name}"
     return origin.with_keys(differing).keys
 
 

@@ -29,8 +29,10 @@ def print_rows(rows: list[Row], is_real: bool, required: list[str]) -> None:
         rows = rows + means_over_pictures(rows)
     labels = ["picture"] * (len(pictures) > 1) + ["scheme", "zones"]
     labels += [*rows[0].get("varied", ()), *(key for key in ("frame", "meets") if key in rows[0])]
+    labels += ["fits"] * any(not row["fits"] for row in rows)
     lines = []
     for row in rows:
-        line = row | row.get("varied", {}) | {"meets": "yes" if row.get("meets") else "no"}
+        line = row | row.get("varied", {})
+        line |= {key: "yes" if row.get(key) else "no" for key in ("meets", "fits")}
         lines.append(line | {label: as_text(line.get(label)) for label in labels})
     print_figures(lines, list(dict.fromkeys(labels)), columns_of(*dict.fromkeys(keys)))
