@@ -52,7 +52,7 @@ class Steering:
         self._showing = {"info": False, "help": False}
         self._words: tuple[Any, ...] = [], [], None
         self._warned_s: float | None = None
-        self._took_s = 0.02
+        self._took_s = [_LONGEST_LEAD_S / 2] * len(show.plans)
         self._thread = threading.Thread(target=self._run, name="steering", daemon=True)
         if keys:
             readout([], _HELP, show.screen.size)  # the first words load a font
@@ -156,7 +156,7 @@ class Steering:
         """Make the frames that will take over. Also gives the producers that are then done with."""
         show, began_s = self._show, time.perf_counter()
         playing, kept = show.producers, show.choices[choice]
-        lead = math.ceil(min(self._took_s, _LONGEST_LEAD_S) / playing[0].plan.frame_s)
+        lead = math.ceil(min(self._took_s[choice], _LONGEST_LEAD_S) / playing[0].plan.frame_s)
         at = playing[0].showing + (0 if self._held else 1 + lead)
         ahead_s = (at - playing[0].showing) * playing[0].plan.frame_s
         moving = {name: value for name, value in steer.detail.items() if name in ("speed", "path")}
@@ -181,7 +181,7 @@ class Steering:
         show.choices[choice], show.choice = show.choices.pop(), choice
         for producer in producers:
             producer.start(show.fail)
-        self._took_s = time.perf_counter() - began_s
+        self._took_s[choice] = time.perf_counter() - began_s
         feeds = tuple(producer.feed for producer in producers)
         return replace(steer, feeds=feeds, frames=tuple(frames), at=at), replaced
 
