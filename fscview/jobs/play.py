@@ -33,7 +33,7 @@ from fscview.live.readout import notice
 from fscview.live.refresh import Refresh
 from fscview.live.report import Report, unshown
 from fscview.live.run import Presenter
-from fscview.live.schedule import plan
+from fscview.live.schedule import tracks_of
 from fscview.live.show import Show
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.solver import Solver
@@ -147,7 +147,7 @@ class Playable:
             refresh = Refresh(packed * INPUT_HZ, INPUT_HZ, 0, True, packed=packed)
             still = replace(self.subject, options=SceneOptions(speed=0))
             wanted = [wanted_of(pane) for pane in self._panes(still, refresh, False)]
-            if reason := misfit(plan(wanted, refresh.hz), refresh):
+            if reason := misfit(tracks_of(wanted, refresh.hz), refresh):
                 raise InputError(reason)
 
     def _warn_of(self, show: Show) -> None:

@@ -61,10 +61,3 @@ def shrunk_to_fit(panel: Panel, room: Size) -> Panel:
     stretch = (panel.size[1] + timing.extra_rows) / (height + timing.extra_rows)
     timing = replace(timing, line_us=timing.line_us * stretch)
     return replace(panel, size=(width, height), timing=timing)
-
-
-class Feeder:
-    def __init__(self, pane: Pane) -> None:
-        from importlib import import_module
-
-        self.wanted = import_module("fscview.live.plan").wanted_of(pane)

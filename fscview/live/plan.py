@@ -13,7 +13,7 @@ from fscview.live.forms.picture import ScrolledPicture
 from fscview.live.guard import misfit, refusal
 from fscview.live.messages import Screen, Style
 from fscview.live.pane import Looped, Pane, Solved
-from fscview.live.schedule import Track, Wanted, plan, white_share
+from fscview.live.schedule import Track, Wanted, tracks_of, white_share
 from fscview.optics.glass import Correction, correction_of
 from fscview.schemes.outline import Outline
 from fscview.schemes.recipe import Recipe
@@ -151,7 +151,7 @@ def _outline(solver: Solver, pane: Solved, compensated: bool = False) -> Outline
 
 def _tracks(panes: Sequence[Pane], hz: float, pad: bool) -> list[Track]:
     """A fused pane has one steady field for as long as its scheme's frame would last."""
-    tracks = list(plan([wanted_of(pane) for pane in panes], hz, pad))
+    tracks = list(tracks_of([wanted_of(pane) for pane in panes], hz, pad))
     fused = [isinstance(pane, Solved) and pane.fused for pane in panes]
     white = 1.0 if all(fused) else white_share(tracks)
     for at, track in enumerate(tracks):

@@ -44,10 +44,6 @@ if TYPE_CHECKING:
     from fscview.live.pane import Pane
     from fscview.live.show import Show
 
-    Playback = Show
-else:
-    Playback = object
-
 _START_TIMEOUT_S = 40.0
 _QUIT_TIMEOUT_S = 2.0
 

@@ -110,7 +110,7 @@ def refreshes_per_field(refresh_hz: float, field_rate_hz: float) -> int:
     return max(1, math.floor(refresh_hz / (_RATE_TOLERANCE * field_rate_hz) + 1e-9))
 
 
-def plan(wanted: Sequence[Wanted], refresh_hz: float, pad: bool = False) -> tuple[Track, ...]:
+def tracks_of(wanted: Sequence[Wanted], refresh_hz: float, pad: bool = False) -> tuple[Track, ...]:
     """Tracks of equal luminance. `pad` adds black fields until their frame rates are equal too."""
     unequal = [_unequal_holds(each, refresh_hz) for each in wanted]
     holds = [
@@ -129,6 +129,9 @@ def plan(wanted: Sequence[Wanted], refresh_hz: float, pad: bool = False) -> tupl
         Track(each, holds[at], slots[at], min(brightness) / brightness[at], unequal[at])
         for at, each in enumerate(wanted)
     )
+
+
+plan = tracks_of
 
 
 def _unequal_holds(wanted: Wanted, refresh_hz: float) -> tuple[int, ...]:

@@ -91,8 +91,6 @@ class Show:
     def producers(self) -> list[Producer]:
         return self.choices[self.choice]
 
-    feeders = producers
-
     @property
     def tracks(self) -> tuple[Track, ...]:
         return tuple(plan.track for plan in self.plans[self.choice])

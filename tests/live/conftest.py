@@ -6,7 +6,7 @@ from fscview.live.messages import Ended, Load, Screen, Start, Style
 from fscview.live.player import Player
 from fscview.live.refresh import Refresh
 from fscview.live.ring import Ring, RingLayout
-from fscview.live.schedule import Wanted, plan
+from fscview.live.schedule import Wanted, tracks_of
 from fscview.live.show import Show
 
 
@@ -65,7 +65,7 @@ class Bench:
             Ring.new(RingLayout((fields, 1, 1, 3), (fields, 1, 1, 1), slots=1 if still else 8))
         )
         self.put(0, first)
-        return SimpleNamespace(ring=self.rings[-1].layout, track=plan([wanted], self.hz)[0])
+        return SimpleNamespace(ring=self.rings[-1].layout, track=tracks_of([wanted], self.hz)[0])
 
     def start(self, **options):
         style = Style(**{name: options.pop(name) for name in vars(Style()).keys() & options.keys()})

@@ -9,7 +9,7 @@ from fscview.errors import HardwareError
 from fscview.live.guard import misfit, refusal
 from fscview.live.messages import Overlay, Progress, Steer
 from fscview.live.refresh import Refresh
-from fscview.live.schedule import Wanted, plan
+from fscview.live.schedule import Wanted, tracks_of
 
 
 def test_a_timed_run_ends_on_a_frame_boundary_and_goes_black(bench):
@@ -193,13 +193,13 @@ def test_unequal_fields_are_held_in_proportion(benches):
     [((1, 2, 1), 240, (1, 2, 1)), ((1, 2, 1), 480, (2, 4, 2)), ((1, 1.5, 1), 420, (2, 3, 2))],
 )
 def test_shares_come_to_whole_refreshes(shares, hz, holds):
-    assert plan([Wanted("x", 180, 3, 3, 3, shares=shares)], hz)[0].holds == holds
+    assert tracks_of([Wanted("x", 180, 3, 3, 3, shares=shares)], hz)[0].holds == holds
 
 
 def test_shares_that_do_not_are_refused_and_the_guard_counts_the_whole_cycle():
     with pytest.raises(HardwareError, match=r"1,1\.3,1\.7 do not come to whole refreshes"):
-        plan([Wanted("x", 180, 3, 3, 3, shares=(1, 1.3, 1.7))], 480)
-    tracks = plan([Wanted("x", 180, 3, 3, 3, shares=(1, 3, 2))], 240)
+        tracks_of([Wanted("x", 180, 3, 3, 3, shares=(1, 1.3, 1.7))], 480)
+    tracks = tracks_of([Wanted("x", 180, 3, 3, 3, shares=(1, 3, 2))], 240)
     assert "40.0 Hz" in refusal(tracks, Refresh(240, 240, 0, True))
 
 
@@ -231,12 +231,12 @@ def test_the_guard_counts_packed_fields_too(benches, swap_hz, stopped):
 
 @pytest.mark.parametrize(("fields", "suits"), [(1, 1), (2, 1), (3, 0), (4, 1), (5, 0), (8, 1)])
 def test_a_frame_must_not_straddle_packed_refreshes(fields, suits):
-    tracks = plan([Wanted("x", 480, fields, fields, fields)], 480)
+    tracks = tracks_of([Wanted("x", 480, fields, fields, fields)], 480)
     assert (misfit(tracks, QUAD) is None) == suits
 
 
 def test_nor_may_its_colours():
-    assert "after 3" in misfit(plan([Wanted("cfa4", 480, 3, 12, 4)], 480), QUAD)
+    assert "after 3" in misfit(tracks_of([Wanted("cfa4", 480, 3, 12, 4)], 480), QUAD)
 
 
 def test_the_patch_follows_the_colours_though_a_compensated_drive_has_every_repeat(bench):

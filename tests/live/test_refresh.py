@@ -5,12 +5,12 @@ import pytest
 from fscview.live.guard import RateWatch, refusal
 from fscview.live.probe import RefreshProbe
 from fscview.live.refresh import Refresh
-from fscview.live.schedule import Wanted, plan
+from fscview.live.schedule import Wanted, tracks_of
 from tests.live.driver import Driver
 
 
 def refused(refresh, period=3, wanted_hz=180, screens=1):
-    tracks = plan([Wanted("x", wanted_hz, period, period, period)], refresh.hz)
+    tracks = tracks_of([Wanted("x", wanted_hz, period, period, period)], refresh.hz)
     return refusal(tracks, refresh, screens)
 
 

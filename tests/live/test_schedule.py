@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fscview.live.layout import place
-from fscview.live.schedule import BLACK, Wanted, plan, refreshes_per_field, white_share
+from fscview.live.schedule import BLACK, Wanted, refreshes_per_field, tracks_of, white_share
 
 RGB = Wanted("rgb", 180, 3, 3, 3, 1 / 3)
 TWO = Wanted("stencil-lpd", 120, 2, 2, 2, 1 / 2)
@@ -27,26 +27,26 @@ def test_the_hold_is_the_longest_that_keeps_nine_tenths_of_the_rate(refresh_hz, 
 
 
 def test_cfa4_repeats_its_colours_sooner_than_its_frames():
-    (track,) = plan([CFA4], 240)
+    (track,) = tracks_of([CFA4], 240)
     assert (track.refreshes_per_cycle, track.refreshes_per_frame) == (3, 4)
     assert [track.field_at(refresh) for refresh in range(14)] == [*range(12), 0, 1]
 
 
 def test_two_schemes_are_matched_to_the_dimmer():
-    tracks = plan([TWO, RGB], 180)
+    tracks = tracks_of([TWO, RGB], 180)
     assert [track.level for track in tracks] == pytest.approx([2 / 3, 1])
     assert white_share(tracks) == pytest.approx(1 / 3)
 
 
 def test_padding_with_black_equals_the_frame_rates_and_the_luminance():
-    two, rgb = plan([TWO, RGB], 240, pad=True)
+    two, rgb = tracks_of([TWO, RGB], 240, pad=True)
     assert [two.field_at(refresh) for refresh in range(6)] == [0, 1, BLACK, 0, 1, BLACK]
     assert two.refreshes_per_frame == rgb.refreshes_per_frame == two.refreshes_per_cycle == 3
     assert two.level == pytest.approx(rgb.level)
 
 
 def test_padding_makes_a_steady_picture_flash():
-    steady, _ = plan([Wanted("colour-filter", 60, 1, 1, 1), RGB], 240, pad=True)
+    steady, _ = tracks_of([Wanted("colour-filter", 60, 1, 1, 1), RGB], 240, pad=True)
     assert steady.refreshes_per_cycle == 3
 
 
