@@ -30,10 +30,15 @@ vec3 in_channels(vec3 light) {
 #endif
     light = clamp(light, 0.0, 1.0);
 #if CUBE
-    float side = float(textureSize(cube, 0).x);
-    vec3 node = sqrt(light) * (side - 1.0);
-    vec3 below = vec3((node.bg + 0.5) / side, floor(node.r));
-    light = mix(texture(cube, below).rgb, texture(cube, below + vec3(0, 0, 1)).rgb, fract(node.r));
+    // Tetrahedral, so that a grey is made of greys alone: step along the largest fraction first.
+    float last = float(textureSize(cube, 0).x - 1);
+    vec3 node = sqrt(light.bgr) * last, corner = min(floor(node), last - 1.0), f = node - corner;
+    float high = max(f.x, max(f.y, f.z)), low = min(f.x, min(f.y, f.z));
+    float middle = f.x + f.y + f.z - high - low;
+    light = (1.0 - high) * texelFetch(cube, ivec3(corner), 0).rgb
+            + (high - middle) * texelFetch(cube, ivec3(corner + step(high, f)), 0).rgb
+            + (middle - low) * texelFetch(cube, ivec3(corner + 1.0 - step(f, vec3(low))), 0).rgb
+            + low * texelFetch(cube, ivec3(corner) + 1, 0).rgb;
     light *= light;
 #endif
     return light;

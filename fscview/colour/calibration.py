@@ -8,7 +8,9 @@ import numpy as np
 from fscview.colour.monitor import ENCODED_LEVELS, Monitor
 from fscview.compute.arrays import Floats
 
-_CUBE_STEPS, _RAMP_STEPS, _ROUNDS = 33, 1024, 12
+CUBE_NODES = np.moveaxis(np.indices((33, 33, 33)), 0, 3) / 32
+
+_RAMP_STEPS, _ROUNDS = 1024, 12
 # A whole step would swing about where a channel gives twice what it does in a grey.
 _STEP = 0.8
 
@@ -39,7 +41,7 @@ def tabled_monitor(light_of: Callable[[Floats], Floats], white_cd_per_m2: float 
 
     greys = channels_of(np.linspace(0, 1, _RAMP_STEPS)[:, None].repeat(3, axis=1))
     monitor = additive_monitor(to_srgb, greys.T, white_cd_per_m2)
-    wanted = (np.indices((_CUBE_STEPS,) * 3).reshape(3, -1).T / (_CUBE_STEPS - 1)) ** 2
+    wanted = CUBE_NODES.reshape(-1, 3) ** 2
     sent, best, least = wanted, wanted.copy(), np.full(len(wanted), np.inf)
     for _ in range(_ROUNDS):
         codes = np.stack([monitor.codes(sent[:, c])[:, c] for c in range(3)], axis=1)
@@ -47,4 +49,16 @@ def tabled_monitor(light_of: Callable[[Floats], Floats], white_cd_per_m2: float 
         moved = np.abs(following - sent).sum(axis=1)
         best[moved < least], least = sent[moved < least], np.minimum(moved, least)
         sent = following
-    return replace(monitor, cube=np.sqrt(best).reshape(*(_CUBE_STEPS,) * 3, 3).astype(np.float32))
+    return replace(monitor, cube=np.sqrt(best).reshape(CUBE_NODES.shape).astype(np.float32))
+
+
+def in_cube(cube: Floats, points: Floats) -> Floats:
+    """Tetrahedral interpolation at (count, 3) points from 0 to 1, as `encode.glsl` does it."""
+    places = points.clip(0, 1) * (len(cube) - 1)
+    corner = np.minimum(places.astype(np.int64), len(cube) - 2)
+    order = np.argsort(corner - places, axis=1)
+    found = last = cube[*corner.T]
+    for axis, share in zip(order.T, np.take_along_axis(places - corner, order, 1).T, strict=True):
+        corner[np.arange(len(corner)), axis] += 1
+        found, last = found + share[:, None] * ((node := cube[*corner.T]) - last), node
+    return found

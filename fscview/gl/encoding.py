@@ -19,7 +19,7 @@ class Encoding:
         }
         self._textures = {"encoding": Texture.of(monitor.codes(ENCODED_LEVELS)[None], smooth=True)}
         if monitor.cube is not None:
-            self._textures["cube"] = Texture.of(monitor.cube, smooth=True)
+            self._textures["cube"] = Texture.of(monitor.cube)
         self.uniforms = self._textures | {
             "to_monitor": np.ascontiguousarray(monitor.from_srgb.T, np.float32),
             "luminance": tuple((LUMINANCE @ np.linalg.inv(monitor.from_srgb)).tolist()),

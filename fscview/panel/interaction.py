@@ -1,18 +1,22 @@
 """What a monitor's channels do to each other: the light that no sum of ramps gives."""
 
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 from scipy.spatial.distance import cdist
 
+from fscview.colour.calibration import CUBE_NODES, in_cube
 from fscview.colour.difference import delta_e00
-from fscview.colour.spaces import xyz_to_lab
+from fscview.colour.spaces import decode_srgb, encode_srgb, xyz_to_lab
 from fscview.compute.arrays import Floats
 from fscview.panel.fitting import Additive
 from fscview.panel.patches import Patches
 
-_MOST_PATCHES = 1000
-_REACHES, _NOISES = (0.6, 1.2, 2.4), 10.0 ** np.arange(-8, 1)
+_MOST_PATCHES, _FEWEST_GREYS = 400, 4
+_SHARES = (1.0, 0.0), (1.0, 1.0), (0.03, 1.0)
+_SPILLS, _NOISES = (0.001, 0.05), (1e-9, 1e-7, 1e-5, 1e-3)
 # Left out, patches must be this much nearer in mean ΔE00 than the additive model fits them.
 _WORTH_IT = 0.1
 
@@ -32,35 +36,74 @@ def fit_interaction(patches: Patches, additive: Additive) -> Callable[[Floats], 
     kept = order[np.argsort(np.ptp(codes[order], axis=1) > 0, kind="stable")][:_MOST_PATCHES]
     codes, xyz, white = codes[kept], xyz[kept], additive.white_xyz
 
-    def size_of(some: Floats) -> Floats:
-        """Errors grow with the light."""
-        return (some**2).sum(axis=1, keepdims=True) + 0.02
+    additive_errors, additive = xyz - additive.xyz(codes), _through_greys(codes, xyz, additive)
 
-    def mean_de00(errors: Floats) -> float:
-        seen = xyz_to_lab(xyz - errors * size_of(codes), white)
-        return float(delta_e00(seen, xyz_to_lab(xyz, white)).mean())
+    to_channels = np.linalg.inv(additive.gain_xyz)
 
-    errors, trials = (xyz - additive.xyz(codes)) / size_of(codes), []
-    for reach in _REACHES:
-        strengths, modes = np.linalg.eigh(_likeness(codes, codes, reach))
-        for noise in _NOISES:
-            inverse = 1 / (strengths.clip(0) + noise)
-            weights = modes @ (inverse[:, None] * (modes.T @ errors))
-            trials.append((mean_de00(weights / (modes**2 @ inverse)[:, None]), reach, weights))
-    left_out, reach, weights = min(trials, key=lambda trial: trial[0])
-    if left_out > mean_de00(errors) - _WORTH_IT:
+    def sizes_of(plain_xyz: Floats, spill: float) -> Floats:
+        """A channel's error grows with its own light, and by `spill` with the others'."""
+        channels = (plain_xyz - additive.black_xyz) @ to_channels
+        return channels + spill * (channels.sum(axis=1, keepdims=True) + 0.05)
+
+    def mean_de00(errors_xyz: Floats) -> float:
+        return float(delta_e00(xyz_to_lab(xyz - errors_xyz, white), xyz_to_lab(xyz, white)).mean())
+
+    plain, trials = additive.xyz(codes), []
+    for shares in _SHARES:
+        likeness = _likeness(codes, codes, shares)
+        for spill, noise in product(_SPILLS, _NOISES):
+            sizes = sizes_of(plain, spill)
+            errors = (xyz - plain) @ to_channels / sizes
+            weights, missed = np.zeros((2, *errors.shape))
+            for c in range(3):
+                # A dark channel says little of its own error, which is a share of nothing.
+                doubt = noise / sizes[:, c] ** 2
+                inverse = np.linalg.inv(likeness + np.diag(doubt))
+                weights[:, c] = inverse @ errors[:, c]
+                missed[:, c] = weights[:, c] / np.diag(inverse)
+            trials.append((mean_de00(missed * sizes @ additive.gain_xyz), shares, spill, weights))
+    left_out, shares, spill, weights = min(trials, key=lambda trial: trial[0])
+    if left_out > mean_de00(additive_errors) - _WORTH_IT:
         return None
-    # On a grid, since a monitor's cube asks for half a million colours.
-    from scipy.interpolate import RegularGridInterpolator
+    # On a grid, since inverting it asks for half a million colours.
+    planes = [_likeness(plane.reshape(-1, 3), codes, shares) @ weights for plane in CUBE_NODES]
+    cube = np.reshape(planes, CUBE_NODES.shape)
 
-    axis = np.linspace(0, 1, 21)
-    grid = np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), axis=-1)
-    found = _likeness(grid.reshape(-1, 3), codes, reach) @ weights
-    between = RegularGridInterpolator((axis,) * 3, found.reshape(grid.shape))
-    return lambda some: additive.xyz(some) + between(some.clip(0, 1)) * size_of(some)
+    def xyz_of(some: Floats) -> Floats:
+        plain = additive.xyz(some)
+        return plain + in_cube(cube, some) * sizes_of(plain, spill) @ additive.gain_xyz
+
+    return xyz_of
 
 
-def _likeness(some: Floats, others: Floats, reach: float) -> Floats:
-    """Matérn's covariance of order 5/2."""
-    apart = cdist(some, others) * np.sqrt(5) / reach
-    return (1 + apart + apart**2 / 3) * np.exp(-apart)
+def _through_greys(codes: Floats, xyz: Floats, additive: Additive) -> Additive:
+    """With the curves of the greys, where those were measured, and not a compromise."""
+    greys = np.flatnonzero(np.ptp(codes, axis=1) == 0)
+    greys = greys[np.argsort(codes[greys, 0])]
+    levels = codes[greys, 0]
+    if len(greys) < _FEWEST_GREYS or (levels[0], levels[-1]) != (0, 1):
+        return additive
+    channels = (xyz[greys] - xyz[greys[0]]) @ np.linalg.inv(additive.gain_xyz)
+    if channels[-1].min() <= 0:
+        return additive
+    # Against the sRGB curve, whose straight foot is also the likeliest below the darkest grey.
+    curves = PchipInterpolator(levels, encode_srgb(np.maximum.accumulate(channels / channels[-1])))
+    luts = decode_srgb(curves(np.linspace(0, 1, 256))).T
+    return Additive(additive.gain_xyz * channels[-1][:, None], xyz[greys[0]], luts)
+
+
+def _likeness(some: Floats, others: Floats, shares: tuple[float, float]) -> Floats:
+    """Of errors that follow the codes, and of those that follow saturation and value.
+
+    Those are what a white sub-pixel, a power limit or a colour enhancer goes by.
+    """
+
+    def saturation_and_value(codes: Floats) -> Floats:
+        value = codes.max(axis=1)
+        return np.column_stack([np.ptp(codes, axis=1) / (value + 1e-3), value])
+
+    def matern(apart: Floats) -> Floats:
+        return (1 + apart) * np.exp(-apart)
+
+    by_tone = matern(cdist(saturation_and_value(some), saturation_and_value(others)))
+    return shares[0] * matern(cdist(some, others)) + shares[1] * by_tone

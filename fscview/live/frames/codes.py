@@ -1,3 +1,0 @@
-"""Moved."""
-
-from fscview.optics.codes import encode as encode
