@@ -35,6 +35,10 @@ class GreyToGrey:
         return GreyToGrey(name, (0, 1), ((0, rise_ms), (fall_ms, 0)))
 
     @property
+    def steps_ms(self) -> Floats:
+        return np.array(self.times_ms)[~np.eye(len(self.codes), dtype=bool)]
+
+    @property
     def slowest_ms(self) -> tuple[float, float]:
         """Of the rises, and of the falls."""
         return float(np.triu(self.times_ms, 1).max()), float(np.tril(self.times_ms, -1).max())

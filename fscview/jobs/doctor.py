@@ -3,27 +3,38 @@
 import os
 import platform
 from dataclasses import replace
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
+from fscview.colour.grey_to_grey import GreyToGrey
+from fscview.colour.monitor import ResponseSpec
 from fscview.errors import HardwareError
+from fscview.jobs.glass import ASSUMED_INSTANT, fidelity
 from fscview.live.guard import refusal, shortfall
 from fscview.live.messages import Screen
 from fscview.live.run import Presenter
 from fscview.live.schedule import Wanted, plan
 from fscview.panel.model import Panel
+from fscview.panel.monitor_file import load_response
 from fscview.schemes.built_in import BUILT_IN
 from fscview.schemes.recipe import Recipe
-from fscview.schemes.solver import Solver
+from fscview.schemes.solver import Solver, solve
+from fscview.stimuli.source import load_picture
+from fscview.system.colour_management import colour_management
 from fscview.tether.usb import list_ports
+from fscview.version import VERSION
 
 _STEADY_JITTER_MS = 0.2
+SAMPLE = "sample:coffee"
+_JUDGED = "rgb", "rgbw-min", "stencil-240", "stencil-180", "stencil-lpd"
 
 
-def examine(refresh_hz: float | None = None) -> dict[str, Any]:
+def examine(
+    refresh_hz: float | None = None, monitor_response: ResponseSpec | None = None
+) -> dict[str, Any]:
     """refresh_hz: the user's word for the rate of one screen, or of several."""
+    response = load_response(monitor_response)
     measured: list[Screen | HardwareError] = []
     count = 1
     while len(measured) < count:
@@ -35,16 +46,19 @@ def examine(refresh_hz: float | None = None) -> dict[str, Any]:
             measured.append(error)
     is_meant = any(isinstance(each, Screen) and not each.refresh.contradiction for each in measured)
     screens = [
-        _screen_findings(each, is_meant)
+        _screen_findings(each, is_meant, response)
         if isinstance(each, Screen)
         else {"screen": index, "problem": str(each)}
         for index, each in enumerate(measured)
     ]
     return {
-        "fscview": version("fscview"),
+        "fscview": VERSION,
         "python": platform.python_version(),
         "system": platform.platform(),
         "opengl": _opengl_findings(),
+        "colour_management": colour_management(),
+        "monitor_response": response and response.name,
+        "monitor_statement": None if response else ASSUMED_INSTANT,
         "screens": screens,
         "serial_ports": [
             {
@@ -69,7 +83,9 @@ def _opengl_findings() -> dict[str, str | None]:
     return {"renderer": renderer_name(), "problem": None}
 
 
-def _screen_findings(screen: Screen, stated_rate_is_found: bool) -> dict[str, Any]:
+def _screen_findings(
+    screen: Screen, stated_rate_is_found: bool, response: GreyToGrey | None
+) -> dict[str, Any]:
     refresh = screen.refresh
     if stated_rate_is_found and refresh.contradiction:  # it was meant for another screen
         refresh = replace(refresh, stated_hz=None)
@@ -105,4 +121,19 @@ def _screen_findings(screen: Screen, stated_rate_is_found: bool) -> dict[str, An
         "queued_swaps": refresh.queue,
         "renderer": screen.renderer,
         "notes": [note for note in notes if note],
+        "monitor_fidelity": _fidelities(refresh.hz, response, verdicts["refused"]),
     } | verdicts
+
+
+def _fidelities(hz: float, response: GreyToGrey | None, refused: list[str]) -> list[dict[str, Any]]:
+    """Of a few schemes, on one photograph."""
+    names = [name for name in _JUDGED if name not in refused]
+    if response is None or not names:
+        return []
+    panel = Panel.ideal((480, 320))
+    picture = load_picture(SAMPLE, panel)
+    return [
+        {"scheme": name, "picture": SAMPLE}
+        | fidelity(solve(picture, panel, name), picture, panel, hz, response).as_json()
+        for name in names
+    ]

@@ -27,8 +27,8 @@ from fscview.panel.timing import Timing
 from fscview.safety import MIN_COLOUR_RATE_HZ, is_slow
 
 ASSUMED_INSTANT = (
-    "An instant monitor is assumed. A real one puts some of each field's light in the next; give "
-    "its response to correct for that, and to learn how much is left."
+    "An instant monitor is assumed. A real one puts some of each field's light in the next; "
+    "--monitor-response corrects the colour, and says how much."
 )
 REFRESH_RATES_HZ = (24, 2000)
 
@@ -275,7 +275,7 @@ class _Live:
 
     def _begins_s(self) -> Floats:
         """For each refresh: when its field began, from the start of the frame."""
-        begins = []
+        begins: list[int] = []
         for refresh in range(len(self.sequence)):
             within = refresh % len(self.frames[0])
             is_held = within and self.track.field_at(refresh) == self.track.field_at(refresh - 1)

@@ -127,7 +127,9 @@ def _solve_rows(
     for y in range(start, stop):
         for x in range(width):
             aim[x], scale[x], last_scale[x], last_given[x] = _ZERO, brightness, _ZERO, _ZERO
-        for segment in np.flatnonzero(fields >= 0):
+        for segment in range(segments):
+            if fields[segment] < 0:
+                continue
             light, row = planes[fields[segment], primary, y], wanted[segment]
             level, share = field_levels[fields[segment]], brightness * weights[segment, 7]
             for x in range(width):
@@ -164,7 +166,7 @@ def _step(
     aim: Floats, given: Floats, scale: Floats, last_given: Floats, last_scale: Floats, level: Floats
 ) -> int:
     """By the secant, within a factor of the slope through 0. Gives the number still far off."""
-    far = np.int32(0)
+    far = 0
     for x in range(len(aim)):
         now, light, owed = scale[x], given[x], aim[x] - given[x]
         plain, moved = (light + _DARK) / now, now - last_scale[x]
@@ -176,5 +178,5 @@ def _step(
         )
         last_scale[x], last_given[x] = now, light
         level[x] *= scale[x] / now
-        far += np.int32(is_far)
+        far += is_far
     return far

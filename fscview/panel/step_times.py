@@ -25,6 +25,12 @@ _CODE = re.compile(r"(?:l|g|gl|rgb|code|level|gr[ae]y)? ?(\d+(?:[.,]\d+)?) ?%?",
 _SOME_OVERSHOOT = 5
 
 
+def may_be_list(text: str) -> bool:
+    """Whether some line names both a start and an end."""
+    lines = text[: 2**16].lower().splitlines()
+    return any(all(re.search(rf"(?<![a-z])({w})", line) for w in (_START, _END)) for line in lines)
+
+
 def listed_times(text: str, path: Path) -> Timed:
     """Empty where the text is not such a list."""
 
@@ -38,7 +44,7 @@ def listed_times(text: str, path: Path) -> Timed:
         is_list = len(ends(table)) == 2 and sum(c.key.isdigit() for c in table.columns) < 2
         return [] if is_list else ["start"]
 
-    if not re.search(rf"(?i)({_START}).*({_END})|({_END}).*({_START})", text[: 2**16]):
+    if not may_be_list(text):
         return []
     try:
         table = find_table(text, path, missing, "")

@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,9 +12,10 @@ import numpy as np
 
 from fscview.colour.grey_to_grey import GreyToGrey
 from fscview.errors import InputError, warn
-from fscview.files.table import numbers, split_rows
+from fscview.files.table import find_table, numbers, split_rows
 from fscview.files.text import read_text
-from fscview.panel.step_times import Timed, listed_times, tabled_times
+from fscview.panel.readings import missing_from
+from fscview.panel.step_times import Timed, listed_times, may_be_list, tabled_times
 from fscview.panel.steps import GAMMA, Step, Steps, table_of
 
 LAYOUTS = (
@@ -49,10 +51,13 @@ def holds_steps(path: Path) -> bool:
     if not path.is_file():
         return path.is_dir() or "*" in str(path)
     text = read_text(path)
-    try:
-        return bool(_raw_rows(text, path) or listed_times(text, path) or tabled_times(text, path))
-    except InputError:
-        return True
+    with suppress(InputError):
+        find_table(text, path, missing_from, "")
+        return False
+    if "BEGIN_DATA" in text.upper():
+        return False
+    is_traced = _raw_rows(text, path) or _codes_in_name(path)
+    return bool(is_traced or may_be_list(text) or tabled_times(text, path))
 
 
 def named(pairs: Iterable[tuple[float, float]], top: float = 1) -> str:
@@ -117,7 +122,7 @@ def _traced(path: Path, captures: list[_Capture]) -> Steps:
     if not captures:
         raise InputError(f"{path} holds steady levels, and no step between them.")
     top, codes = _scale([code for capture in captures for code in capture[:2]], path)
-    traces = [Trace(start / top, end / top, *rest) for start, end, *rest in captures]
+    traces = [Trace(each[0] / top, each[1] / top, *each[2:]) for each in captures]
     steps, refresh_ms = steps_of(traces)
     pairs = list(zip(traces, steps, strict=True))
     if not any(steps):
@@ -167,7 +172,7 @@ def _osrtt_capture(cells: list[str], where: str) -> _Capture:
             "number of samples, and then the samples."
         )
     light = np.array(samples)
-    return start, end, taken_us / count / 1000, light, np.mean(light >= _OSRTT_CEILING) > 0.01
+    return start, end, taken_us / count / 1000, light, bool(np.mean(light >= _OSRTT_CEILING) > 0.01)
 
 
 def _scope_captures(path: Path, files: list[Path]) -> list[_Capture]:

@@ -63,3 +63,17 @@ def test_a_region_is_that_part_of_the_whole():
     crystal, drive = LiquidCrystal(5, 5, measured=TABLE), random_drive(3, (2, 6))
     panel, region = panel_of(crystal, (2, 6), line_us=100, blocks=3), np.s_[5:18, 7:30]
     assert np.abs(light(drive, panel, region) - light(drive, panel)[:, *region]).max() < 1e-6
+
+
+@pytest.mark.parametrize("scheme", ["rgb", "stencil-240"])
+def test_allowing_for_a_measured_lc_gives_the_picture_through_stepped_glass(scheme):
+    panel = panel_of(LiquidCrystal(*TABLE.slowest_ms, measured=TABLE), led_duty=0.25)
+    picture = 0.2 + 0.4 * fscview.load_picture("sample:coffee", panel)
+
+    def error(**options):
+        drive = fscview.solve(picture, panel, scheme, field_rate_hz=240, **options)
+        run = glass.stepped([*drive.lc] * 12, 240, glass.time_ms, 4, lambda lc: lc ** (1 / 2.2))
+        passed = np.array(list(run))[-drive.fields :, -1]
+        return np.abs(np.einsum("fyx,fc->yxc", passed, drive.led[:, 0, 0]) - picture).mean()
+
+    assert error(allow_for_lc=True) < min(0.002, error() / 10)

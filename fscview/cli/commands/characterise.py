@@ -1,11 +1,15 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fscview.cli.options import JsonFlag
 from fscview.cli.output import print_json
 from fscview.errors import InputError, warn
+from fscview.version import VERSION
+
+if TYPE_CHECKING:
+    from fscview.panel.model import Panel
 
 _POOR_FIT_DE00 = 3.0
 
@@ -13,7 +17,11 @@ _POOR_FIT_DE00 = 3.0
 def command(
     file: Annotated[
         Path,
-        typer.Argument(metavar="FILE", help="A .ti3 file, or a CSV of R,G,B with XYZ or Yxy."),
+        typer.Argument(
+            metavar="FILE",
+            help="Colours: a .ti3 file, or a CSV of R,G,B with XYZ or Yxy. Or grey-to-grey steps: "
+            "a table, a list, OSRTT's traces, or a folder of an oscilloscope's captures.",
+        ),
     ],
     output: Annotated[
         Path | None,
@@ -21,25 +29,80 @@ def command(
     ] = None,
     panel: Annotated[
         str,
-        typer.Option(metavar="PRESET|FILE.toml", help="The panel that gives all but the colour."),
+        typer.Option(metavar="PRESET|FILE.toml", help="The panel that gives everything else."),
     ] = "ideal",
+    set_keys: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a key of that panel."),
+    ] = None,
     colour_filter: Annotated[
         bool, typer.Option("--colour-filter", help="The panel has red, green and blue sub-pixels.")
     ] = False,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the steps' heat map as .png, .svg or .pdf."),
+    ] = None,
+    table: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write the steps' times as a table.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fit a panel's colour model to measurements."""
+    """Fit a panel's colour model, or its liquid crystal's response, to measurements."""
     from fscview.files.atomic import check_writable
-    from fscview.panel.file import load_panel
+    from fscview.jobs.options import DisplayOptions
+    from fscview.jobs.panel import panel_from
+    from fscview.panel.steps_file import holds_steps
+
+    for path in filter(None, (output, plot, table)):
+        check_writable(path)
+        if path.resolve() == file.resolve():
+            raise InputError(f"Writing {path} would replace the measurements. Name another file.")
+    base = panel_from(DisplayOptions(panel=panel, set=set_keys or ()))
+    if not holds_steps(file):
+        if plot or table:
+            raise InputError(f"--plot and --table are for grey-to-grey steps, and {file} has none.")
+        _colours(file, base, colour_filter, output, as_json)
+        return
+    if colour_filter:
+        warn("--colour-filter has no effect on grey-to-grey steps.")
+    # -o takes whichever of the three its suffix names.
+    if output and output.suffix.lower() in (".png", ".svg", ".pdf"):
+        plot, output = output, None
+    elif output and output.suffix.lower() == ".csv":
+        table, output = output, None
+    _steps(file, base, output, plot, table, as_json)
+
+
+def _steps(
+    file: Path,
+    base: "Panel",
+    output: Path | None,
+    plot: Path | None,
+    table: Path | None,
+    as_json: bool,
+) -> None:
+    from fscview.cli.reports.steps import print_steps
+    from fscview.jobs.steps import characterise_steps
+
+    found = characterise_steps(file, base, output, plot, table)
+    if as_json:
+        print_json(found | {"fscview_version": VERSION})
+        return
+    print_steps(found)
+    for path in filter(None, (table, plot, output)):
+        print(f"Wrote {path}.")
+    if not output:
+        print("Give -o PANEL.toml to keep a panel with this LC.")
+
+
+def _colours(
+    file: Path, base: "Panel", colour_filter: bool, output: Path | None, as_json: bool
+) -> None:
     from fscview.panel.fitting import characterise
     from fscview.panel.patches import read_patches
     from fscview.panel.writing import write_characterised
 
-    if output:
-        check_writable(output)
-        if output.resolve() == file.resolve():
-            raise InputError(f"Writing {output} would replace the measurements. Name a .toml file.")
-    filtered = load_panel(panel).colour.subpixels == 3 or colour_filter
+    filtered = base.colour.subpixels == 3 or colour_filter
     patches = read_patches(file)
     found = characterise(patches, filtered)
     undimmed = None if patches.backlight is None else float(found.undimmed_de00.mean())
@@ -51,7 +114,7 @@ def command(
         )
     if output:
         description = f"Fitted to {file.name}; mean ΔE00 {errors.mean():.2f} on patches left out"
-        write_characterised(panel, output, found.model, found.white_cd_per_m2, description)
+        write_characterised(base, output, found.model, found.white_cd_per_m2, description)
     if as_json:
         print_json(
             {
@@ -61,6 +124,7 @@ def command(
                 "fitted_mean_de00": float(found.fitted_de00.mean()),
                 "mean_de00_ignoring_backlight": undimmed,
                 "white_cd_per_m2": found.white_cd_per_m2,
+                "fscview_version": VERSION,
             }
         )
         return

@@ -31,10 +31,22 @@ def describe(findings: dict[str, Any]) -> Iterator[str]:
             yield textwrap.fill(
                 line, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
             )
+        yield from _fidelity(screen["monitor_fidelity"])
     yield ""
+    for said in filter(None, (findings["monitor_statement"], findings["colour_management"])):
+        yield textwrap.fill(said, 100, break_on_hyphens=False)
     for port in findings["serial_ports"]:
         denied = "" if port["permitted"] else " (no permission to open it)"
         yield f"Serial port {port['port']} {port['description']}".strip() + denied
     if not findings["serial_ports"]:
         yield "No serial ports. `fscview virtual-panel` stands in for a prototype."
     yield "The simulated eye, `render` and `measure` need none of the above."
+
+
+def _fidelity(rows: list[dict[str, Any]]) -> Iterator[str]:
+    if not rows:
+        return
+    yield "  With {response}, output is corrected at {brightness:.0%} brightness.".format(**rows[0])
+    yield f"  {rows[0]['picture']:16}Light in the wrong field  Breakup here  Emulated  Fused ΔE00"
+    line = "  {scheme:16}{stray_light:24.0%}{live_cbu:14.0%}{relative_cbu:10.0%}{live_de00:12.2f}"
+    yield from (line.format(**row) for row in rows)

@@ -4,7 +4,8 @@ The unknowns are the goals that the LC heads for, which overdrive can always be 
 each step is known to rise or fall, a pixel's light is linear in its goals, with a column of colour
 for each. The search starts from the goals that would pass the scheme's own fields, clipped. It
 then lowers the error, weighted as ΔE00, by steps that cannot raise it: the best value for one goal
-at a time, and the least move of all the unclipped ones.
+at a time, and the least move of all the unclipped ones. A measured LC is solved as its typical
+rise and fall, and then refined.
 """
 
 from dataclasses import replace
@@ -22,8 +23,9 @@ from fscview.panel.model import Panel, spread_of
 from fscview.panel.spread import Spread
 from fscview.schemes.for_panel import round_led
 from fscview.schemes.maths.blocks import ROWS, fetch_ahead, spread_block
-from fscview.schemes.maths.least_squares import unbounded
 from fscview.schemes.maths.perceptual import de00_weights, to_white_ratios
+from fscview.schemes.maths.slow_lc_measured import Refiner
+from fscview.schemes.maths.slow_lc_steps import DARK, aim_of, leap, sweep
 from fscview.schemes.maths.slow_lc_tables import (
     FALLING,
     HELD,
@@ -37,7 +39,6 @@ from fscview.schemes.maths.triples import (
     Matrix,
     Triple,
     dot,
-    each,
     either,
     minus,
     pixels,
@@ -54,12 +55,8 @@ _AGAIN = _LINEARISE, _SWEEP, _LEAP
 _NEARLY_LINEAR = 0.06
 # An error, in about ΔE00, that is not worth another step.
 _SETTLED = 0.02
-# The weights hold only for small errors. Between these, the aim goes over from the picture to the
-# scheme's own colour.
-_NEAR, _LOST = 5.0, 12.0
 # From this many rows, each pair shares the first one's weights.
 _MANY_ROWS = 720
-_DARK, _RIDGE = 1e-10, 1e-3
 
 
 def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: Spread) -> Drive:
@@ -77,6 +74,7 @@ def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: S
     once = tables.linear or (few and tables.lopsided < _NEARLY_LINEAR)
     steps = [*(_FEW if few else _MANY), *(() if once else _AGAIN)]
     (width, height), lc = drive.size, np.ascontiguousarray(drive.lc)
+    refiner = response.measured and Refiner(drive, target, panel, spread, response, float(floor))
     in_bands(
         _blocks,
         -(-height // ROWS),
@@ -96,7 +94,7 @@ def allowing_for_lc(drive: Drive, target: Planes | None, panel: Panel, spread: S
         np.array(steps),
         lc,
     )
-    return replace(drive, lc=lc)
+    return replace(drive, lc=refiner.refined(lc) if refiner else lc)
 
 
 @kernel
@@ -148,10 +146,8 @@ def _blocks(
                     goals[row * fields + field] = clip(goal)
                 colour = pixels(target, y, x) if len(target) else scaled(own, exposure)
                 weigh = aims[row - 1][0] if row % sharing else de00_weights(colour, to_ratios)
-                missed = minus(scaled(colour, np.float32(1) / exposure), own)
-                size = times(weigh, missed)
-                trust = clip((_LOST**2 - dot(size, size)) * (1 / (_LOST**2 - _NEAR**2)))
-                aim = minus(plus(own, scaled(missed, trust)), scaled(leak, floor))
+                aim = aim_of(scaled(colour, np.float32(1) / exposure), own, weigh)
+                aim = minus(aim, scaled(leak, floor))
                 aims[row] = weigh, times(weigh, scaled(aim, opening))
             # Iterating over the array would count references, and the threads would fight for it.
             for index in range(len(steps)):
@@ -163,9 +159,9 @@ def _blocks(
                         )
                     elif any_lane(dot(owed[row], owed[row]) > _SETTLED**2):
                         if step == _SWEEP:
-                            owed[row] = _sweep(columns, goals, at, fields, owed[row])
+                            owed[row] = sweep(columns, goals, at, fields, owed[row])
                         else:
-                            owed[row] = _leap(columns, goals, at, fields, owed[row], spare)
+                            owed[row] = leap(columns, goals, at, fields, owed[row], spare)
             for row in range(rows):
                 at = row * fields
                 state = _steady(goals, at, undoing, NEWTON_STEPS) if overdriven else lanes(0)
@@ -246,40 +242,7 @@ def _linearise(
         lagging = columns[at + field][0]
         own = minus(_term(light, field, HELD, row), lagging)
         column = times(weigh, plus(own, scaled(worth, decay[field, 2] - kept[field])))
-        columns[at + field] = column, 1 / (dot(column, column) + _DARK)
+        columns[at + field] = column, 1 / (dot(column, column) + DARK)
         owed = minus(owed, scaled(column, goals[at + field]))
         worth = plus(lagging, scaled(worth, kept[field]))
-    return owed
-
-
-@formula
-def _sweep(columns: Any, goals: Any, at: int, fields: int, owed: Triple) -> Triple:
-    for place in range(at, at + fields):
-        (column, inverse), goal = columns[place], goals[place]
-        goals[place] = clip(goal + dot(column, owed) * inverse)
-        owed = minus(owed, scaled(column, goals[place] - goal))
-    return owed
-
-
-@formula
-def _leap(columns: Any, goals: Any, at: int, fields: int, owed: Triple, moves: Any) -> Triple:
-    """The least change of light that pays what is owed, as far as the first bound."""
-    diagonal, cross = (lanes(_RIDGE), lanes(_RIDGE), lanes(_RIDGE)), (lanes(0), lanes(0), lanes(0))
-    for field in range(fields):
-        (column, inverse), goal = columns[at + field], goals[at + field]
-        moves[field] = pick((goal > 0) & (goal < 1), inverse, 0)
-        a, b, c = scaled(column, moves[field])
-        diagonal = plus(diagonal, each((a, b, c), column))
-        cross = plus(cross, (b * column[2], a * column[2], a * column[1]))
-    pull, too_far = unbounded(diagonal, cross, owed), lanes(1)
-    for field in range(fields):
-        goal = goals[at + field]
-        move = moves[field] = moves[field] * dot(columns[at + field][0], pull)
-        too_far = max(too_far, abs(move) / (pick(move > 0, 1 - goal, goal) + _DARK))
-    # The overshoot lands the first to arrive exactly on its bound.
-    reach = 1.0001 / too_far
-    for field in range(fields):
-        goal = goals[at + field]
-        goals[at + field] = clip(goal + reach * moves[field])
-        owed = minus(owed, scaled(columns[at + field][0], goals[at + field] - goal))
     return owed
