@@ -126,7 +126,11 @@ class _Fit:
 
         share = (1 + boost) * risen(onset_ms) - boost * risen(onset_ms + refresh_ms)
         gap = np.minimum(before + size * share, self._ceiling) - self._light
-        return uniform_filter1d(gap, self._window) if smooth and self._window > 1 else gap
+        if not smooth or self._window == 1:
+            return gap
+        # At each end there is no whole period to take a mean over.
+        half = self._window // 2 + 1
+        return np.pad(uniform_filter1d(gap, self._window)[half:-half], half, "edge")
 
     def _refine(self, free: int) -> None:
         first, last = self.trace.start**GAMMA, self.trace.end**GAMMA
