@@ -2,12 +2,16 @@
 
 import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 ScreenNumber = Annotated[
     int, typer.Option(metavar="N", help="The screen, from 0. `fscview doctor` lists them.")
+]
+MonitorFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Calibrate with an ICC profile, .ti3 or CSV.")
 ]
 Plugins = Annotated[
     list[str] | None,

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from fscview.cli.live_options import RefreshHz
-from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
+from fscview.cli.monitor_options import MonitorResponse
+from fscview.cli.observing import MonitorFile, Plugins, ScreenNumber, load_plugins, tell
 from fscview.errors import InputError
 from fscview.system.interrupts import leave
 
@@ -32,6 +33,8 @@ def command(
         Path | None,
         typer.Option(metavar="FILE.toml", help="Only write the tour to a file, to edit."),
     ] = None,
+    monitor: MonitorFile = None,
+    monitor_response: MonitorResponse = None,
     plugin: Plugins = None,
 ) -> None:
     """A full-screen tour of colour breakup and its remedies. Space moves on; Escape ends it."""
@@ -52,9 +55,11 @@ def command(
 
     from fscview.observer.tour import Guide, Pace
     from fscview.observer.window import Window
+    from fscview.panel.monitor_file import load_monitor
 
     pace = Pace(auto or loop or step_seconds is not None, loop, step_seconds)
-    with Window(screen, refresh_hz=refresh_hz) as window, suppress(ClosedByUser):
+    glass = load_monitor(monitor, monitor_response)
+    with Window(screen, glass, refresh_hz) as window, suppress(ClosedByUser):
         Guide(window, steps, pace, not simulated, tell).run()
     if window.left_work:
         leave(status=0)

@@ -8,7 +8,7 @@ import typer
 
 from fscview.cli.live_options import Pack, RefreshHz
 from fscview.cli.monitor_options import MonitorResponse
-from fscview.cli.observing import Plugins, ScreenNumber, load_plugins, tell
+from fscview.cli.observing import MonitorFile, Plugins, ScreenNumber, load_plugins, tell
 from fscview.cli.options import JsonFlag
 from fscview.errors import InputError, warn
 from fscview.files.assets import ASSETS
@@ -46,10 +46,7 @@ def run(
     screen_width_mm: Annotated[
         float | None, typer.Option(metavar="MM", help="Default: what the system reports.")
     ] = None,
-    monitor: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Calibrate with an ICC profile, .ti3 or CSV."),
-    ] = None,
+    monitor: MonitorFile = None,
     monitor_response: MonitorResponse = None,
     patch: Annotated[
         bool,
