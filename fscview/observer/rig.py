@@ -15,7 +15,7 @@ from fscview.live.guard import misfit, refusal
 from fscview.live.messages import Screen
 from fscview.live.pane import Pane, Solved, steady
 from fscview.live.plan import wanted_of
-from fscview.live.schedule import Track, Wanted, plan, white_share
+from fscview.live.schedule import Track, Wanted, tracks_of, white_share
 from fscview.optics.glass import brightness_of
 from fscview.panel.model import FIELDS_OF_VIEW_DEG
 from fscview.safety import MIN_COLOUR_RATE_HZ
@@ -111,7 +111,7 @@ class Rig:
 
     def track(self, condition: Condition) -> Track:
         """How the monitor would run it. HardwareError if its fields are not whole refreshes."""
-        return plan([self.wanted(condition)], self.screen.refresh.hz)[0]
+        return tracks_of([self.wanted(condition)], self.screen.refresh.hz)[0]
 
     def levels(self, condition: Condition) -> Sequence[float]:
         """The field rates that a live staircase can use. Empty where any level can be shown."""

@@ -11,7 +11,7 @@ from fscview.live.guard import refusal
 from fscview.live.messages import Screen
 from fscview.live.pane import Pane, Solved, steady
 from fscview.live.plan import wanted_of
-from fscview.live.schedule import Track, plan
+from fscview.live.schedule import Track, tracks_of
 from fscview.metrics.summary import Measurement
 from fscview.observer.text import AMBER, BRIGHT, DIM, PLAIN, Text
 from fscview.observer.tiles import Tile, panel_for, scene_of
@@ -106,7 +106,7 @@ def footer(words: str) -> Text:
 
 
 def _tracks(panes: Sequence[Pane], screen: Screen) -> Sequence[Track]:
-    return plan([wanted_of(pane) for pane in panes], screen.refresh.hz)
+    return tracks_of([wanted_of(pane) for pane in panes], screen.refresh.hz)
 
 
 def _frame(step: Step) -> list[Text]:

@@ -10,7 +10,7 @@ from fscview.live.pane import Solved
 from fscview.live.plan import wanted_of
 from fscview.live.refresh import Refresh
 from fscview.live.run import ClosedByUser
-from fscview.live.schedule import plan
+from fscview.live.schedule import tracks_of
 from fscview.observer import slides, tour
 from fscview.schemes.table import all_schemes
 from fscview.study.tour import SHIPPED_TOUR, Step, read_tour
@@ -52,7 +52,7 @@ class Scripted:
 
     def ready(self, texts=(), panes=()):
         self.shows += 1
-        tracks = plan([wanted_of(pane) for pane in panes], self.screen.refresh.hz)
+        tracks = tracks_of([wanted_of(pane) for pane in panes], self.screen.refresh.hz)
         scenes = [pane.scene for pane in panes[:1] if isinstance(pane, Solved)]
         flashing = next((judge_ahead(scene.picture, 1.5) for scene in scenes), None)
         return SimpleNamespace(number=self.shows, tracks=tracks, flashing=flashing, texts=texts)
