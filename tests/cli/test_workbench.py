@@ -1,9 +1,12 @@
+import json
 import os
 import subprocess
 
 import pytest
 from PIL import Image
 
+from fscview.workbench.model.file import save_workspace
+from fscview.workbench.model.state import Setup, Viewing, Workspace
 from tests.monitors import FSCVIEW
 
 
@@ -53,3 +56,25 @@ def test_a_window_that_cannot_start_says_why(arguments, changes, status, cause):
     )
     assert (done.returncode, done.stderr.count("\n")) == (status, 1)
     assert cause in done.stderr
+
+
+def test_a_workspace_is_measured_and_rendered_as_its_options_would_be(cli, tmp_path):
+    viewing = Viewing(speed_widths_per_s=2, background="grey", path="sine", width_px=10)
+    panes = Setup("rgbw-min", size=(48, 32), response_ms=3), Setup(size=(48, 32))
+    save_workspace(Workspace("pattern:disc", viewing=viewing, panes=panes), tmp_path / "a.fscview")
+    typed = "pattern:disc --scheme rgbw-min --size 48x32 --set liquid_crystal.response_ms=3"
+    typed += " --background grey --path sine --width-px 10 --speed 96"
+    first, second = json.loads(cli("measure", tmp_path / "a.fscview", "--frames=2", "--json").out)
+    (alone,) = json.loads(cli("measure", *typed.split(), "--frames=2", "--json").out)
+    assert first["mean_de00"] == alone["mean_de00"] > 1 > second["mean_de00"]
+    assert first["relative_cbu"] == alone["relative_cbu"]
+    cli("render", tmp_path / "a.fscview", "-o", tmp_path / "a.png")
+    cli("render", *typed.split(), "-o", tmp_path / "b.png")
+    assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()
+
+
+def test_a_workspace_runs_no_code(cli, tmp_path):
+    (tmp_path / "mine.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w').close()")
+    save_workspace(Workspace(panes=(Setup(f"{tmp_path}/mine.py:f"),)), tmp_path / "a.fscview")
+    assert "--plugin" in cli("measure", tmp_path / "a.fscview").err
+    assert not (tmp_path / "ran").exists()

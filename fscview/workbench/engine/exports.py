@@ -23,7 +23,7 @@ from fscview.workbench.engine.facts import facts_of
 from fscview.workbench.engine.figures import figures_of
 from fscview.workbench.engine.screening import lap_of
 from fscview.workbench.engine.setups import movement_of, recipe_of
-from fscview.workbench.engine.simulation import Simulation
+from fscview.workbench.engine.simulation import Simulation, glass_of
 from fscview.workbench.engine.studio import Studio
 from fscview.workbench.engine.views import tiles_of
 from fscview.workbench.model.captions import caption, pane_titles
@@ -151,19 +151,18 @@ def _still(studio: Studio, workspace: Workspace) -> Bytes:
 def _clip(studio: Studio, workspace: Workspace) -> Clip:
     setup, viewing = workspace.setup, workspace.viewing
     simulation = studio.simulate(setup)
-    shown = simulation.moving(setup, viewing)
-    recipe = shown.solver.recipe if shown.solver else recipe_of(setup)
-    compensated = shown is not simulation
+    shown, panel, glass = simulation.moving(setup, viewing), simulation.panel, glass_of(setup)
+    solver = (simulation if glass else shown).solver
     look = Look(
-        movement_of(setup, viewing, shown.panel), "retina", compensated, workspace.mark_gamut
+        movement_of(setup, viewing, panel),
+        compensated=shown is not simulation and viewing.eye != "head-turn",
+        mark_gamut=workspace.mark_gamut,
+        glass=glass,
+        pace=simulation.pace(setup),
     )
-    return Clip(
-        simulation.scene or Scene(studio.source, shown.panel.size),
-        shown.panel,
-        recipe,
-        look,
-        saved=studio.saved_drive(setup),
-    )
+    scene = simulation.scene or Scene(studio.source, panel.size)
+    recipe = solver.recipe if solver else recipe_of(setup)
+    return Clip(scene, panel, recipe, look, saved=studio.saved_drive(setup))
 
 
 def _covering(pixels: Bytes, size: tuple[int, int]) -> Bytes:

@@ -28,12 +28,10 @@ def compared(request: Compare) -> Findings:
 
 
 def verified(request: Verify) -> Findings:
-    from fscview.export.verify_plot import draw
     from fscview.jobs.verify import verify
 
-    verdict = verify(request.recording, request.report)
     with _picture() as picture:
-        draw(verdict, picture)
+        verdict = verify(request.recording, request.report, picture)
         return Findings("Recording", tuple(verdict.lines()), picture.read_bytes())
 
 

@@ -3,7 +3,6 @@
 import re
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +10,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from fscview.colour.monitor import Monitor
-from fscview.export.fonts import width_px, write
+from fscview.compute.kernels import leaving_cores_free
+from fscview.files.fonts import width_px, write
+from fscview.jobs.play import fidelity_of
 from fscview.live.guard import shortfall
 from fscview.live.layout import pane_size
 from fscview.live.messages import (
@@ -22,13 +23,13 @@ from fscview.live.messages import (
     Moment,
     Overlay,
     Progress,
-    Screen,
     Style,
     Warned,
 )
 from fscview.live.refresh import LATE_PERIODS
 from fscview.live.run import ClosedByUser, FlickerRefused, Presenter
 from fscview.live.show import Show
+from fscview.optics.glass import brightness_of
 from fscview.workbench.engine.lane import explained
 from fscview.workbench.engine.live_panes import LivePanes
 from fscview.workbench.engine.studio import Studio
@@ -59,7 +60,9 @@ class LiveRun:
         self._lock, self._sharing = threading.Lock(), threading.Lock()
         self._presenter: Presenter | None = None
         self._show: Show | None = None
-        self._picture, self._workspace, self._choices = "", Workspace(), [0]
+        self._picture, self._workspace, self._choices = "", Workspace(), [[0]]
+        self._notes: tuple[str, ...] = ()
+        self._statements: dict[int, tuple[str, ...]] = {}
         self._studios: dict[int, Studio] = {}
         self._counts: dict[int, tuple[int, int, int]] = {}
 
@@ -92,7 +95,7 @@ class LiveRun:
 
     def _put_up(self, request: ShowLive) -> None:
         workspace, options = request.workspace, request.options
-        monitor = _monitor(options.monitor_file) if options.monitor_file else None
+        monitor = _monitor(options.monitor_file, options.monitor_response, options.quad4x)
         if not (same_picture := self._picture == workspace.picture):
             self._picture, self._studios = workspace.picture, {}
         with self._lock:
@@ -111,13 +114,12 @@ class LiveRun:
         room = pane_size(screen.size, len(indices))
         stage = LivePanes(request, screen, room, self._studios)
         panes = [stage.pane(index) for index in indices]
-        names = [f"{PANE_LETTERS[index]}  {workspace.panes[index].scheme}" for index in indices]
         style = Style(
             patch=options.patch,
             accept_flicker=request.accept_flicker,
             monitor=monitor,
             mark_gamut=workspace.mark_gamut,
-            overlays=_labels(names, room) if len(panes) > 1 else (),
+            overlays=_labels(_names(workspace, indices), room) if len(panes) > 1 else (),
         )
         others = stage.others(style) if len(panes) == 1 else {}
         show = self._presenter.ready(
@@ -134,10 +136,17 @@ class LiveRun:
             if self._show is None:
                 self.end()
             return
-        self._choices, self._workspace = [workspace.selected, *others], workspace
+        self._choices, self._workspace = [indices, *([index] for index in others)], workspace
         self._show = self._presenter.start(show)
-        showing = self._described(show, names, screen)
-        self._send(replace(showing, notes=(*showing.notes, *stage.notes, *show.warnings)))
+        self._notes, self._statements = (*stage.notes, *show.warnings), {}
+        self._describe(show)
+        with leaving_cores_free():
+            for choice, plans in enumerate(show.plans):
+                stated = [fidelity_of(show, choice, pane) for pane in range(len(plans))]
+                self._statements[choice] = tuple(each["statement"] for each in stated)
+                if not choice:
+                    show.fidelity = stated[0]
+                    self._describe(show)
 
     def _steered(self, moment: Moment) -> None:
         """In a split screen the labels would change too, so there Tab goes by the workspace."""
@@ -149,9 +158,8 @@ class LiveRun:
             self._send(LiveSteered(self.number, {"selected": beside}, is_shown=False))
         settings: dict[str, Any] = {}
         if "choice" in detail:
-            settings["selected"] = index = self._choices[detail["choice"]]
-            name = f"{PANE_LETTERS[index]}  {workspace.panes[index].scheme}"
-            self._send(self._described(show, [name], show.screen))
+            settings["selected"] = self._choices[detail["choice"]][0]
+            self._describe(show)
         if "speed" in detail:
             width = show.plans[show.choice][0].pane.panel.size[0]
             settings["speed_widths_per_s"] = abs(detail["speed"]) / width
@@ -160,7 +168,8 @@ class LiveRun:
         if settings:
             self._send(LiveSteered(self.number, settings))
 
-    def _described(self, show: Show, names: list[str], screen: Screen) -> LiveShowing:
+    def _describe(self, show: Show) -> None:
+        screen, names = show.screen, _names(self._workspace, self._choices[show.choice])
         hz, tracks = screen.refresh.hz, show.tracks
         lines = tuple(
             f"{name}: fields at {hz / track.hold:.0f} Hz ({track.wanted.field_rate_hz:g} wanted), "
@@ -174,8 +183,10 @@ class LiveRun:
         elif any(track.slots_per_frame > track.wanted.fields_per_frame for track in tracks):
             notes.append("Black fields are added, so that the frame rates match.")
         if len(tracks) > 1:
-            notes.append(f"Both whites are {show.white_share:.0%} of the monitor's.")
-        return LiveShowing(self.number, lines, tuple(filter(None, notes)))
+            white = show.white_share * brightness_of(show.style.monitor or Monitor(), hz)
+            notes.append(f"Both whites are {white:.0%} of the monitor's.")
+        notes += [*self._notes, *self._statements.get(show.choice, ())]
+        self._send(LiveShowing(self.number, lines, tuple(filter(None, dict.fromkeys(notes)))))
 
     def _hear(self, event: Event) -> None:
         if isinstance(event, Progress):
@@ -224,6 +235,10 @@ def live_panes(count: int, selected: int, split: bool) -> list[int]:
     return [0, max(selected, 1)] if split and count > 1 else [selected]
 
 
+def _names(workspace: Workspace, indices: list[int]) -> list[str]:
+    return [f"{PANE_LETTERS[index]}  {workspace.panes[index].scheme}" for index in indices]
+
+
 def _labels(names: list[str], room: tuple[int, int]) -> tuple[Overlay, ...]:
     size_px = max(11, room[1] // 45)
     overlays = []
@@ -237,7 +252,9 @@ def _labels(names: list[str], room: tuple[int, int]) -> tuple[Overlay, ...]:
 
 
 @lru_cache(maxsize=1)
-def _monitor(path: str) -> Monitor:
+def _monitor(path: str, response: str, packed: bool) -> Monitor | None:
     from fscview.panel.monitor_file import load_monitor
 
-    return load_monitor(path)
+    return (
+        load_monitor(path or None, response or None, packed) if path or response or packed else None
+    )

@@ -11,18 +11,22 @@ from fscview.export.images import to_srgb8
 from fscview.workbench.engine.simulation import Simulation
 from fscview.workbench.model.events import Colour, Reading
 from fscview.workbench.model.requests import Probe
+from fscview.workbench.model.state import Setup
 
 _MOST_POINTS = 400
 _TOO_DARK_FOR_A_HUE = 1e-3
 
 
-def reading_of(simulation: Simulation, retina: Picture | None, probe: Probe) -> Reading:
+def reading_of(
+    simulation: Simulation, setup: Setup, retina: Picture | None, probe: Probe
+) -> Reading:
     """`retina` is the moving eye's image, if that is on show."""
     (width, height), (columns, rows) = simulation.panel.size, simulation.panel.zones
     x, y = min(int(probe.x * width), width - 1), min(int(probe.y * height), height - 1)
     column, row = int((x + 0.5) * columns / width), int((y + 0.5) * rows / height)
     target = simulation.target[y, x]
-    still = simulation.light()[:, y, x].sum(axis=0) * simulation.still_gain
+    looked_at = simulation.at_rest(setup)
+    still = looked_at.light()[:, y, x].sum(axis=0) * looked_at.still_gain
     led = simulation.drive.led[: simulation.period, row, column]
     zone = simulation.target[_span(row, rows, height), _span(column, columns, width)]
     step = math.ceil(math.sqrt(zone.size / 3 / _MOST_POINTS))

@@ -128,7 +128,7 @@ class Renderer:
             return
         if simulation := shown.simulations[request.pane]:
             retina = simulation.last_retina() if shown.workspace.view == "eye" else None
-            self._send(reading_of(simulation, retina, request))
+            self._send(reading_of(simulation, shown.workspace.panes[request.pane], retina, request))
 
     def _studio_for(self, picture: str) -> Studio:
         """A file that has just been checked is not read twice, and replaces an older reading."""

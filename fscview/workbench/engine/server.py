@@ -37,7 +37,7 @@ _LAST_WORDS_S = 3.0
 _NICENESS = {
     **dict.fromkeys(("render", "cure", "judge"), 8),
     **dict.fromkeys(("analyse", "export", "trade", "thumbnails", "findings"), 12),
-    **dict.fromkeys(get_args(requests.SeriesKind), 15),
+    **dict.fromkeys(get_args(requests.SeriesKind), 12),
 }
 
 

@@ -22,6 +22,8 @@ def tiles_of(
         return ()
     if view in ("strip", "field"):
         simulation = simulation.moving(workspace.panes[pane], workspace.viewing)
+    if view in ("still", "error"):
+        simulation = simulation.at_rest(workspace.panes[pane])
     step = 1
     if room_px is not None:
         grid = grid_for(1 if workspace.wipe else len(workspace.panes), room_px, size)

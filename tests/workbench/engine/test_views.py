@@ -1,6 +1,7 @@
 """What the engine computes, against closed forms."""
 
 import threading
+from dataclasses import replace
 
 import av
 import colour
@@ -12,6 +13,7 @@ import fscview
 from fscview.workbench.engine.exports import export
 from fscview.workbench.engine.renderer import Renderer
 from fscview.workbench.model import controls
+from fscview.workbench.model.captions import pane_titles
 from fscview.workbench.model.events import Diagrams, Measured, Reading, Rendered
 from fscview.workbench.model.locus import LOCUS_XY
 from fscview.workbench.model.requests import Export, Probe, Render
@@ -121,7 +123,7 @@ def test_one_bad_pane_leaves_the_others_on_show(tmp_path):
 def test_only_the_controls_that_apply_are_offered():
     def offered(workspace):
         facts = computed(workspace)[Rendered].panes[0].facts
-        listed = (*controls.SCHEME, *controls.PANEL, *controls.EYE)
+        listed = (*controls.SCHEME, *controls.PANEL, *controls.EYE, *controls.SCENE)
         return {control.name for control in listed if control.applies(workspace, facts)}
 
     plain = offered(block())
@@ -203,3 +205,50 @@ def test_the_edges_of_a_picture_do_not_fringe_each_other(tmp_path):
     Image.fromarray(np.tile(np.repeat(np.uint8([255, 0]), 48), (64, 1))).save(tmp_path / "a.png")
     shown = pixels(Workspace(str(tmp_path / "a.png"), viewing=FAST))
     assert (shown[:, :20].min(), shown[:, -20:].max()) == (255, 0)
+
+
+def test_a_target_follows_its_path_and_its_still_background_breaks_up(tmp_path):
+    ground = np.zeros((SIZE[1], SIZE[0], 3), np.uint8)
+    ground[:8, 30:60] = 255
+    Image.fromarray(ground).save(tmp_path / "ground.png")
+    viewing = replace(FAST, background=str(tmp_path / "ground.png"), path="sweep", width_px=16)
+    scene = Workspace("pattern:square", time_s=1 / 60, viewing=viewing)
+    assert centres_px(pixels(replace(scene, view="picture"))) == pytest.approx([47.5 + 12] * 3)
+    cured = pixels(scene.with_setting("compensate", True)).astype(int)
+    assert np.ptp(cured[SIZE[1] // 2], axis=1).max() == 0
+    assert {RED, BLUE} <= set(runs(cured[4]))
+
+
+def test_a_pane_shows_live_output_with_each_field_held():
+    # At 240 Hz the picture moves 3 px a field, so each fringe is a ramp, and red leads by 6.
+    live = block(live_hz=240)
+    red, _, blue = centres_px(pixels(live))
+    assert red - blue == pytest.approx(6, abs=0.3)
+    assert len(runs(pixels(live)[32])) > len(runs(pixels(block())[32]))
+    assert computed(block(live_hz=240, monitor_response="4"))[Measured].figures["stray_light"] > 0.2
+
+
+def test_titles_name_what_differs():
+    def titles(*panes):
+        workspace, events = Workspace("pattern:block", panes=panes), []
+        Renderer(events.append).render(Render(1, workspace, (99, 99)))
+        return [each.telling for each in pane_titles(workspace, [p.facts for p in events[0].panes])]
+
+    plain, zoned = Setup(size=SIZE), Setup("stencil-240", size=SIZE)
+    assert titles(plain, zoned) == ["rgb", "stencil-240"]
+    assert titles(plain, replace(plain, response_ms=2)) == [
+        "rgb · LC response 0 ms",
+        "rgb · LC response 2 ms",
+    ]
+    assert titles(zoned, replace(zoned, zones=(4, 3)))[1] == "stencil-240 · Zones 4×3"
+    assert titles(plain, plain.with_key("colour.contrast", "500"))[1] == "rgb · Contrast 500"
+
+
+def test_fewer_pixels_say_that_the_scan_is_shorter_unless_the_timing_is_kept():
+    tall = Setup(size=(48, 27)).with_key("timing.line_us", "4").with_key("size", "1920x1080")
+    small = replace(tall, size=(48, 27))
+    assert (
+        "slack is +1.24 ms" in computed(Workspace(panes=(small,)))[Rendered].panes[0].facts.warning
+    )
+    kept = computed(Workspace(panes=(replace(small, keep_timing=True),)))
+    assert kept[Diagrams].timing.slack_ms == pytest.approx(1000 / 180 - 4.32)

@@ -1,4 +1,5 @@
 import shutil
+import tomllib
 from dataclasses import replace
 from pathlib import Path
 
@@ -68,6 +69,8 @@ def test_a_folder_can_move_with_its_picture_and_panel(tmp_path):
         (LEAST + "zones = [0, 3]\n", "0x3 zones is impossible"),
         (LEAST + 'lsf = "flat"\n', "super-gaussian"),
         ("time_s = inf\n" + LEAST, "time_s must be 0 or more"),
+        (LEAST + "set.rise = 2\n", "liquid_crystal.rise_ms"),
+        (LEAST + '[viewing]\npath = "zigzag"\n', "Unknown path"),
         ("# nothing\n", "picture is missing"),
     ],
 )
@@ -76,3 +79,25 @@ def test_a_bad_file_is_refused_by_cause(tmp_path, text, cause):
     path.write_text(text)
     with pytest.raises(InputError, match=cause):
         load_workspace(path)
+
+
+def test_a_scene_a_sweep_and_a_panel_s_keys_are_kept(tmp_path):
+    sample = SAMPLE.with_name("workspace-v1-scene.fscview")
+    workspace = load_workspace(sample)
+    assert (workspace.viewing.path, workspace.region) == ("circle", (8, 8, 64, 40))
+    assert workspace.setting("set.colour.white_xy") == (0.31, 0.33)
+    save_workspace(workspace, tmp_path / "again.fscview")
+    assert tomllib.loads((tmp_path / "again.fscview").read_text()) == tomllib.loads(
+        sample.read_text()
+    )
+
+
+def test_measured_files_and_a_background_move_with_the_folder_and_a_colour_stays(tmp_path):
+    text = LEAST + 'monitor_response = "3.5"\nset.lsf.measured = "spot.npy"\n[viewing]\n'
+    (tmp_path / "w.fscview").write_text(text + 'background = "sky.png"')
+    workspace = load_workspace(tmp_path / "w.fscview")
+    assert workspace.setting("set.lsf.measured") == str(tmp_path / "spot.npy")
+    assert workspace.viewing.background == str(tmp_path / "sky.png")
+    save_workspace(workspace.with_setting("background", "grey"), tmp_path / "w.fscview")
+    saved = (tmp_path / "w.fscview").read_text()
+    assert all(each in saved for each in ('"./spot.npy"', '"grey"', '"3.5"'))

@@ -1,11 +1,24 @@
 """A real workbench, with its engine, and ways to use it as a person does."""
 
 import time
+import warnings
 from contextlib import contextmanager
 
+import av
 import numpy as np
-from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QSettings, Qt, QTimer
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import (
+    QCoreApplication,
+    QEvent,
+    QEventLoop,
+    QMimeData,
+    QPoint,
+    QPointF,
+    QSettings,
+    Qt,
+    QTimer,
+    QUrl,
+)
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
@@ -15,6 +28,7 @@ from fscview.workbench.ui.application import Bridge, open_window
 
 SMALL = Workspace(panes=(Setup(size=(120, 80)),))
 LEFT = Qt.MouseButton.LeftButton
+NO_KEYS = Qt.KeyboardModifier.NoModifier
 
 
 def pause(milliseconds):
@@ -77,7 +91,7 @@ class Bench:
 
 @contextmanager
 def answering(answer):
-    """Call `answer` with the dialog that the block opens."""
+    """Call `answer` with the dialog that the block opens, at once or when the engine answers."""
 
     def look():
         if dialog := QApplication.activeModalWidget():
@@ -89,7 +103,7 @@ def answering(answer):
     timer.start()
     try:
         yield
-        assert not timer.isActive(), "no dialog came"
+        until(lambda: not timer.isActive())
     finally:
         timer.stop()
 
@@ -103,8 +117,12 @@ def choosing(path):
     return answering(answer)
 
 
-def pressing(text, tick=False):
+def pressing(text, tick=False, read=None):
+    """The dialog's text is added to the list `read`."""
+
     def answer(box):
+        if read is not None:
+            read.append(box.text())
         (wanted,) = [button for button in box.buttons() if text in button.text()]
         if tick:
             assert not wanted.isEnabled()
@@ -129,3 +147,24 @@ def opened(settings_file, workspace=SMALL, engine=None):
         bridge.close()
     window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def drop(bench, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path)])
+    for kind, point in ((QDragEnterEvent, QPoint), (QDropEvent, QPointF)):
+        with warnings.catch_warnings(action="ignore"):  # older versions of Qt take only a QPoint
+            event = kind(point(400, 300), Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
+        QApplication.sendEvent(bench.window, event)
+
+
+def write_video(path, codes, rate):
+    """A frame for each grey or colour."""
+    with av.open(path, "w") as video:
+        stream = video.add_stream("ffv1", rate)
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = 12, 8, "bgr0"
+        for code in codes:
+            frame = np.full((8, 12, 3), code, np.uint8)
+            video.mux(stream.encode(av.VideoFrame.from_ndarray(frame, "rgb24")))
+        video.mux(stream.encode(None))

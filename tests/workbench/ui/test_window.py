@@ -1,47 +1,27 @@
 import time
-import warnings
 from itertools import pairwise
 
-import av
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QWheelEvent
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from fscview.workbench.model.events import Rendered
 from fscview.workbench.ui.theme import LIGHT, current_theme
-from tests.workbench.ui.bench import LEFT, SMALL, answering, choosing, opened, pressing, until
-
-NO_KEYS = Qt.KeyboardModifier.NoModifier
-
-
-@pytest.fixture(scope="module")
-def shared(qapp, tmp_path_factory):
-    with opened(tmp_path_factory.mktemp("settings") / "workbench.ini") as bench:
-        yield bench
-
-
-@pytest.fixture
-def bench(shared, qtbot):
-    shared.session.path = None
-    shared.session.change(SMALL)
-    shared.stage.notice_bar.hide()
-    shared.window.reset_layout()
-    shared.canvas.fit()
-    shared.canvas.setFocus()
-    shared.settle()
-    return shared
-
-
-def drop(bench, path):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(path)])
-    for kind, point in ((QDragEnterEvent, QPoint), (QDropEvent, QPointF)):
-        with warnings.catch_warnings(action="ignore"):  # older versions of Qt take only a QPoint
-            event = kind(point(400, 300), Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
-        QApplication.sendEvent(bench.window, event)
+from tests.workbench.ui.bench import (
+    LEFT,
+    NO_KEYS,
+    SMALL,
+    answering,
+    choosing,
+    drop,
+    opened,
+    pressing,
+    until,
+    write_video,
+)
 
 
 def test_one_click_sets_a_cure_beside_the_breakup(bench):
@@ -161,17 +141,7 @@ def test_a_guessed_code_page_is_named(bench, tmp_path):
 
 
 def test_a_video_seeks_and_plays(bench, tmp_path):
-    with av.open(tmp_path / "ramp.mkv", "w") as video:
-        stream = video.add_stream(
-            "ffv1",
-            10,
-        )
-        codec = stream.codec_context
-        codec.width, codec.height, codec.pix_fmt = 12, 8, "bgr0"
-        for frame in range(20):
-            grey = np.full((8, 12, 3), 10 * frame, np.uint8)
-            video.mux(stream.encode(av.VideoFrame.from_ndarray(grey, "rgb24")))
-        video.mux(stream.encode(None))
+    write_video(tmp_path / "ramp.mkv", [10 * frame for frame in range(20)], 10)
     drop(bench, tmp_path / "ramp.mkv")
     until(bench.stage.video_bar.isVisible)
     bench.stage.video_bar.slider.setFocus()
