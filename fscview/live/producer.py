@@ -141,7 +141,7 @@ class Producer:
             if spent_s > _EASY_SHARE * frame_s * max(done, USUAL_SLOTS):
                 filled = (self._frame + 1) / ring.layout.slots
                 tell(min(1.0, max(spent_s / (until_s - began_s), filled)), label)
-            elif self._frame + 1 >= USUAL_SLOTS:
+            elif done + 1 >= USUAL_SLOTS:
                 ring.shorten()
                 return
             if show_s is not None and self._frame * frame_s > show_s:

@@ -113,8 +113,9 @@ class Show:
             budget_s = _GLANCE_S if hurry else _LOOK_AHEAD_S / len(self.plans[0])
             self.warn_of(foreseen(plan, start_s, self.style.seconds, budget_s))
         for choice, plans in enumerate(self.plans[:1] if hurry else self.plans):
+            is_ahead = not (hurry or choice)
             for pane, plan in enumerate(plans):
-                producer = self.producer(choice, pane, plan, start_s, has_head_start=not hurry)
+                producer = self.producer(choice, pane, plan, start_s, has_head_start=is_ahead)
                 self.choices[choice].append(producer)
                 producer.warm_up(progress)
         until_s = time.perf_counter() + PREPARATION_S

@@ -105,9 +105,8 @@ class Steering:
             self._showing[name] ^= actions.count(name) % 2 == 1
         held = "step" in actions or self._held ^ (actions.count("hold") % 2 == 1)
         steps = actions.count("step")
-        detail |= ({"held": held} if held != self._held else {}) | (
-            {"step": steps} if steps else {}
-        )
+        detail |= {"held": held} if held != self._held else {}
+        detail |= {"step": steps} if steps else {}
         choice = (show.choice + actions.count("scheme")) % len(show.plans)
         if choice != show.choice:
             detail |= {"choice": choice, "scheme": show.plans[choice][0].track.wanted.name}
