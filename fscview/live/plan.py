@@ -83,7 +83,7 @@ def plan_show(
 
 
 def plan_pane(pane: Pane, track: Track, screen: Screen, style: Style, start_s: float = 0.0) -> Plan:
-    hz = screen.refresh.hz
+    hz = screen.refresh.exact_hz
     frame_s = track.refreshes_per_frame / hz
 
     def corrected(levels: tuple[float, ...]) -> Correction | None:

@@ -12,6 +12,7 @@ LATE_PERIODS = 1.5
 RATE_TOLERANCE = 0.1
 # A compositor whose clock counts whole milliseconds runs 180 Hz at up to 200, and 300 at up to 333.
 _PACED_TOLERANCE = 0.115
+_MEASURING_ERROR = 5e-4
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ class Refresh:
     @property
     def claimed_hz(self) -> float:
         return self.stated_hz or self.reported_hz
+
+    @property
+    def exact_hz(self) -> float:
+        """`hz`, or the claimed rate where that is within the error of measuring it."""
+        is_claimed = math.isclose(self.swap_hz, self.claimed_hz, rel_tol=_MEASURING_ERROR)
+        return self.claimed_hz * self.packed if is_claimed else self.hz
 
     @property
     def contradiction(self) -> str | None:

@@ -1,5 +1,7 @@
 """A plan follows from what a scheme declares, and must agree with the Drive that it then gives."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -46,3 +48,9 @@ def test_choices_are_matched_in_luminance_and_one_that_is_too_slow_refuses_them_
 def test_a_fused_pane_is_steady_at_its_schemes_frame_rate():
     ((plan,),) = plan_show([[pane("rgbcy", fused=True)]], SCREEN, Style(), white=0.1)
     assert (plan.track.sequence, plan.frame_s, plan.levels) == ((0,), 5 / 240, (0.1,))
+
+
+@pytest.mark.parametrize(("measured_hz", "kept_hz"), [(239.97, 240), (239.76, 239.76)])
+def test_motion_keeps_the_claimed_rate_where_measuring_cannot_fault_it(measured_hz, kept_hz):
+    screen = replace(SCREEN, refresh=Refresh(measured_hz, 240, 0, True))
+    assert plan_show([[pane("rgb")]], screen, Style())[0][0].frame_s == 3 / kept_hz
