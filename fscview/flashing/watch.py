@@ -10,6 +10,7 @@ from fscview.compute.arrays import Floats, Picture
 from fscview.flashing.judge import Flashing, Judge
 
 _MOST_HARMLESS_STALLS, _MOST_KEPT = 3, 64
+_EVEN_PACE = 0.15
 
 
 class Watch:
@@ -53,6 +54,12 @@ class StallWatch:
         stalls.append((time_s, time_s + cycle_s * (1 + extra / count), tint))
         while stalls[0][1] < time_s - 1 or len(stalls) > _MOST_KEPT:
             stalls.popleft()
+        if len(stalls) == _MOST_HARMLESS_STALLS:
+            # Three at an even pace have a cause that will bring a fourth, which would fail.
+            before_s, after_s = np.diff([stall[0] for stall in stalls])
+            if abs(after_s - before_s) < _EVEN_PACE * before_s:
+                due = time_s + after_s, stalls[-1][1] + after_s, tint
+                stalls = deque([*stalls, due])
         if len(stalls) <= _MOST_HARMLESS_STALLS:
             return None
         # Each is laid over the newest frame, so that the picture's own changes do not count.

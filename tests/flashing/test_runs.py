@@ -71,8 +71,15 @@ def test_stalls_flash_by_their_rate_and_by_the_light_that_is_held(
     fields = np.stack([flat(level * primary) for primary in np.eye(3)])
     watch = StallWatch()
     found = [watch.stalled(n * every_s, field, extra, 3 / 240, lambda: fields) for n in range(12)]
+    assert [bool(each) for each in found[:3]] == [False, False, fails]
     assert any(found) == fails
     assert not fails or found[-1].rate_hz == pytest.approx(1 / every_s, rel=0.05)
+
+
+def test_three_stalls_by_chance_pass_and_a_fourth_fails():
+    fields, watch = np.stack([flat(primary) for primary in np.eye(3)]), StallWatch()
+    found = [watch.stalled(at, 1, 4, 3 / 240, lambda: fields) for at in (0, 0.1, 0.5, 0.7)]
+    assert list(map(bool, found)) == [False, False, False, True]
 
 
 def test_no_photograph_flashes_at_20_pixels_a_second(public_data):
