@@ -235,7 +235,9 @@ def _write_video(simulation: Simulation, output: Output, show: Progress) -> None
             if speed == speeds[-1]:
                 raise FlickerRefused(f"{error} --accept-flicker overrides this.") from None
     if not math.isclose(speed, usual):
-        warn(f"the usual {usual:.0f} px/s would flash, so the speed is {speed:.0f} px/s.")
+        warn(
+            f"the default speed is lowered from {usual:.0f} to {speed:.0f} px/s, for WCAG's limits."
+        )
 
 
 def _backend(output: Output) -> Backend:

@@ -136,14 +136,17 @@ def open_scene(
 
 def calm_speed(scene: Scene, speed: float, direction_deg: float) -> float:
     """A default speed, slowed until the motion does not flash for an eye that stays still."""
-    picture, ways = scene.picture(0.0), [direction_deg]
-    if not scene.moves_whole:
-        ground = scene.source.picture(scene.size)[::8, ::8].mean(axis=(0, 1))
-        picture = Scene(Plain(ground), scene.size, target=scene.target).picture(0.0)
-    if scene.motion.path != SCROLL:
-        speed = min(speed, scene.lap_px / _SHORTEST_LAP_S or speed)
-        ways.append(direction_deg + 90)
-    return min(passing_speed(picture, speed, way) for way in ways)
+    if scene.moves_whole:
+        return passing_speed(scene.picture(0.0), speed, direction_deg)
+    # The target's own pattern is judged as it scrolls either way, on a taller, plain ground.
+    ground = Plain(scene.source.picture(scene.size)[::8, ::8].mean(axis=(0, 1)))
+    width, height = scene.size
+    size = (
+        scene.size if scene.motion.path == SCROLL else (width, max(height, min(width, 2 * height)))
+    )
+    picture = Scene(ground, size, target=scene.target).picture(0.0)
+    speed = min(speed, scene.lap_px / _SHORTEST_LAP_S or speed)
+    return min(passing_speed(picture, speed, direction_deg + turn) for turn in (0, 90))
 
 
 def open_background(spec: Any) -> Source | Plain:
@@ -161,6 +164,8 @@ def open_background(spec: Any) -> Source | Plain:
             spec = "{},{},{}".format(*ImageColor.getrgb(spec))
         if re.fullmatch(r"[-\d\s.,]+|#\w*", spec):
             return Plain(linear_of_codes(spec, "--background"))
+        if spec.isalpha():
+            raise unknown_name("background colour or file", spec, ImageColor.colormap)
     return open_source(spec)
 
 

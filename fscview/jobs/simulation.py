@@ -13,7 +13,6 @@ from fscview.export.views import Look, shot_of
 from fscview.eye.following import Shot, moments
 from fscview.eye.movement import HeadTurn, Pursuit, Saccade, Velocity
 from fscview.jobs.eye import Eye
-from fscview.jobs.options import check_positive
 from fscview.jobs.subject import Subject
 from fscview.metrics.batch import Case, Viewer, measure_moment
 from fscview.panel.model import Panel
@@ -45,10 +44,10 @@ class LiveOutput:
         """A field's time on it, over its time on the panel."""
         from fscview.live.pane import Solved
         from fscview.live.plan import wanted_of
-        from fscview.live.schedule import plan
+        from fscview.live.schedule import tracks_of
 
         wanted = wanted_of(subject.saved or Solved(subject.panel, subject.recipe, scene))
-        [track] = plan([wanted], self.hz)
+        [track] = tracks_of([wanted], self.hz)
         if is_slow(self.hz, track.refreshes_per_cycle):
             warn(f"{wanted.name} would flicker at {self.hz:g} Hz, so play would refuse it there.")
         return wanted.field_rate_hz * track.refreshes_per_frame / wanted.fields_per_frame / self.hz
@@ -56,13 +55,15 @@ class LiveOutput:
 
 def live_output(hz: float | None, response: Any) -> LiveOutput | None:
     """From `--live-hz` and `--monitor-response`."""
-    check_positive(hz, "--live-hz")
     if hz is None:
         if response is not None:
             raise InputError("--monitor-response needs --live-hz, the monitor's refresh rate.")
         return None
+    from fscview.jobs.glass import REFRESH_RATES_HZ
     from fscview.panel.monitor_file import load_response
 
+    if not REFRESH_RATES_HZ[0] <= hz <= REFRESH_RATES_HZ[1]:
+        raise InputError("--live-hz must be {} to {}, not {:g}.".format(*REFRESH_RATES_HZ, hz))
     return LiveOutput(hz, load_response(response))
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -12,22 +12,10 @@ from fscview.compute.arrays import Floats
 from fscview.errors import InputError, unknown_name
 from fscview.stimuli.paths import PATHS, POINTER, SCROLL, Point
 
-if TYPE_CHECKING:
-    from fscview.stimuli.scene import Held as Held
-    from fscview.stimuli.scene import Scene as Scene
-
 Mark = Literal["none", "follow", "saccade"]
 
 _GLIDE_S = 0.3
 _OUTLINE_POINTS = 1440
-
-
-def __getattr__(name: str) -> Any:
-    if name not in ("Scene", "Held"):
-        raise AttributeError(name)
-    from importlib import import_module
-
-    return getattr(import_module("fscview.stimuli.scene"), name)
 
 
 @dataclass(frozen=True)

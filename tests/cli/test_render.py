@@ -192,7 +192,7 @@ def most_flashes_a_second(path):
 
 def test_a_video_flashes_only_at_a_speed_that_was_asked_for_and_then_says_so(cli):
     bars = "render", "pattern:bars", *SMALL, "--view", "still", "--seconds", 1, "-o", "out.mp4"
-    assert "would flash, so the speed is" in cli(*bars).err
+    assert "the default speed is lowered" in cli(*bars).err
     assert 0 < most_flashes_a_second("out.mp4") <= 3
     outcome = cli(*bars, "--speed", 180)
     assert (outcome.status, most_flashes_a_second("out.mp4")) == (0, pytest.approx(15, abs=0.5))

@@ -129,6 +129,14 @@ def test_no_pattern_flashes_at_the_default_speed(name):
         assert judge_ahead(scene.picture, 1.5) is None
 
 
+@pytest.mark.parametrize(("name", "width_px"), [("bars", 60), ("square", 70), ("disc", 20)])
+@pytest.mark.parametrize("path", ["sweep", "circle"])
+def test_no_target_flashes_at_the_default_speed(name, width_px, path):
+    scene = scene_of(f"pattern:{name}", path=path, width_px=width_px, speed=None, direction=90)
+    assert judge_ahead(scene.picture, 1.5) is None
+    assert (scene.motion.speed == 60) == (name == "disc")
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -141,6 +149,7 @@ def test_no_pattern_flashes_at_the_default_speed(name):
         ({"speed": "fast"}, "must be a number"),
         ({"background": "1,2"}, "three codes"),
         ({"background": (0.5, 0.5, 0.5)}, "three codes"),
+        ({"background": "purpel"}, "Did you mean 'purple'"),
         ({"background": "absent.png"}, "absent.png"),
         ({"saccade": 170}, "within the field of view"),
     ],
