@@ -31,7 +31,8 @@ from fscview.study.conditions import srgb_of
 
 _OF_THE_WINDOW = {"screen": 0, "refresh_hz": None, "pack": None, "backlight_screen": None}
 # `show` waits this long for its stimulus to be ready again, so that a next `show` is as prompt.
-_RELOAD_S = 0.3
+_RELOAD_S = 1.0
+_AT_ONCE_S = 0.1
 
 
 class Prepared:
@@ -39,11 +40,14 @@ class Prepared:
 
     def __init__(self, window: Window, playable: Playable, report: Path | None) -> None:
         self._window, self._playable, self._report = window, playable, report
+        self._seconds = playable.style.seconds
         self._loaded: list[Future[Show]] = []
         weakref.finalize(self, _release, window, playable, self._loaded).atexit = False
 
-    def _load(self) -> Future[Show]:
+    def _load(self, seconds: float | None) -> Future[Show]:
+        """No more than `seconds` of it is solved ahead."""
         playable, presenter = self._playable, self._window.presenter
+        playable.style = replace(playable.style, seconds=seconds, cue_code=CUE_CODE)
         self._loaded[:] = [in_background(lambda: playable.ready(presenter, lambda *_: None))]
         return self._loaded[0]
 
@@ -80,7 +84,7 @@ class ScriptWindow:
             self.close()
             raise
         self.size, self.refresh_hz = screen.size, screen.refresh.hz
-        self._since_s = time.perf_counter()
+        self._since_s = self._returned_s = time.perf_counter()
         if own["pack"] is not None:
             warn(PACK_NOTICE)
 
@@ -111,9 +115,8 @@ class ScriptWindow:
             check_writable(report)
         self._settle()
         playable = Playable.open(picture, display, own)
-        playable.style = replace(playable.style, cue_code=CUE_CODE)
         stimulus = Prepared(self._window, playable, report)
-        self._loading = stimulus._load()
+        self._loading = stimulus._load(own.seconds)
         self._window.result(self._loading)
         return stimulus
 
@@ -131,20 +134,22 @@ class ScriptWindow:
         if isinstance(marker, bool) or marker not in range(256):
             raise InputError(f"marker must be a whole number from 0 to 255, not {marker!r:.40}.")
         _check_seconds(seconds, "seconds")
+        seconds = seconds or stimulus._seconds
         self._settle()
         show, began_s = window.result(stimulus._loaded[0]), time.perf_counter()
         try:
-            window.begin(show, seconds, int(marker))
-            if endless := not (seconds or show.style.seconds):
+            window.begin(show, seconds or math.inf, int(marker))
+            if not seconds:
                 window.key(None, began_s, show)
-            ended = window.watch(show, stop=endless)
+            ended = window.watch(show, stop=not seconds)
         finally:
             self._since_s = time.perf_counter()
             window.drop(show)
-            self._loading = stimulus._load()
+            self._loading = stimulus._load(seconds)
         wait([self._loading], _RELOAD_S)
+        self._returned_s = time.perf_counter()
         report = PlayReport(ended.report.as_json())
-        if endless and ended.cause == "stopped":
+        if not seconds and ended.cause == "stopped":
             report["stopped_because"] = None
         if stimulus._report:
             write_text(stimulus._report, json.dumps(report))
@@ -185,10 +190,12 @@ class ScriptWindow:
 
     def _page(self, texts: list[Text], seconds: float | None) -> None:
         _check_seconds(seconds, "seconds")
-        self._since_s = time.perf_counter()
+        # An observer may answer as the stimulus ends, before its question has come up.
+        if (now_s := time.perf_counter()) > self._returned_s + _AT_ONCE_S:
+            self._since_s = now_s
         self._window.show(texts)
         if seconds:
-            self._window.key([], math.inf, until_s=self._since_s + seconds)
+            self._window.key([], math.inf, until_s=now_s + seconds)
             self._since_s = time.perf_counter()
 
     def _settle(self) -> None:
