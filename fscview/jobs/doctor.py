@@ -14,7 +14,7 @@ from fscview.jobs.glass import ASSUMED_INSTANT, fidelity
 from fscview.live.guard import refusal, shortfall
 from fscview.live.messages import Screen
 from fscview.live.run import Presenter
-from fscview.live.schedule import Wanted, plan
+from fscview.live.schedule import Wanted, tracks_of
 from fscview.panel.model import Panel
 from fscview.panel.monitor_file import load_response
 from fscview.schemes.built_in import BUILT_IN
@@ -93,7 +93,7 @@ def _screen_findings(
     for name in BUILT_IN:
         cycle = Solver(Panel.ideal((1, 1), (1, 1)), Recipe(name)).cycle(np.zeros((1, 1, 3)))
         counts = cycle.period, cycle.period * cycle.repeats, cycle.fields_per_frame
-        tracks = plan([Wanted(name, cycle.field_rate_hz, *counts)], refresh.hz)
+        tracks = tracks_of([Wanted(name, cycle.field_rate_hz, *counts)], refresh.hz)
         rate = "full_rate" if refresh.hz >= 0.9 * cycle.field_rate_hz else "reduced_rate"
         verdicts["refused" if refusal(tracks, refresh) else rate].append(name)
     notes = [

@@ -17,7 +17,7 @@ from fscview.errors import InputError
 from fscview.eye.movement import Velocity
 from fscview.eye.retina import distinct_light
 from fscview.live.plan import levels_of, wanted_of
-from fscview.live.schedule import BLACK, Track, plan
+from fscview.live.schedule import BLACK, Track, tracks_of
 from fscview.metrics.breakup import baseline_of, cbu_against, standard_velocity
 from fscview.optics.correcting import correct, into_gamut
 from fscview.optics.glass import brightness_of, correction_of
@@ -188,7 +188,7 @@ class _Live:
         if not low <= hz <= high:
             raise InputError(f"The monitor's rate must be {low} to {high} Hz, not {hz:g}.")
         self.drive, self.hz, self.monitor = drive, hz, _monitor(response)
-        self.track = track = track or plan([wanted_of(drive)], hz)[0]
+        self.track = track = track or tracks_of([wanted_of(drive)], hz)[0]
         per_frame, frames = track.refreshes_per_frame, drive.fields // drive.fields_per_frame
         if per_frame * frames > limits.MAX_FIELDS:
             raise InputError(

@@ -63,9 +63,12 @@ class _Fit:
         self._ms = self._point_ms * np.arange(len(light))
         self._ceiling = 1 if trace.clipped else np.inf
         self._values = self._first_guess()
+        self._ripple = np.zeros_like(light)
         self._refine(4)
-        if window := self._pwm_points():
-            self._window = window
+        if period := self._pwm_points():
+            self._window = round(period)
+            self._refine(4)
+            self._ripple = self._folded(period)
             self._refine(4)
 
     @property
@@ -84,21 +87,20 @@ class _Fit:
 
     @property
     def overshoots(self) -> bool:
-        share = uniform_filter1d(self._share(), max(self._window, round(0.5 / self._point_ms), 1))
+        share = uniform_filter1d(self._share(), max(round(0.5 / self._point_ms), 1))
         tail = share[-len(share) // 8 :]
         return bool(share.max() - tail.mean() > max(_LEAST_OVERSHOOT, 2 * np.ptp(tail)))
 
     def overdriven(self, refresh_ms: float | None = None) -> float:
         """Fit again, with a boost for this long, or for as long as fits best."""
-        peak_ms = self._ms[uniform_filter1d(self._share(), self._window).argmax()]
+        peak_ms = self._ms[self._share().argmax()]
         self._values[4:] = 0.2, refresh_ms or max(peak_ms - self._values[2], self._point_ms)
         self._refine(5 if refresh_ms else 6)
         return float(self._values[5])
 
     def step(self) -> Step:
         _, _, onset_ms, log_tau, boost, _ = self._values.tolist()
-        share = self._share() + self._residuals(self._values, smooth=False) / self.size
-        share -= self._residuals(self._values) / self.size
+        share = self._share()
         edges_ms = onset_ms + FIELD_MS * (np.linspace(-0.5, 0.5, 41)[:, None] + range(FIELDS + 1))
         # Past the capture's end, nothing more is owed.
         owed = np.cumsum(1 - share) * self._point_ms
@@ -106,7 +108,8 @@ class _Fit:
         return Step(self.trace.start, self.trace.end, math.exp(log_tau) * math.log(9), boost, seen)
 
     def _share(self) -> Floats:
-        return (self._light - self._values[0]) / (self._values[1] or 1)
+        """As measured, but for any PWM."""
+        return self._modelled(self._values) - self._residuals(self._values) / (self.size or 1)
 
     def _first_guess(self) -> Floats:
         """The step is about where the running sum of the light, less its mean, turns."""
@@ -118,14 +121,31 @@ class _Fit:
         tau = max(np.sum(1 - share[begun:].clip(0, 1)) / 2, 1) * self._point_ms
         return np.array([before, size, self._ms[begun], math.log(tau), 0, 0])
 
-    def _residuals(self, values: Floats, smooth: bool = True) -> Floats:
-        before, size, onset_ms, log_tau, boost, refresh_ms = values
+    def _modelled(self, values: Floats) -> Floats:
+        _, _, onset_ms, log_tau, boost, refresh_ms = values
 
         def risen(from_ms: float) -> Floats:
             return -np.expm1(np.minimum(from_ms - self._ms, 0) / math.exp(log_tau))
 
-        share = (1 + boost) * risen(onset_ms) - boost * risen(onset_ms + refresh_ms)
-        gap = np.minimum(before + size * share, self._ceiling) - self._light
+        return (1 + boost) * risen(onset_ms) - boost * risen(onset_ms + refresh_ms)
+
+    def _level(self, share: Floats) -> Floats:
+        first, last = self.trace.start**GAMMA, self.trace.end**GAMMA
+        return first + (last - first) * share
+
+    def _folded(self, period: float) -> Floats:
+        """A backlight's ripple for each unit of the level, from all the points at one phase."""
+        phase = (np.arange(len(self._ms)) / period % 1 * self._window).astype(int)
+        level, ripple = (
+            self._level(self._modelled(self._values)),
+            -self._residuals(self._values, False),
+        )
+        return (np.bincount(phase, level * ripple) / (np.bincount(phase, level**2) + 1e-12))[phase]
+
+    def _residuals(self, values: Floats, smooth: bool = True) -> Floats:
+        share = self._modelled(values)
+        light = values[0] + values[1] * share + self._ripple * self._level(share)
+        gap = np.minimum(light, self._ceiling) - self._light
         if not smooth or self._window == 1:
             return gap
         # At each end there is no whole period to take a mean over.
@@ -146,7 +166,7 @@ class _Fit:
             max_nfev=40,
         ).x
 
-    def _pwm_points(self) -> int:
+    def _pwm_points(self) -> float:
         """The period of a backlight's PWM, over which a mean takes it out; or 0."""
         count, padded = len(self._ms), 16 * _POINTS
         amplitude = 2 * np.abs(np.fft.rfft(self._residuals(self._values), padded)) / count
@@ -154,4 +174,4 @@ class _Fit:
         strongest = np.argmax(amplitude * (hz > _SLOWEST_PWM_HZ))
         if not strongest or amplitude[strongest] < _LEAST_RIPPLE * abs(self.size):
             return 0
-        return round(padded / int(strongest))
+        return padded / int(strongest)

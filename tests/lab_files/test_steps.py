@@ -32,7 +32,7 @@ def trace(start, end, time_ms, boost=0.0, pwm=0.0, onset_ms=17.0):
 
     light = first + (last - first) * ((1 + boost) * risen(onset_ms) - boost * risen(onset_ms + 6))
     noise = np.random.default_rng(start + 2 * end).normal(0, 0.002, len(ms))
-    return light * (1 + pwm * np.sign(np.sin(2 * np.pi * ms / 2.5))) + noise
+    return light * (1 + pwm * np.sign(np.sin(2 * np.pi * ms / 2.5 + 0.01))) + noise
 
 
 def raw_row(start, end, light, gain=30_000):
@@ -81,7 +81,7 @@ def test_raw_traces_give_their_times_past_a_latency_row_and_settings(tmp_path, p
     rows = [raw_row(1000, 1000, trace(0, 255, 1)), raw_row(128, 128, trace(128, 128, 1))]
     rows += [raw_row(a, b, trace(a, b, ms, pwm=pwm)) for a, b, ms in PAIRS]
     found = read(tmp_path, "".join(rows) + '{"RunName":"001","Vsync":true}\n')
-    assert np.array(found.times_ms) == pytest.approx(TIMES, rel=0.12 if pwm else 0.02)
+    assert np.array(found.times_ms) == pytest.approx(TIMES, rel=0.05 if pwm else 0.02)
     assert not found.boosts
 
 
