@@ -32,13 +32,13 @@ def run() -> list[Result]:
         few, many = (["measure", *[picture] * count] for count in (2, 20))
         out = "-o", folder / "out.mp4"
         return [
-            _compare("measure, 20 pictures over 2", few, many),
-            _compare("measure, 300 frames over 30", ["measure", short], ["measure", long]),
-            _compare("render, 300 frames over 30", ["render", short, *out], ["render", long, *out]),
+            compare("measure, 20 pictures over 2", few, many),
+            compare("measure, 300 frames over 30", ["measure", short], ["measure", long]),
+            compare("render, 300 frames over 30", ["render", short, *out], ["render", long, *out]),
         ]
 
 
-def _compare(name: str, small: list[object], large: list[object]) -> Result:
+def compare(name: str, small: list[object], large: list[object]) -> Result:
     _peak_bytes(*small, *_SCHEME)  # compiling the kernels takes memory of its own
     before, after = (_peak_bytes(*arguments, *_SCHEME) for arguments in (small, large))
     note = f"{before / 2**20:.0f} and {after / 2**20:.0f} MiB"

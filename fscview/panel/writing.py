@@ -11,7 +11,7 @@ import tomlkit
 from fscview.files.atomic import write_text
 from fscview.files.text import plain, read_text
 from fscview.panel.colour_model import ColourModel
-from fscview.panel.file import PRESETS, load_panel, values_of, with_keys
+from fscview.panel.file import PRESETS, values_of, with_keys
 from fscview.panel.keys import KEYS, TABLES
 from fscview.panel.model import Panel
 from fscview.panel.schema import FORMAT_VERSION, as_stored, built, read_keys
@@ -35,7 +35,7 @@ def save_panel(panel: Panel, output: Path) -> None:
 
 
 def write_characterised(
-    base: Panel | str,
+    base: Panel,
     output: Path,
     model: ColourModel,
     white_cd_per_m2: float | None,
@@ -48,8 +48,7 @@ def write_characterised(
         keys["white_cd_per_m2"] = round(white_cd_per_m2, 3)
     arrays = {"gain_xyz": model.gain_xyz, "black_xyz": model.black_xyz, "luts": model.luts}
     keys |= {f"colour.{name}": each.round(7) for name, each in arrays.items() if each is not None}
-    panel = base if isinstance(base, Panel) else load_panel(base)
-    save_panel(replace(with_keys(panel, keys), name=panel.name), output)
+    save_panel(replace(with_keys(base, keys), name=base.name), output)
 
 
 def _keys_of(panel: Panel) -> Mapping[str, Any]:

@@ -1,5 +1,10 @@
-"""Draw the pictures in docs/metrics.md and docs/predict.md."""
+"""Draw the pictures in docs/metrics.md, specifying.md, render.md and predict.md."""
 
+import contextlib
+import re
+import shlex
+import shutil
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -36,12 +41,17 @@ def eye() -> None:
     save_png(IMAGES / "metrics-eye.png", lay_out(tiles))
 
 
-def zones() -> None:
-    command = (
-        "measure sample:coffee sample:rocket --size 320x240 "
-        "--scheme stencil-240,stencil-lpd --zones 4x3,16x12,64x48 --plot"
-    )
-    run([*command.split(), str(IMAGES / "metrics-zones.png")])
+def from_example(page: str, plot: str, image: str) -> None:
+    """Run a page's own files and commands, as far as the one that draws `plot`."""
+    text = (IMAGES.parent / page).read_text("utf-8").replace("\\\n", " ")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for name, content in re.findall(r"(?s)# file: (\S+)\n(.*?)```", text):
+            Path(name).write_text(content, "utf-8")
+        for line in re.findall(r"(?m)^fscview (.*)", text):
+            run(shlex.split(line))
+            if Path(plot).exists():
+                shutil.copy(plot, IMAGES / image)
+                return
 
 
 def trade_off() -> None:
@@ -57,6 +67,8 @@ def ratings() -> None:
 
 if __name__ == "__main__":
     eye()
-    zones()
+    from_example("metrics.md", "zones.png", "metrics-zones.png")
+    from_example("metrics.md", "pointer.png", "metrics-pointer.png")
+    from_example("specifying.md", "sweep.png", "specifying-sweep.png")
     trade_off()
     ratings()

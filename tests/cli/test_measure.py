@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import fscview
 from fscview.schemes.built_in import BUILT_IN
 
 SMALL = "--size", "64x48"
@@ -208,3 +209,38 @@ def test_the_csv_s_released_columns_keep_their_places(cli):
     )
     out = cli("measure", "pattern:block", "--size", "48x32", "--scheme", "rgb", "--csv").out
     assert out.startswith(released)
+
+
+def test_a_narrow_terminal_gets_the_table_in_blocks_with_no_number_broken(cli, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "60")
+    monkeypatch.setenv("TERM", "dumb")
+    lines = cli("measure", "sample:coffee", "--scheme", "rgb", *SMALL).out.splitlines()
+    assert max(map(len, lines)) <= 60
+    assert sum(line.startswith("rgb") for line in lines) == 2
+    assert any("Local flicker" in line for line in lines)
+
+
+def test_a_monitor_adds_the_figures_of_its_live_output(cli):
+    chosen = "sample:coffee", *SMALL, "--scheme", "rgb", "--field-rate", 240, "--live-hz", 240
+    instant, slow = rows_of(cli, *chosen, "--vary", "monitor_response=0,[4,5]")
+    assert (instant["stray_light"], instant["live_de00"]) == pytest.approx((0, 0), abs=0.02)
+    assert slow["stray_light"] > 0.2
+    panel = fscview.Panel.ideal((64, 48))
+    target = fscview.load_picture("sample:coffee", panel)
+    drive = fscview.solve(target, panel, field_rate_hz=240)
+    found = fscview.measure(drive, target, panel, live_hz=240, monitor_response=(4, 5))
+    assert (found.live_cbu, found.stray_light) == (slow["live_cbu"], slow["stray_light"])
+    assert "needs --live-hz" in cli("measure", "sample:coffee", "--monitor-response", 4).err
+
+
+def test_a_workspace_gives_its_panes_rows_and_what_is_typed_wins(cli, tmp_path):
+    (tmp_path / "two.fscview").write_text(
+        'picture = "sample:rocket"\n[[panes]]\nscheme = "cfa4"\nsize = [64, 48]\n'
+        '[[panes]]\nscheme = "lpd"\nsize = [64, 48]\nzones = [4, 3]\nresponse_ms = 4\n'
+    )
+    typed = "--speed", 120, "--set", "timing.led_ms=1"
+    first, second = rows_of(cli, "two.fscview", *typed)
+    own = "--scheme", "lpd", "--zones", "4x3", "--set", "response_ms=4"
+    [alone] = rows_of(cli, "sample:rocket", *SMALL, *own, *typed)
+    assert (first["scheme"], second) == ("cfa4", alone | {"varied": {"pane": "B"}})

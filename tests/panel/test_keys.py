@@ -13,6 +13,7 @@ from fscview.panel.file import preset_names, values_of, with_keys
 from fscview.panel.keys import KEYS, applies, as_text
 from fscview.panel.model import budget_of
 from fscview.panel.writing import save_panel
+from scripts.figures.declared_tables import DOCS, rewritten
 
 
 def light_of(panel):
@@ -111,3 +112,8 @@ def test_a_long_tail_keeps_six_per_cent_where_the_gaussian_keeps_a_fifth_of_one(
         kept[shape] = light[[127, 127 + 12], [127 + 37, 127 + 35]] / light.max()
     assert kept["gaussian"] == pytest.approx(0.002, rel=0.05)
     assert kept["long-tailed"] == pytest.approx(0.064, rel=0.08)
+
+
+@pytest.mark.parametrize("page", ["panels.md", "metrics.md"])
+def test_the_manual_s_tables_are_those_of_the_declarations(page):
+    assert (DOCS / page).read_text("utf-8") == rewritten(page), "run declared_tables.py"

@@ -1,5 +1,7 @@
 """What the commands that give figures share: two options, their table and their plot's file."""
 
+import shutil
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +11,8 @@ import typer
 from fscview.cli.output import print_table
 from fscview.errors import InputError
 from fscview.metrics.declared import METRICS
+
+_PIPED_WIDTH, _GAP = 200, 3
 
 Luminance = Annotated[
     float | None,
@@ -46,4 +50,20 @@ def print_figures(
     ]
     headers = [label if "_" in label or "." in label else label.title() for label in labels]
     headers += [header for _, header, _ in columns]
-    print_table(headers, lines, left_aligned=len(labels))
+    for number, kept in enumerate(_blocks([headers, *lines], len(labels))):
+        print(end="\n" * bool(number))
+        [own, *rows] = ([cells[column] for column in kept] for cells in (headers, *lines))
+        print_table(own, rows, left_aligned=len(labels))
+
+
+def _blocks(rows: list[list[str]], labels: int) -> list[list[int]]:
+    """The columns, in blocks that each have the labels and fit the terminal."""
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
+    widths = [max(map(len, column)) + _GAP for column in zip(*rows, strict=True)]
+    blocks = [list(range(labels))]
+    for column in range(labels, len(widths)):
+        width = sum(widths[each] for each in (*blocks[-1], column)) - _GAP
+        if width > room and len(blocks[-1]) > labels:
+            blocks.append(list(range(labels)))
+        blocks[-1].append(column)
+    return blocks

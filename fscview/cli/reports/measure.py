@@ -21,6 +21,8 @@ _REAL_PANEL = "contrast_ratio", "gamut_ntsc", "slack_ms"
 def print_rows(rows: list[Row], is_real: bool, required: list[str]) -> None:
     """`required` are the keys that have requirements, which get a column each."""
     keys = [*_ALWAYS, *(key for key in _WHERE_KNOWN if any(r.get(key) is not None for r in rows))]
+    if all(abs(row["halo"] or 0) < 5e-6 for row in rows):
+        keys = [key for key in keys if key != "halo"]
     keys += [*_REAL_PANEL * is_real, *(key for key in required if key in rows[0])]
     pictures = {row["picture"] for row in rows}
     if len({Path(picture).name for picture in pictures}) == len(pictures):
