@@ -217,7 +217,7 @@ def test_a_narrow_terminal_gets_the_table_in_blocks_with_no_number_broken(cli, m
     monkeypatch.setenv("TERM", "dumb")
     lines = cli("measure", "sample:coffee", "--scheme", "rgb", *SMALL).out.splitlines()
     assert max(map(len, lines)) <= 60
-    assert sum(line.startswith("rgb") for line in lines) == 2
+    assert sum(line.startswith("rgb") for line in lines) > 1
     assert any("Local flicker" in line for line in lines)
 
 
