@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import av
 import numpy as np
 import pytest
@@ -152,6 +154,14 @@ def test_a_drive_takes_the_last_of_a_repeated_option_and_says_so(cli):
     rates = "--field-rate", 180, "--field-rate", 360
     assert "the last is used" in cli("render", "pattern:block", *SMALL, *rates, "-o", "a.npz").err
     assert Drive.load("a.npz").field_rate_hz == 360
+
+
+@pytest.mark.parametrize("name", ["workspace-v1", "workspace-v1-scene"])
+def test_a_workspace_stands_for_its_picture_and_options(cli, name):
+    workspace = Path(__file__).parents[1] / "formats" / f"{name}.fscview"
+    assert rendered(cli, workspace, "--size", "160x90").any()
+    video = "--size", "160x90", "--view", "retina", "--seconds", 0.02, "-o", "out.mp4"
+    assert cli("render", workspace, *video).status == 0
 
 
 def test_wide_gamut_fields_can_be_marked(cli):

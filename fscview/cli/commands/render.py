@@ -30,6 +30,7 @@ class BackendChoice(StrEnum):
 @display_options("scheme", rows=True)
 @eye_options()
 def command(
+    context: typer.Context,
     picture: PictureArgument,
     displays: list[tuple[dict[str, Any], DisplayOptions]],
     output: Annotated[
@@ -78,16 +79,10 @@ def command(
     """Write a Drive, its fields, or what an eye sees. Several schemes or settings make a sheet."""
     from fscview.jobs.render import Output, render
 
-    wanted = Output(
-        output,
-        view.value,
-        backend.value,
-        mark_gamut,
-        seconds,
-        at,
-        accept_flicker,
-        live_hz,
-        monitor_response,
-    )
+    source = context.get_parameter_source("at")
+    if source and source.name != "COMMANDLINE" and output.lower().endswith(".mp4"):
+        at = None  # a workspace's moment, where all of its video is wanted
+    shown = str(view), str(backend), mark_gamut
+    wanted = Output(output, *shown, seconds, at, accept_flicker, live_hz, monitor_response)
     with progress_bar() as show:
         render(picture, [display for _, display in displays], scheme, eye, wanted, show)
