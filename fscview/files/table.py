@@ -39,6 +39,12 @@ _MISSING = re.compile(
 )
 
 
+class MissingColumns(InputError):
+    """No row could be the header. `names` are what the likeliest one lacks."""
+
+    names: Sequence[str] = ()
+
+
 @dataclass(frozen=True)
 class Row:
     """`cells` holds trimmed text under the names asked for; an absent optional column has no key.
@@ -148,8 +154,12 @@ def find_table(
                 rows = [row for row in split_rows(text, delimiter, path) if row[0] > line]
                 return _table(path, columns, [row for row in rows if row[1] != cells], delimiter)
             fewest = min(fewest or absent, absent, key=len)
-    named = ", ".join(fewest or missing(Table(path, [], [], ",")))
-    raise InputError(f"{path} has no column named {named}. Its header needs: {needs}.")
+    names = fewest or missing(Table(path, [], [], ","))
+    error = MissingColumns(
+        f"{path} has no column named {', '.join(names)}. Its header needs: {needs}."
+    )
+    error.names = names
+    raise error
 
 
 @lru_cache(maxsize=4096)

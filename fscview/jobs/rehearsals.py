@@ -8,9 +8,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from fscview.colour.grey_to_grey import GreyToGrey
 from fscview.compute.arrays import Picture
 from fscview.flashing.content import judge_scroll
 from fscview.flashing.small import small_light
+from fscview.jobs.glass import fidelity
 from fscview.metrics.summary import measure
 from fscview.panel.file import load_panel
 from fscview.panel.model import Panel
@@ -28,6 +30,7 @@ def rehearsals() -> list[tuple[str, Callable[[], object]]]:
     return [
         *((name, partial(_scheme, name)) for name in reversed(BUILT_IN)),
         ("slow liquid crystal", _slow_panel),
+        ("measured responses", _measured_response),
         ("video", _video),
     ]
 
@@ -52,6 +55,13 @@ def _slow_panel() -> None:
     picture = _picture(panel)
     for allow_for_lc in (False, True):
         measure(solve(picture, panel, "stencil-240", allow_for_lc=allow_for_lc), picture, panel)
+
+
+def _measured_response() -> None:
+    panel, response = Panel.ideal(_SIZE, (4, 4)), GreyToGrey.of(3, 5)
+    picture = _picture(panel)
+    for scheme in ("rgb", "lpd"):
+        fidelity(solve(picture, panel, scheme), picture, panel, 240, response)
 
 
 def _video() -> None:

@@ -97,17 +97,6 @@ class Still:
         self._last = None
 
 
-class Flowing:
-    """A source whose objects glide between its frames, so that any time has its own picture."""
-
-    def __init__(self, source: Source) -> None:
-        self._source, self.is_video = source, source.is_video
-
-    def picture(self, size: Size, time_s: float = 0.0) -> Picture:
-        onward = self._source.onward(size, time_s)
-        return onward(onward.late_s) if onward else self._source.picture(size, time_s)
-
-
 def sample_names() -> list[str]:
     return list(_SAMPLES)
 

@@ -5,12 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from statistics import correlation, fmean, median, stdev
+from typing import Literal
 
 from scipy.special import stdtrit
 
 from fscview.study.comparisons import Comparison, comparisons_of
+from fscview.study.methods import methods_of
 from fscview.study.observations import Observation, Observations, Setting
 from fscview.study.predictions import Prediction, predict
+from fscview.version import VERSION
 
 FORMAT_VERSION = 1
 METRICS = {"rcs": "RCS", "relative_cbu": "Relative CBU", "predicted_rating": "Predicted rating"}
@@ -20,7 +23,12 @@ MEASURES = {
     "": ("mos", "Mean opinion score"),
     "speed": ("threshold_mm_per_s", "Threshold speed (mm/s)"),
     "distance": ("threshold_mm", "Threshold distance (mm)"),
+    "field-rate": ("threshold_hz", "Threshold field rate (Hz)"),
+    "luminance": ("threshold_cd_per_m2", "Threshold luminance (cd/m²)"),
+    "saccade": ("threshold_deg", "Threshold saccade (°)"),
 }
+
+Doubt = Literal["", "at chance", "a bound"]
 
 _SAME_RATE = 1.1
 _LEAST_SPREAD = 1e-3
@@ -36,7 +44,12 @@ class Mean:
 
 @dataclass(frozen=True)
 class Summary:
-    """One setting's answers. `by_observer` holds each observer's mean."""
+    """One setting's answers. `by_observer` holds each observer's mean.
+
+    answers: how many are in the mean.
+    guesses, bounds: how many thresholds were at chance, and how many others are only bounds.
+    doubt: what the mean is of, where too few thresholds were sound to leave those out.
+    """
 
     setting: Setting
     by_observer: dict[str, float]
@@ -45,6 +58,9 @@ class Summary:
     breakup_angle_deg: Mean | None
     shown_field_rate_hz: float | None
     prediction: Prediction
+    guesses: int
+    bounds: int
+    doubt: Doubt
 
     def metric(self, name: str) -> float | None:
         return getattr(self.prediction, name)
@@ -54,6 +70,9 @@ class Summary:
         entry |= {MEASURES[self.setting.varied][0]: self.mean.value, "ci95": self.mean.ci95}
         if angle := self.breakup_angle_deg:
             entry |= {"breakup_angle_deg": angle.value, "breakup_angle_ci95": angle.ci95}
+        if self.setting.varied:
+            entry |= {"at_chance": self.doubt == "at chance", "at_limit": self.doubt == "a bound"}
+            entry |= {"answers_at_chance": self.guesses, "answers_at_limit": self.bounds}
         entry |= {name: self.metric(name) for name in METRICS}
         entry |= {"answers": self.answers, "shown_field_rate_hz": self.shown_field_rate_hz}
         return entry | {k: None if v == "" else v for k, v in asdict(self.setting).items()}
@@ -61,7 +80,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class Section:
-    """The settings of one study, method and kind of stimulus: those that may be correlated."""
+    """The settings of one study, method, stimulus and eye movement, which may be correlated."""
 
     summaries: list[Summary]
 
@@ -70,7 +89,8 @@ class Section:
         return self.summaries[0].setting
 
     def points(self, metric: str) -> list[tuple[float, Summary]]:
-        return [(x, each) for each in self.summaries if (x := each.metric(metric)) is not None]
+        sound = (each for each in self.summaries if not each.doubt)
+        return [(x, each) for each in sound if (x := each.metric(metric)) is not None]
 
     @property
     def metrics(self) -> list[str]:
@@ -98,6 +118,7 @@ class Section:
                 "study": self.first.study or None,
                 "method": self.first.method,
                 "stimulus": self.first.stimulus or None,
+                "eye": self.first.eye,
                 "of": MEASURES[self.first.varied][0],
                 "metric": metric,
                 "n": len(self.points(metric)),
@@ -110,15 +131,20 @@ class Section:
 
 @dataclass(frozen=True)
 class Analysis:
+    """catches: as in `Observations`. methods: a paragraph for each study that has records."""
+
     sections: list[Section]
     comparisons: list[Comparison]
     observers: list[str]
     notes: list[str]
+    catches: dict[tuple[str, str], list[bool]]
+    methods: dict[str, str]
 
     def as_json(self) -> dict[str, object]:
         summaries = [summary for section in self.sections for summary in section.summaries]
         return {
             "format_version": FORMAT_VERSION,
+            "fscview_version": VERSION,
             "observers": self.observers,
             "conditions": [each.as_json() for each in summaries if not each.setting.varied],
             "thresholds": [each.as_json() for each in summaries if each.setting.varied],
@@ -130,6 +156,11 @@ class Analysis:
                 for row in level.correlations()
             ],
             "comparisons": [each.as_json() for each in self.comparisons],
+            "catch_trials": [
+                {"study": study, "observer": observer, "passed": sum(each), "trials": len(each)}
+                for (study, observer), each in self.catches.items()
+            ],
+            "methods": [{"study": study, "text": text} for study, text in self.methods.items()],
             "notes": self.notes,
         }
 
@@ -145,11 +176,14 @@ def analysis_of(observations: Observations) -> Analysis:
     sections: dict[tuple[str, ...], list[Summary]] = defaultdict(list)
     for setting in sorted(by_setting, key=_order):
         summary = _summary(setting, by_setting[setting])
-        sections[setting.study, setting.method, setting.varied, setting.stimulus].append(summary)
+        kind = setting.study, setting.method, setting.varied, setting.stimulus, setting.eye
+        sections[kind].append(summary)
         notes += _notes(summary, by_setting[setting])
     observers = sorted({answer.observer for answer in observations.answers})
     found = list(map(Section, sections.values()))
-    return Analysis(found, comparisons, observers, list(dict.fromkeys(notes)))
+    methods = methods_of(observations.records, notes)
+    notes = list(dict.fromkeys(notes))
+    return Analysis(found, comparisons, observers, notes, observations.catches, methods)
 
 
 def mean_across(values: Sequence[float]) -> Mean:
@@ -159,7 +193,12 @@ def mean_across(values: Sequence[float]) -> Mean:
     return Mean(fmean(values), float(stdtrit(count - 1, 0.975)) * stdev(values) / math.sqrt(count))
 
 
-def _summary(setting: Setting, answers: Sequence[Observation]) -> Summary:
+def _summary(setting: Setting, given: Sequence[Observation]) -> Summary:
+    seen = [each for each in given if not each.at_chance]
+    sound = [each for each in seen if not each.at_limit]
+    # Where most are bounds, the few that are not would give a mean that leans the other way.
+    doubt: Doubt = "at chance" if not seen else "a bound" if 2 * len(sound) < len(seen) else ""
+    answers = {"at chance": given, "a bound": seen, "": sound}[doubt]
     means = _by_observer((each.observer, each.value) for each in answers)
     angles = _by_observer((each.observer, each.breakup_angle_deg) for each in answers)
     rates_hz = [each.shown_field_rate_hz for each in answers if each.shown_field_rate_hz]
@@ -172,6 +211,9 @@ def _summary(setting: Setting, answers: Sequence[Observation]) -> Summary:
         mean_across(list(angles.values())) if angles else None,
         rate_hz,
         predict(setting, rate_hz or setting.field_rate_hz, answers[0].folder),
+        len(given) - len(seen),
+        len(seen) - len(sound),
+        doubt,
     )
 
 
@@ -187,6 +229,17 @@ def _notes(summary: Summary, answers: Sequence[Observation]) -> list[str]:
     setting, notes = summary.setting, []
     if setting.relative_luminance:
         notes.append("The monitor was not calibrated, so luminance levels are relative.")
+    notes += [
+        f"{each.observer} answered at chance in some staircases, which give no threshold."
+        for each in answers
+        if each.at_chance
+    ]
+    if summary.bounds:
+        notes.append("Some thresholds are only bounds, being unsettled or at a range's end.")
+    if summary.doubt:
+        notes.append("Conditions that are at chance or only a bound are in no correlation.")
+    if setting.background or setting.eye == "saccade":
+        notes.append("The metrics are those of pursuit over black, whatever a trial had.")
     if len(summary.by_observer) == 1:
         notes.append("A condition with one observer has no interval.")
     if not setting.colour and not setting.picture:

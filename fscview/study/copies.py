@@ -12,6 +12,8 @@ from fscview.files.table import Row, Table
 _DATE = re.compile(r"\d{1,2}[-. ][^\W\d]{3}|[^\W\d]{3}[- ]\d\d|\d+[/.-]\d+[/.-]\d+( [\d:]+)?")
 _LIKE_A_DATE = re.compile(r"\d{1,2}[/.-]\d{1,2}|[^\W\d]{3,9}\d{1,2}")
 
+_PLACE = ("study", "phase", "trial", "attempt", "status")
+
 _Seen = tuple[Row, Path, datetime | None]
 
 
@@ -23,7 +25,7 @@ class Trials:
         self._seen: dict[tuple[object, ...], list[_Seen]] = defaultdict(list)
 
     def is_new(self, row: Row, path: Path) -> bool:
-        key = tuple(_as_saved(row.text(name)) for name in ("study", "trial", "attempt", "status"))
+        key = tuple(_as_saved(row.text(name)) for name in _PLACE)
         time = _time(row)
         for other, other_path, other_time in self._seen[key]:
             if time and other_time and time != other_time:

@@ -4,17 +4,23 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from fscview.errors import InputError
-from fscview.files.table import Row, Table, find_table
+from fscview.errors import InputError, unknown_name
+from fscview.files.table import MissingColumns, Row, Table, find_table
 from fscview.files.text import plain, read_text
 from fscview.study import ratings_file
-from fscview.study.conditions import srgb_of
+from fscview.study.chance import is_guessing
+from fscview.study.conditions import VARIED, srgb_of
 from fscview.study.copies import Trials, is_copy
-from fscview.study.results import COLUMNS, WHOLE_DESIGN, check_version, observer_id
+from fscview.study.methods import Record
+from fscview.study.record import records_of
+from fscview.study.results import COLUMNS, check_version, is_relative, is_whole, observer_id
+from fscview.study.trial_rows import without_blank_factors, without_more_headings
 
 _ONLY_IN_RESULTS = ("phase", "attempt", "status", "design")
 _ANSWERS = ("rating", "threshold", "preferred")
+_FEWEST_TRIALS = 8
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,13 @@ class Setting:
     compensate: bool
     settings: str = ""
     versus: str = ""
+    saccade_deg: float | None = None
+    path: str = ""
+    background: str = ""
+
+    @property
+    def eye(self) -> str:
+        return "saccade" if self.saccade_deg or self.varied == "saccade" else "pursuit"
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,8 @@ class Observation:
     """`value` is a rating, a threshold, or 1 where `scheme` was preferred to `versus` and else 0.
 
     folder: that of its file.
+    at_chance: the staircase's answers were no better than guesses.
+    at_limit: the threshold is only a bound.
     """
 
     setting: Setting
@@ -53,18 +68,25 @@ class Observation:
     breakup_angle_deg: float | None
     shown_field_rate_hz: float | None
     folder: Path
+    at_chance: bool = False
+    at_limit: bool = False
 
 
 @dataclass(frozen=True)
 class Observations:
+    """catches: whether each catch trial was passed, by study and observer."""
+
     answers: list[Observation]
     notes: list[str]
+    catches: dict[tuple[str, str], list[bool]]
+    records: list[Record]
 
 
 def read_observations(paths: Sequence[Path], drop_marked: bool = False) -> Observations:
     notes: list[str] = []
     counts, trials = Counter[str](), Trials()
     kept: list[tuple[Row, Path]] = []
+    records: list[Record] = []
     unknown: dict[str, set[str]] = defaultdict(set)
     for path, table in _tables(paths, notes).items():
         if _is_results(table):
@@ -75,21 +97,24 @@ def read_observations(paths: Sequence[Path], drop_marked: bool = False) -> Obser
                 counted, remarks = _judge(row, path, drop_marked, trials)
                 counts.update(remarks)
                 kept += [(row, path)] * counted
+            records += [each for each in _records(path, notes) if each not in records]
         else:
             rows, known = ratings_file.own_rows(table, notes)
             answered = [(row, path) for row in rows if any(map(row.text, _ANSWERS))]
-            counts["Rows with no rating, left out"] += len(rows) - len(answered)
+            if answered:
+                counts["Rows with no rating, left out"] += len(rows) - len(answered)
+            else:
+                notes.append(_has_no_rating(path))
             kept += answered
         for column in table.columns:
             # pandas and R number the rows in a first column with no name.
             if column not in known and (column.header or column.place):
                 name = column.header or f"column {column.place + 1}"
-                unknown[name].update(filter(None, table.cells(column)))
+                unknown[name].update(filter(None, without_more_headings(table).cells(column)))
     alike = ratings_file.spelt_alike([row for row, _ in kept], notes)
-    answers = [
-        _observation(row, path, trials.true_ids.get((path, row.text("observer"))))
-        for row, (_, path) in zip(alike, kept, strict=True)
-    ]
+    kept = [(row, path) for row, (_, path) in zip(alike, kept, strict=True)]
+    own = without_blank_factors([each for each in kept if "design" not in each[0].cells], notes)
+    answers, catches = _answers([each for each in kept if "design" in each[0].cells] + own, trials)
     if varying := [name for name, values in unknown.items() if len(values) > 1]:
         notes.append(
             f"Columns that vary but are not understood, and are ignored: {', '.join(varying)}."
@@ -99,16 +124,77 @@ def read_observations(paths: Sequence[Path], drop_marked: bool = False) -> Obser
     if not answers:
         names = ", ".join(map(str, paths))
         raise InputError(f"There is no rating or finished threshold in {names}. {' '.join(notes)}")
-    return Observations(answers, list(dict.fromkeys(notes)))
+    return Observations(answers, list(dict.fromkeys(notes)), catches, records)
+
+
+def _answers(
+    rows: Sequence[tuple[Row, Path]], trials: Trials
+) -> tuple[list[Observation], dict[tuple[str, str], list[bool]]]:
+    """A forced choice is no answer by itself, but tells whether its staircase's threshold is."""
+    answers, catches = [], defaultdict(list)
+    staircases: dict[tuple[str, Setting], list[Row]] = defaultdict(list)
+    for row, path in rows:
+        observer = _observer(row, trials.true_ids.get((path, row.text("observer"))))
+        if row.text("phase") == "catch":
+            catches[row.text("study"), observer].append(row.text("correct") == "yes")
+            continue
+        setting = _setting(row)
+        if row.text("correct") and setting.varied:
+            staircases[observer, setting].append(row)
+        if any(map(row.text, _ANSWERS)):
+            is_rate_fixed = setting.varied != "field-rate"
+            answers.append(
+                Observation(
+                    *(setting, observer, _value(row), _number(row, "breakup_angle_deg")),
+                    _number(row, "shown_field_rate_hz") if is_rate_fixed else None,
+                    path.parent,
+                    at_chance=_were_guesses(staircases.pop((observer, setting), [])),
+                    at_limit=row.text("at_limit") == "yes",
+                )
+            )
+    return answers, dict(sorted(catches.items()))
+
+
+def _were_guesses(staircase: Sequence[Row]) -> bool:
+    """With fewer trials than any staircase has, the file has been cut down to its thresholds."""
+    if len(staircase) < _FEWEST_TRIALS:
+        return False
+    varied = VARIED[staircase[0].text("varied")]
+    levels = [row.number(varied.column) for row in staircase]
+    return is_guessing(levels, [row.text("correct") == "yes" for row in staircase], varied.rising)
+
+
+def _records(path: Path, notes: list[str]) -> list[dict[str, Any]]:
+    try:
+        return records_of(path)
+    except InputError as error:
+        notes.append(f"The methods leave out the sittings of {path.name}. {error}")
+        return []
+
+
+def _has_no_rating(path: Path) -> str:
+    return f"{path.name} has no rating, and was left out."
 
 
 def _tables(paths: Sequence[Path], notes: list[str]) -> dict[Path, Table]:
     """Less users' own tables that only repeat another. Results are compared trial by trial."""
-    tables = {
-        path: find_table(read_text(path), path, ratings_file.missing_from, ratings_file.NEEDS)
-        for path in _files(paths)
-    }
-    own = [path for path, table in tables.items() if not _is_results(table)]
+    tables, refusals = {}, []
+    for path in (files := _files(paths)):
+        # A sitting that is quit early leaves a file with no ratings' column, or with nothing.
+        if len(files) > 1 and path.is_file() and not path.stat().st_size:
+            notes.append(_has_no_rating(path))
+            continue
+        try:
+            text = read_text(path)
+            tables[path] = find_table(text, path, ratings_file.missing_from, ratings_file.NEEDS)
+        except MissingColumns as error:
+            if "rating" not in error.names and not ratings_file.was_quit(text, path):
+                raise
+            refusals.append(error)
+            notes.append(f"{path.name} has no rating column, and was left out.")
+    if refusals and not tables:
+        raise refusals[0]
+    own = [path for path, table in tables.items() if not _is_results(table) and table.body]
     # A spreadsheet only shortens an ID, so the longer of two is the original.
     own.sort(key=lambda path: sum(len("".join(cells)) for _, cells in tables[path].body))
     for path in own:
@@ -157,10 +243,10 @@ def _files(paths: Sequence[Path]) -> list[Path]:
 
 
 def _judge(row: Row, path: Path, drop_marked: bool, trials: Trials) -> tuple[bool, list[str]]:
-    """Whether a row of a results file holds an answer that counts, and what to say about it."""
-    if not WHOLE_DESIGN.fullmatch(row.text("design")):
+    """Whether a row of a results file is a trial that counts, and what to say about it."""
+    if not is_whole(row):
         return False, ["Rows that are not whole trials, left out"]
-    if row.text("phase") != "main":
+    if row.text("phase") not in ("main", "catch"):
         return False, []
     if not trials.is_new(row, path):
         return False, ["Trials that are in more than one file, counted once"]
@@ -171,11 +257,9 @@ def _judge(row: Row, path: Path, drop_marked: bool, trials: Trials) -> tuple[boo
         if drop_marked:
             return False, ["Trials with missed refreshes on every try, left out"]
         remarks.append("Trials with missed refreshes on every try, kept (see --drop-marked)")
-    if row.text("at_limit") == "yes":
-        remarks.append("Thresholds that are only bounds, being unsettled or at a range's end, kept")
     if row.text("warnings"):
         remarks.append("Trials whose live run gave a warning, kept (see their warnings column)")
-    return any(map(row.text, _ANSWERS)), remarks
+    return True, remarks
 
 
 def _value(row: Row) -> float:
@@ -197,16 +281,29 @@ def _value(row: Row) -> float:
     return row.number("rating")
 
 
-def _observation(row: Row, path: Path, true_id: str | None) -> Observation:
-    def number(column: str) -> float | None:
-        return row.number(column) if row.text(column) else None
+def _number(row: Row, column: str) -> float | None:
+    return row.number(column) if row.text(column) else None
 
-    is_paired = bool(row.text("preferred"))
-    for column in ("observer", "first", "second") if is_paired else ("observer", "scheme"):
+
+def _observer(row: Row, true_id: str | None) -> str:
+    if not row.text("observer"):
+        raise InputError(f"{row.where}: observer is empty.")
+    try:
+        return observer_id(true_id or row.text("observer"))
+    except InputError as error:
+        raise InputError(f"{row.where}: {error}") from error
+
+
+def _setting(row: Row) -> Setting:
+    def number(column: str) -> float | None:
+        return None if varied and column == VARIED[varied].column else _number(row, column)
+
+    is_paired, varied = bool(row.text("preferred")), row.text("varied")
+    for column in ("first", "second") if is_paired else ("scheme",):
         if not row.text(column):
             raise InputError(f"{row.where}: {column} is empty.")
-    varied, value = row.text("varied"), _value(row)
-    luminance = number("luminance_cd_per_m2")
+    if varied and varied not in VARIED:
+        raise InputError(f"{row.where}: {unknown_name('varied quantity', varied, VARIED)}")
     setting = Setting(
         study=row.text("study"),
         method=row.text("method"),
@@ -217,22 +314,20 @@ def _observation(row: Row, path: Path, true_id: str | None) -> Observation:
         srgb=srgb_of(row.text("srgb")) or "",
         picture=row.text("picture"),
         size_deg=number("size_deg"),
-        distance_mm=None if varied == "distance" else number("distance_mm"),
-        speed_mm_per_s=None if varied == "speed" else number("speed_mm_per_s"),
-        luminance_cd_per_m2=luminance,
-        relative_luminance=luminance is not None and row.text("calibrated") == "no",
+        distance_mm=number("distance_mm"),
+        speed_mm_per_s=None if row.text("saccade_deg") else number("speed_mm_per_s"),
+        luminance_cd_per_m2=number("luminance_cd_per_m2"),
+        relative_luminance=bool(row.text("luminance_cd_per_m2")) and is_relative(row),
         field_rate_hz=number("field_rate_hz"),
         compensate=row.text("compensate") == "yes",
         settings=row.text("settings"),
+        saccade_deg=number("saccade_deg"),
+        path=row.text("path"),
+        background=row.text("background"),
     )
-    if is_paired:
-        # A results file's two labels hold what differs between the displays.
-        rate_hz = None if "design" in row.cells else setting.field_rate_hz
-        setting = replace(setting, scheme=row.text("first"), versus=row.text("second"))
-        setting = replace(setting, settings="", field_rate_hz=rate_hz, compensate=False)
-    try:
-        observer = observer_id(true_id or row.text("observer"))
-    except InputError as error:
-        raise InputError(f"{row.where}: {error}") from error
-    angle_deg, rate_hz = number("breakup_angle_deg"), number("shown_field_rate_hz")
-    return Observation(setting, observer, value, angle_deg, rate_hz, path.parent)
+    if not is_paired:
+        return setting
+    # A results file's two labels hold what differs between the displays.
+    rate_hz = None if "design" in row.cells else setting.field_rate_hz
+    setting = replace(setting, scheme=row.text("first"), versus=row.text("second"))
+    return replace(setting, settings="", field_rate_hz=rate_hz, compensate=False)

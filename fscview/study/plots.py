@@ -48,6 +48,10 @@ def means_plot(section: Section) -> str:
             predicted = [each.prediction.predicted_rating or math.nan for each in summaries]
             ink = handles[-1].lines[0].get_color()
             axes.plot(xs, predicted, "_" + line.replace("-", ":"), color=ink, markersize=11)
+            for x, each in zip(xs, summaries, strict=True):
+                if each.doubt:
+                    place = x, each.mean.value
+                    axes.annotate(each.doubt, place, (5, 5), textcoords="offset points", color=ink)
         if section.points("predicted_rating"):
             axes.set_title("Dots: the ratings. Dashes: the prediction.", loc="left", size="medium")
         crowded = sum(map(len, levels)) > 60

@@ -61,7 +61,8 @@ def predict(setting: Setting, field_rate_hz: float | None, folder: Path) -> Pred
     )
     try:
         found = _predict(condition)
-        return found if setting.varied else replace(found, predicted_rating=_rating(condition))
+        is_rated = not setting.varied and setting.eye == "pursuit"
+        return replace(found, predicted_rating=_rating(condition)) if is_rated else found
     except InputError as error:
         return Prediction(problem=str(error))
 

@@ -5,21 +5,28 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
 from PIL import ImageColor
 
 from fscview.errors import InputError
-from fscview.files.table import Column, Row, Table, fold
+from fscview.files.table import Column, Row, Table, find_table, fold
 from fscview.files.text import plain
 from fscview.schemes.built_in import BUILT_IN
 from fscview.study.conditions import srgb_of
 from fscview.study.file import Viewing
+from fscview.study.trial_rows import note_pooled_loops, without_more_headings, without_practice
 
 NEEDS = "observer, scheme and rating; or observer, first, second and preferred"
 PAIRED = ("first", "second", "preferred")
 
+# pwcmp's column, and the side that each of its values means.
+_IS_FIRST, _SIDES = (
+    "is_a_selected",
+    {"1": "first", "true": "first", "0": "second", "false": "second"},
+)
 _NAMES = {
     "observer": (
         *("observer", "participant", "subject", "observer id", "participant id", "subject id"),
@@ -30,9 +37,9 @@ _NAMES = {
     "colour": ("colour", "color"),
     "picture": ("picture",),
     "settings": ("settings",),
-    "first": ("first", "scheme_a", "a", "left"),
-    "second": ("second", "scheme_b", "b", "right"),
-    "preferred": ("preferred", "winner", "chosen", "choice"),
+    "first": ("first", "scheme_a", "condition_a", "condition_1", "a", "left"),
+    "second": ("second", "scheme_b", "condition_b", "condition_2", "b", "right"),
+    "preferred": ("preferred", "winner", "chosen", "choice", _IS_FIRST),
 }
 _DISTANCE_MM = Viewing().distance_mm
 _PER_SECOND = {"mm": 1, "cm": 10, "m": 1000, "deg": math.radians(_DISTANCE_MM)}
@@ -44,7 +51,7 @@ _QUANTITIES: dict[str, tuple[str, dict[str, float]]] = {
 }
 # PsychoPy names a column after the component that took the answer.
 _ANSWER = re.compile(r".+\.(response|keys)", re.IGNORECASE)
-_KEY = re.compile(r"""\[?['"]?(?:num_)?([1-5])['"]?\]?""")
+_KEY = re.compile(r"""\[?['"]?(?:num_)?([1-5])['"]?\]?(\s*[-–=:(]\s*[^\d\s]\D*)?""")
 
 
 def missing_from(table: Table) -> list[str]:
@@ -55,13 +62,29 @@ def missing_from(table: Table) -> list[str]:
     return min(([name for name in each if name in absent] for each in needs), key=len)
 
 
+def was_quit(text: str, path: object) -> bool:
+    """Whether it is PsychoPy's, with no number for an answer. It then lacks the trials' columns."""
+
+    def missing(table: Table) -> list[str]:
+        return [] if any(_ANSWER.fullmatch(each.name) for each in table.columns) else ["answers"]
+
+    with suppress(InputError):
+        return _answers(find_table(text, path, missing, ""), []) is None
+    return False
+
+
 def own_rows(table: Table, notes: list[str]) -> tuple[list[Row], list[Column]]:
     """The rows, and the columns that were understood. It adds to `notes` what it assumed."""
+    table, places = without_practice(without_more_headings(table), notes)
     columns = {name: table.find(*spellings) for name, spellings in _NAMES.items()}
     if all(columns[name] for name in PAIRED) and not (columns["scheme"] and columns["rating"]):
         columns |= {"scheme": None, "rating": None, "settings": None}
+        columns["picture"] = columns["picture"] or table.find("scene")
     else:
         columns |= dict.fromkeys(PAIRED) | {"rating": columns["rating"] or _answers(table, notes)}
+        if not columns["rating"]:
+            return [], table.columns
+        note_pooled_loops(table, columns["rating"], notes)
     scales = {}
     for name in _QUANTITIES:
         if found := _quantity(table, name, notes):
@@ -69,17 +92,28 @@ def own_rows(table: Table, notes: list[str]) -> tuple[list[Row], list[Column]]:
     rows = [_tidied(row, scales) for row in table.rows(columns)]
     if scales.get("speed_mm_per_s") == _PER_SECOND["deg"]:
         rows = [replace(r, cells={**r.cells, "distance_mm": f"{_DISTANCE_MM:g}"}) for r in rows]
-    return rows, [column for column in columns.values() if column]
+    if (chosen := columns["preferred"]) and chosen.key == fold(_IS_FIRST):
+        rows = [_with_side(row, chosen) for row in rows]
+    return rows, [*places, *filter(None, columns.values())]
 
 
-def _answers(table: Table, notes: list[str]) -> Column:
+def _with_side(row: Row, column: Column) -> Row:
+    said = re.sub(r"[.,]0+$", "", row.text("preferred").lower())
+    if said and said not in _SIDES:
+        raise InputError(f"{row.where}: {column.header} must be 1 or 0, not {said!r}.")
+    return replace(row, cells={**row.cells, "preferred": said and row.text(_SIDES[said])})
+
+
+def _answers(table: Table, notes: list[str]) -> Column | None:
+    """None where no component was given a number, as in a sitting that was quit."""
     options = [each for each in table.columns if _ANSWER.fullmatch(each.name)]
+    options = [c for c in options if any(re.search(r"\d", cell) for cell in table.cells(c))]
+    # It also writes each again, under its loop's name.
+    options = list({tuple(table.cells(each)): each for each in options[::-1]}.values())
+    if not options:
+        return None
     if len(options) > 1:
-        options = [c for c in options if any(re.search(r"\d", cell) for cell in table.cells(c))]
-        # It also writes each again, under its loop's name.
-        options = list({tuple(table.cells(each)): each for each in options[::-1]}.values())
-    if len(options) != 1:
-        names = " or ".join(sorted(each.header for each in options)) or "no column"
+        names = " or ".join(sorted(each.header for each in options))
         raise InputError(f"{table.path}: the rating could be {names}. Name its column rating.")
     notes.append(f"The column {options[0].header} was taken as the rating.")
     return options[0]

@@ -7,11 +7,13 @@ from fscview.study.analysis import Analysis, Section
 from fscview.study.plots import means_plot, metrics_plot, scale_plot
 from fscview.study.tables import (
     TextTable,
+    catch_tables,
     comparison_tables,
     correlation_table,
     means_table,
     observer_table,
 )
+from fscview.version import VERSION
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -35,11 +37,13 @@ td.number { white-space: nowrap; }
 <body>
 <h1>Study report</h1>"""
 
-_METHOD = """<h2>Method</h2>
+_METHOD = """<h2>How it was analysed</h2>
 <p>Each observer's answers to a condition are averaged first. The figure given is the mean of those
 means, ± the half-width of its 95% Student's t interval across observers. Ratings run from 1
-(imperceptible) to 5 (very annoying). A forced-choice threshold is the speed at which 75% of answers
-are right. Practice trials are left out.</p>
+(imperceptible) to 5 (very annoying). A forced-choice threshold is the level at which 75% of answers
+are right. Practice and catch trials are left out. So are staircases that were answered at chance,
+and thresholds that are only bounds. A condition with too few others is marked, and is in no
+correlation.</p>
 <p>RCS and relative CBU are computed for each condition's scheme, target, angular speed and field
 rate, or for 800 mm/s at 488 mm where it has no speed. Neither depends on luminance. Relative CBU is
 relative to <code>rgb</code> at the same speed, so it does not follow speed as RCS does. The
@@ -54,7 +58,8 @@ out 0.</p>
 
 def report_html(analysis: Analysis) -> str:
     observers = ", ".join(f"<bdi>{escape(observer)}</bdi>" for observer in analysis.observers)
-    parts = [_HEAD, f"<p>Observers ({len(analysis.observers)}): {observers}</p>"]
+    parts = [_HEAD, f"<p>fscview {VERSION}</p>"]
+    parts += [f"<p>Observers ({len(analysis.observers)}): {observers}</p>"]
     if analysis.notes:
         parts += ["<ul>", *(f"<li>{escape(note)}</li>" for note in analysis.notes), "</ul>"]
     for section in analysis.sections:
@@ -68,6 +73,10 @@ def report_html(analysis: Analysis) -> str:
                 _table(table),
             ]
         parts += [f"<h3>{escape(pairs.title)}</h3>", _table(pairs)]
+    for table in catch_tables(analysis):
+        parts += [f"<h2>{table.title}</h2>", _table(table)]
+    for study, text in analysis.methods.items():
+        parts += [f"<h2>Methods of {escape(study)}: a draft</h2>", f"<p>{escape(text)}</p>"]
     return "\n".join([*parts, _METHOD])
 
 

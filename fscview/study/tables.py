@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fscview.study.analysis import MEASURES, METRICS, Analysis, Mean, Section
+from fscview.study.analysis import MEASURES, METRICS, Analysis, Mean, Section, Summary
 from fscview.study.comparisons import Comparison
 from fscview.study.observations import Setting
 
@@ -35,6 +35,9 @@ FACTORS: dict[str, Callable[[Setting], str]] = {
     "Size": lambda setting: _quantity(setting.size_deg, "°"),
     "Distance": lambda setting: _quantity(setting.distance_mm, " mm"),
     "Speed": lambda setting: _quantity(setting.speed_mm_per_s, " mm/s"),
+    "Saccade": lambda setting: _quantity(setting.saccade_deg, "°"),
+    "Path": lambda setting: setting.path,
+    "Background": lambda setting: setting.background and f"over {setting.background}",
     "Luminance": _luminance,
     "Field rate": lambda setting: _quantity(setting.field_rate_hz, " Hz"),
     "Settings": lambda setting: setting.settings,
@@ -43,10 +46,16 @@ FACTORS: dict[str, Callable[[Setting], str]] = {
 
 def tables_of(analysis: Analysis) -> list[TextTable]:
     return [
-        table
-        for section in analysis.sections
-        for table in (means_table(section), correlation_table(section))
-    ] + [table for each in analysis.comparisons for table in comparison_tables(each)]
+        *(make(each) for each in analysis.sections for make in (means_table, correlation_table)),
+        *(table for each in analysis.comparisons for table in comparison_tables(each)),
+        *catch_tables(analysis),
+    ]
+
+
+def catch_tables(analysis: Analysis) -> list[TextTable]:
+    """One, or none where there were no catch trials."""
+    rows = [[*who, f"{sum(each)} of {len(each)}"] for who, each in analysis.catches.items()]
+    return [TextTable("Catch trials", ["Study", "Observer", "Passed"], rows, 2)] if rows else []
 
 
 def factors_of(section: Section) -> list[str]:
@@ -66,16 +75,19 @@ def title_of(section: Section) -> str:
 
 def means_table(section: Section) -> TextTable:
     factors, first = factors_of(section), section.first
-    headers = [*factors, "Observers", "Answers", MEASURES[first.varied][1]]
+    has_marks = any(map(_marks, section.summaries))
+    places = 1 if first.varied in ("speed", "distance", "field-rate") else 2
+    headers = [*factors, *["Marks"] * has_marks, "Observers", "Answers", MEASURES[first.varied][1]]
     headers += ["Breakup angle (°)"] * bool(first.varied) + [
         METRICS[name] for name in section.metrics
     ]
     rows = [
         [
             *(FACTORS[name](each.setting) for name in factors),
+            *[_marks(each)] * has_marks,
             str(len(each.by_observer)),
             str(each.answers),
-            _interval(each.mean, 1 if first.varied else 2),
+            _interval(each.mean, places),
             *[_interval(each.breakup_angle_deg, 4)] * bool(first.varied),
             *(_decimal(each.metric(name), 3) for name in section.metrics),
         ]
@@ -83,7 +95,16 @@ def means_table(section: Section) -> TextTable:
     ]
     shared = filter(None, (FACTORS[name](first) for name in FACTORS if name not in factors))
     title = ": ".join(filter(None, (title_of(section), ", ".join(shared))))
-    return TextTable(title, headers, rows, len(factors))
+    return TextTable(title, headers, rows, len(factors) + has_marks)
+
+
+def _marks(summary: Summary) -> str:
+    marks: list[str] = [summary.doubt]
+    if summary.guesses and summary.doubt != "at chance":
+        marks.append(f"{summary.guesses} at chance left out")
+    if summary.bounds and not summary.doubt:
+        marks.append(f"{summary.bounds} at a bound left out")
+    return ", ".join(filter(None, marks))
 
 
 def correlation_table(section: Section) -> TextTable:

@@ -1,4 +1,6 @@
+import json
 import math
+import re
 
 import pytest
 
@@ -129,3 +131,90 @@ def test_ones_own_paired_comparisons(read):
     assert found == [("rgb", "cfa4", 0), ("rgb", "cfa4", 1)]
     with pytest.raises(InputError, match="line 2: preferred must be 'rgb', 'cfa4', 1 or 2"):
         read("subject,left,right,winner\nA,rgb,cfa4,lpd")
+
+
+def values(answers):
+    return sorted((each.observer, each.setting.scheme, each.value) for each in answers)
+
+
+def test_sittings_that_were_quit_each_get_a_note(read):
+    whole = "scheme,go.keys,slider.response,participant,\n,space,,a,\nrgb,,5,a,\n"
+    quits = (
+        *(
+            "",
+            '""\n',
+            "go.keys,participant,\nspace,c,\n",
+            "scheme,go.keys,participant,\n,space,d,\n",
+        ),
+        "scheme,go.keys,slider.response,participant,\n,space,,e,\nrgb,,None,e,\n",
+    )
+    answers, notes = read(whole, *quits)
+    assert values(answers) == [("a", "rgb", 5)]
+    assert all(f"{number}.csv has no rating" in notes for number in range(1, 6))
+
+
+def test_a_file_of_ratings_is_never_passed_over_for_lack_of_another_column(read):
+    with pytest.raises(InputError, match=r"1\.csv has no column named observer"):
+        read("observer,scheme,rating\na,rgb,5", "who,scheme,slider.response\nb,rgb,4")
+
+
+@pytest.mark.parametrize(
+    ("headers", "practice", "real"),
+    [
+        ("practice.thisN,trials.thisN", "0,", ",0"),
+        ("trainingLoop.thisTrialN,trials.thisN", "0.0,NA", "NA,0.0"),
+        ("practice", "yes", "no"),
+        ("Block", "Practice 1", "Main"),
+        ("DistributionChannel", "preview", "anonymous"),
+    ],
+)
+def test_practice_is_left_out(read, headers, practice, real):
+    answers, notes = read(
+        f"participant,scheme,slider.response,{headers}\na,rgb,3,{practice}\na,rgb,5,{real}"
+    )
+    assert values(answers) == [("a", "rgb", 5)]
+    assert "Practice" in notes and "not understood" not in notes
+
+
+def test_loops_that_share_the_ratings_column_are_named(read):
+    _, notes = read("participant,scheme,a.thisN,b.thisN,key.keys\nx,rgb,0,,3\nx,rgb,,0,5")
+    assert "loops a and b were pooled" in notes
+
+
+@pytest.mark.parametrize("ids", ["", '"{""ImportId"":""finished""}",x,y,z\n'])
+def test_qualtrics_headings_and_labelled_answers(read, ids):
+    headings = f"Finished,participant,scheme,rating\nFinished,Code,scheme,How annoying?\n{ids}"
+    answers, notes = read(f"{headings}1,a,rgb,5 - Very annoying\n1,b,rgb,4")
+    assert (values(answers), notes) == ([("a", "rgb", 5), ("b", "rgb", 4)], "")
+
+
+def test_pwcmps_columns(read):
+    header = "observer,scene,condition_A,condition_B,is_A_selected\n"
+    answers, _ = read(header + "a,cat,rgb,lpd,0\na,cat,2,1,1\na,dog,rygb,rgb,TRUE")
+    assert values(answers) == [("a", "2", 1), ("a", "rgb", 0), ("a", "rygb", 1)]
+    assert {each.setting.picture for each in answers} == {"cat", "dog"}
+    with pytest.raises(InputError, match="line 2: is_A_selected must be 1 or 0"):
+        read(header + "a,cat,rgb,lpd,2")
+
+
+@pytest.mark.parametrize(
+    ("column", "cell"), [("speed_mm_per_s", 400), ("luminance_cd_per_m2", 50), ("colour", "red")]
+)
+def test_a_blank_among_a_schemes_levels_makes_no_condition(read, column, cell):
+    answers, notes = read(f"observer,scheme,rating,{column}\na,rgb,5,{cell}\nb,rgb,1,\nb,lpd,2,")
+    assert values(answers) == [("a", "rgb", 5), ("b", "lpd", 2)]
+    assert re.search(r"left out: \S+ line 3\..*of their own: \S+ line 4\.", notes)
+
+
+def test_the_public_ratings(public_data, cli):
+    def analysed(name):
+        outcome = cli("study", "analyse", public_data / "user-files" / "ratings" / name, "--json")
+        found = json.loads(outcome.out)
+        return found, [(each["scheme"], each["mos"], each["n"]) for each in found["conditions"]]
+
+    found, means = analysed("psychopy")
+    assert means == analysed("qualtrics.csv")[1] == [("rgb", 4.5, 2), ("rgbw-min", 1.5, 2)]
+    assert sum(note.startswith("quit-") for note in found["notes"]) == 3
+    assert analysed("practice.csv")[1] == [("rgb", 5, 1), ("rgbw-min", 1, 1)]
+    (pair,) = analysed("pairs.csv")[0]["comparisons"][0]["pairs"]
+    assert (pair["scheme"], pair["wins"], pair["trials"]) == ("rgbw-min", 6, 8)

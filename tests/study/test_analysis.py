@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.study.simulated import MISSED, RATING, answer, chooser, run_of
+from fscview.study.chance import is_guessing
+from fscview.study.staircase import UpDown
+from tests.study.simulated import MISSED, RATING, answer, chooser, run_of, study_of
 
 OWN = """observer,scheme,rating
 a,rgb,5
@@ -156,3 +158,103 @@ def test_the_report_cannot_replace_results(cli, tmp_path):
     (tmp_path / "own.csv").write_text(OWN)
     assert cli("study", "analyse", tmp_path, "-o", tmp_path / "own.csv").status == 2
     assert (tmp_path / "own.csv").read_text() == OWN
+
+
+THREE = "method = 'forced-choice'\n[conditions]\nscheme = ['rgb', 'rygb', 'rgbw-min']\n"
+
+
+def test_random_answers_are_marked_and_in_no_correlation(analyse, cli, tmp_path):
+    random = Random(1)
+    answer(run_of(THREE, tmp_path), lambda trial: random.choice((1, 2)))
+    found = analyse(tmp_path)
+    assert [each["at_chance"] for each in found["thresholds"]] == [True] * 3
+    assert {(each["n"], each["r"]) for each in found["correlations"]} == {(0, None)}
+    outcome = cli("study", "analyse", tmp_path, "-o", tmp_path / "report.html")
+    assert outcome.out.count("at chance") == 3
+    # In the table and on the plot.
+    assert Page((tmp_path / "report.html").read_text("utf-8")).texts.count("at chance") == 6
+
+
+def test_a_guesser_and_a_bound_do_not_move_the_others_mean(analyse, tmp_path):
+    for seed in range(2):
+        answer(run_of(THREE, tmp_path, f"simulated {seed}"), chooser(100, Random(seed)))
+    sound = analyse(tmp_path)
+    answer(run_of(THREE, tmp_path, "guesses"), chooser(1e9, Random(2)))
+    answer(run_of(THREE, tmp_path / "sharp", "never wrong"), lambda trial: trial.fringe_interval)
+    found = analyse(tmp_path, tmp_path / "sharp")
+    counted = {"answers_at_chance": 1, "answers_at_limit": 1}
+    assert found["thresholds"] == [each | counted for each in sound["thresholds"]]
+    assert found["correlations"] == sound["correlations"]
+    bounds = analyse(tmp_path / "sharp")
+    assert [(each["at_limit"], each["at_chance"]) for each in bounds["thresholds"]] == [
+        (True, False)
+    ] * 3
+    assert {each["r"] for each in bounds["correlations"]} == {None}
+
+
+@pytest.mark.parametrize("trials", [20, 50])
+def test_guessing_is_told_from_seeing(trials):
+    def marked(seed, threshold):
+        random, track, levels, right = Random(seed), UpDown(5, 800), [], []
+        for _ in range(trials):
+            levels.append(track.next_level())
+            right.append(random.random() < 0.99 - 0.49 * 0.5 ** ((levels[-1] / threshold) ** 2.5))
+            track.note(levels[-1], right[-1])
+        return is_guessing(levels, right)
+
+    assert np.mean([marked(seed, 1e9) for seed in range(300)]) > 0.95
+    assert np.mean([marked(seed, 30 + seed) for seed in range(300)]) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("varied", "key", "truth", "conditions"),
+    [
+        ("field-rate", "threshold_hz", 600, "speed_mm_per_s = 200"),
+        ("luminance", "threshold_cd_per_m2", 5, "saccade_deg = 5"),
+        ("saccade", "threshold_deg", 4, ""),
+    ],
+)
+def test_each_kind_of_threshold_has_its_own_key(analyse, tmp_path, varied, key, truth, conditions):
+    text = (
+        f"method = 'forced-choice'\nrepeats = 4\ncatch_trials = 5\n[staircase]\nvary = '{varied}'"
+    )
+    choose = chooser(truth, Random(0))
+    run = run_of(f"{text}\n[conditions]\n{conditions}", tmp_path)
+    answer(
+        run, lambda trial: 3 - trial.fringe_interval if trial.phase == "catch" else choose(trial)
+    )
+    found = analyse(tmp_path, "-o", tmp_path / "report.html")
+    (threshold,) = found["thresholds"]
+    assert (threshold[key], threshold["answers"]) == (pytest.approx(truth, rel=0.2), 4)
+    assert found["catch_trials"] == [{"study": "test", "observer": "a", "passed": 0, "trials": 5}]
+
+
+def test_the_methods_are_drafted_from_each_sittings_record(analyse, tmp_path):
+    monitor = {"name": "<b>DP-1", "resolution": [1920, 1080], "width_mm": 480, "pixels_per_mm": 4}
+    equipment = {
+        **dict.fromkeys(("calibration", "response", "prototype", "markers")),
+        "stimulus": "live",
+        "renderer": "A card",
+        "field_rates_hz": {"rgb": [180.2]},
+        "study": {"name": "test", "settings": study_of(RATING).model_dump(mode="json")},
+    }
+    for observer, white in (("a", None), ("b", 120), ("c", 120)):
+        run = run_of(RATING, tmp_path, observer)
+        run.begin(equipment | {"monitor": monitor | {"reported_hz": 180, "white_cd_per_m2": white}})
+        answer(run, lambda trial: 3)
+    (methods,) = analyse(tmp_path, "-o", tmp_path / "report.html")["methods"]
+    for words in (
+        "3 observers took part",
+        "(<b>DP-1) had 1920 × 1080 pixels at 180 Hz, and was 480 mm wide.",
+        "luminances are relative (in 1 of the sittings)",
+        "stated to be 120 cd/m² (in 2 of the sittings)",
+        "speed (200, 400 and 800 mm/s)",
+    ):
+        assert words in methods["text"]
+    assert methods["text"] in Page((tmp_path / "report.html").read_text("utf-8")).texts
+    first, second, _ = sorted(tmp_path.glob("*.json"))
+    first.write_text("{")
+    second.write_text('{"format_version": 1, "monitor": {}}')
+    found = analyse(tmp_path)
+    assert found["methods"][0]["text"].startswith("1 observer took part")
+    assert "damaged" in str(found["notes"]) and "not whole" in str(found["notes"])
