@@ -57,11 +57,15 @@ def check_port(name: str, baud: int) -> None:
 
 
 class Port:
-    """An open port, held exclusively. No call waits for long."""
+    """An open port, held exclusively. No call waits for long.
 
-    def __init__(self, name: str, baud: int = DEFAULT_BAUD) -> None:
+    bars_others: off for a process that may end without closing it, since a pseudo-terminal would
+        stay barred.
+    """
+
+    def __init__(self, name: str, baud: int = DEFAULT_BAUD, bars_others: bool = True) -> None:
         check_port(name, baud)
-        self.name, self.baud = name, baud
+        self.name, self.baud, self._bars_others = name, baud, bars_others
         self._open()
         # Looking through every process takes a while, so it is left until a Drive is on its way.
         self._search_at_s = time.monotonic() + _SEARCH_AFTER_S
@@ -105,7 +109,7 @@ class Port:
 
     def _bar_others(self, barred: bool) -> None:
         """pyserial's lock is only advisory on POSIX, so a serial monitor would walk past it."""
-        if sys.platform != "win32" and not self._socket:
+        if sys.platform != "win32" and self._bars_others and not self._socket:
             with suppress(*_FAILURES):
                 fcntl.ioctl(self._serial.fileno(), termios.TIOCEXCL if barred else termios.TIOCNXCL)
 
