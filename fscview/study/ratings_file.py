@@ -12,7 +12,7 @@ from functools import lru_cache
 from PIL import ImageColor
 
 from fscview.errors import InputError
-from fscview.files.table import Column, Row, Table, find_table, fold
+from fscview.files.table import Column, Row, Table, find_table, fold, number
 from fscview.files.text import plain
 from fscview.schemes.built_in import BUILT_IN
 from fscview.study.conditions import srgb_of
@@ -22,11 +22,7 @@ from fscview.study.trial_rows import note_pooled_loops, without_more_headings, w
 NEEDS = "observer, scheme and rating; or observer, first, second and preferred"
 PAIRED = ("first", "second", "preferred")
 
-# pwcmp's column, and the side that each of its values means.
-_IS_FIRST, _SIDES = (
-    "is_a_selected",
-    {"1": "first", "true": "first", "0": "second", "false": "second"},
-)
+_IS_FIRST = "is_a_selected"  # pwcmp's
 _NAMES = {
     "observer": (
         *("observer", "participant", "subject", "observer id", "participant id", "subject id"),
@@ -98,10 +94,14 @@ def own_rows(table: Table, notes: list[str]) -> tuple[list[Row], list[Column]]:
 
 
 def _with_side(row: Row, column: Column) -> Row:
-    said = re.sub(r"[.,]0+$", "", row.text("preferred").lower())
-    if said and said not in _SIDES:
-        raise InputError(f"{row.where}: {column.header} must be 1 or 0, not {said!r}.")
-    return replace(row, cells={**row.cells, "preferred": said and row.text(_SIDES[said])})
+    if not (said := row.text("preferred")):
+        return row
+    is_first = {"true": 1.0, "false": 0.0}.get(said.lower())
+    if is_first is None:
+        is_first = number(said, row.decimal, f"{row.where}: {column.header}")
+    if is_first not in (0, 1):
+        raise InputError(f"{row.where}: {column.header} must be 1 or 0, not {said}.")
+    return replace(row, cells={**row.cells, "preferred": row.text(PAIRED[not is_first])})
 
 
 def _answers(table: Table, notes: list[str]) -> Column | None:
@@ -152,9 +152,9 @@ def _tidied(row: Row, scales: Mapping[str, float]) -> Row:
     if key := _KEY.fullmatch(cells.get("rating", "")):
         cells["rating"] = key[1]
     for name, scale in scales.items():
-        number, unit = re.split(r"(?<=\d)\s*(?=[^\d\s.,'’eE+-])|$", cells[name], maxsplit=1)
+        amount, unit = re.split(r"(?<=\d)\s*(?=[^\d\s.,'’eE+-])|$", cells[name], maxsplit=1)
         if own := _QUANTITIES[name][1].get(_unit(fold(unit))):
-            cells[name], scale = number, own
+            cells[name], scale = amount, own
         if cells[name] and scale != 1:
             value = replace(row, cells=cells).number(name) * scale
             cells[name] = f"{value:.6e}"

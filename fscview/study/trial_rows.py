@@ -10,7 +10,7 @@ from fscview.files.table import NUMBER, Column, Row, Table, fold
 
 _PRACTICE = re.compile(r"prac|train|warmup|famil|demo|tutorial")
 # PsychoPy counts each loop's trials in columns of the loop's name, which are empty outside it.
-_LOOP = re.compile(r"(.+)\.(this(N|RepN|TrialN|Index)|ran|order)")
+_LOOP = re.compile(r"(.+?)(?:[\W_]*this[\W_]*(?:n|rep.?n|trial.?n|index)|\.ran|\.order)", re.I)
 _STAGES = ("phase", "block", "blocktype", "trialtype", "task", "part", "stage")
 _PREVIEWS = {"status": "surveypreview", "distributionchannel": "preview"}
 _FACTORS = {

@@ -163,6 +163,7 @@ def test_a_file_of_ratings_is_never_passed_over_for_lack_of_another_column(read)
     [
         ("practice.thisN,trials.thisN", "0,", ",0"),
         ("trainingLoop.thisTrialN,trials.thisN", "0.0,NA", "NA,0.0"),
+        ("Practice This N,TRIALS.THISN", "0,", ",0"),
         ("practice", "yes", "no"),
         ("Block", "Practice 1", "Main"),
         ("DistributionChannel", "preview", "anonymous"),
