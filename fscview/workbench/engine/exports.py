@@ -54,8 +54,7 @@ def export(request: Export, send: Send, cancelled: threading.Event) -> None:
             if request.kind == "video":
                 flashing = save_retinal_video(path, _clip(studio, workspace), report)
             elif request.kind == "panel":
-                _save_panel(studio, workspace.setup, path)
-                send(Opened(Open(str(path), "panel")))
+                send(_save_panel(studio, workspace.setup, path))
             elif request.kind in ("drive", "hardware"):
                 _hand_off(studio, request, report)
             else:
@@ -100,11 +99,13 @@ def _hand_off(studio: Studio, request: Export, report: Callable[[float], None]) 
         hand_off(shown.drive, request.path, shown.panel, shown.target)
 
 
-def _save_panel(studio: Studio, setup: Setup, path: Path) -> None:
+def _save_panel(studio: Studio, setup: Setup, path: Path) -> Opened:
     """At its own size, where the pane's is only a preview."""
     from fscview.panel.writing import save_panel
 
     save_panel(studio.panel(replace(setup, size=None) if setup.keep_timing else setup), path)
+    preview = (("size", setup.size), ("keep_timing", True)) if setup.keep_timing else ()
+    return Opened(Open(str(path), "panel"), settings=preview, is_saved=True)
 
 
 def _sheet(studio: Studio, workspace: Workspace) -> Bytes:

@@ -60,7 +60,8 @@ class LiveRun:
         self._lock, self._sharing = threading.Lock(), threading.Lock()
         self._presenter: Presenter | None = None
         self._show: Show | None = None
-        self._picture, self._workspace, self._choices = "", Workspace(), [[0]]
+        self._pictures: object = None
+        self._workspace, self._choices = Workspace(), [[0]]
         self._notes: tuple[str, ...] = ()
         self._statements: dict[int, tuple[str, ...]] = {}
         self._studios: dict[int, Studio] = {}
@@ -96,8 +97,10 @@ class LiveRun:
     def _put_up(self, request: ShowLive) -> None:
         workspace, options = request.workspace, request.options
         monitor = _monitor(options.monitor_file, options.monitor_response, options.quad4x)
-        if not (same_picture := self._picture == workspace.picture):
-            self._picture, self._studios = workspace.picture, {}
+        # The show that is playing still reads the old sources, so they are left open.
+        pictures = workspace.picture, workspace.viewing.background
+        if not (same_picture := self._pictures == pictures):
+            self._pictures, self._studios = pictures, {}
         with self._lock:
             if self.is_over:
                 return

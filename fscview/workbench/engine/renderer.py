@@ -63,7 +63,7 @@ class Renderer:
 
                 workspace = load_workspace(Path(request.name))
             self._checked.append(Studio(workspace.picture if workspace else request.name))
-        self._send(Opened(request, workspace, scheme))
+        self._send(Opened(request, workspace, (("scheme", scheme),) if scheme else ()))
 
     def render(self, request: Render) -> Shown:
         workspace = request.workspace

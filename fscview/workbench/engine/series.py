@@ -41,10 +41,10 @@ class Measuring:
             if stopped.is_set():
                 raise Cancelled
             if time.monotonic() >= self._due_s:
-                self._report(f"{share:.0%}. {self._said}")
+                self._report(f"{share:.0%}.{self._said}")
 
         def say(text: str) -> None:
-            self._said = text
+            self._said += f" {text}"
 
         workspace, is_sweep = self._request.workspace, self._request.kind == "sweep"
         listener = Listener(progress, self._rows.append, self._failures.append, say)

@@ -145,7 +145,6 @@ PANEL = (
         "number",
         "LC response",
         "From 10% to 90%. A slow LC mixes each field with the last.",
-        applies=lambda workspace, facts: not facts.keys["liquid_crystal.measured"],
         slider=(0, 10),
         step=0.1,
         unit=" ms",

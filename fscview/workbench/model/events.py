@@ -269,11 +269,12 @@ class Reading:
 
 @dataclass(frozen=True)
 class Opened:
-    """`scheme` is a panel's own."""
+    """`settings` go with a panel: its own scheme, or the preview that it was saved from."""
 
     request: Open
     workspace: Workspace | None = None
-    scheme: str | None = None
+    settings: tuple[tuple[str, Any], ...] = ()
+    is_saved: bool = False
 
 
 @dataclass(frozen=True)

@@ -234,8 +234,12 @@ class Session:
         if opened.workspace is not None:
             self.path, self._saved = Path(name), opened.workspace
             self.change(opened.workspace)
-        elif opened.scheme is not None:
-            self.change(before.with_setting("panel", name).with_setting("scheme", opened.scheme))
+        elif opened.request.kind == "panel":
+            # Saved over its own file, a panel holds the pane's changes, which must go.
+            changed = before.with_setting("panel", "") if opened.is_saved else before
+            for setting in (("panel", name), *opened.settings):
+                changed = changed.with_setting(*setting)
+            self.change(changed)
         else:
             self.set(opened.request.kind, name)
         if self.workspace == before:  # the same file again, which may have been edited since

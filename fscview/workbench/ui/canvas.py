@@ -43,7 +43,7 @@ class Canvas(QWidget):
         super().__init__(mouseTracking=True, focusPolicy=Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Pictures")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setMinimumSize(320, 140)
+        self.setMinimumSize(320, 100)
         self._session = session
         self.cells: list[Cell] = []
         self.viewport = Viewport()

@@ -243,7 +243,7 @@ class LivePage(QWidget):
         self._refusal = ended.problem or ""
         if not ended.refused:
             self._agreed = None
-        if ended.problem:
+        if ended.problem or self._intervals_s:
             self._withheld = ""
         self.counts.setText(f"Ended: {self.counts.text()}" if self._intervals_s else "Not live")
         self._say("The flicker guard refused this run." if ended.refused else _IDLE)

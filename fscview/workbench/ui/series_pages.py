@@ -38,7 +38,7 @@ class _SeriesPage(QWidget):
         self.series: Series | None = None
         self.plot: SeriesPlot | None = None
         self.run = button(offer, self._toggle, "primary")
-        self.figure = named(QComboBox(), "Figure to plot")
+        self.figure = named(QComboBox(placeholderText="Figure to plot"), "Figure to plot")
         self.figure.activated.connect(self._draw)
         self.state = label(role="hint", wrap=True)
         self._form, form = spaced(QGridLayout(), 4), QWidget()

@@ -72,6 +72,10 @@ class SeriesPlot(Plot):
                 chosen = chosen[order] & dotted
                 self._add(pg.ScatterPlotItem(places[chosen], values[chosen], **style))
         self.view.autoRange(padding=0.07)
+        # The curves leave the legend its room.
+        box = self.view.getViewBox()
+        (left, right), share = box.viewRange()[0], self._legend.width() / max(box.width(), 1)
+        self.view.setXRange(left, left + (right - left) / (1 - min(share, 0.5)), padding=0)
         self._explain(grids, "Grey", "Ringed")
 
     def _explain(self, grids: Sequence[Grid], unfit: str, met: str) -> None:
@@ -96,9 +100,9 @@ class _HeatMap(pg.GraphicsObject):  # type: ignore[misc]
     def __init__(self, grid: Grid, metric: Metric) -> None:
         super().__init__()
         self._grid, self._metric = grid, metric
-        known = grid.values[np.isfinite(grid.values)]
+        known = grid.values[np.isfinite(grid.values) & grid.fits]
         low, high = (known.min(), known.max()) if known.size else (0, 1)
-        shares = np.nan_to_num((grid.values - low) / (high - low or 1))
+        shares = np.nan_to_num((grid.values - low) / (high - low or 1)).clip(0, 1)
         self._colours = pg.colormap.get("viridis").map(shares)
 
     def boundingRect(self) -> QRectF:

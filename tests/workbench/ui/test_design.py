@@ -67,7 +67,7 @@ def test_vendors_files_become_a_panel_a_sweep_and_hardware_files(bench, vendors)
     bench.press("Alt+6")
     bench.window.design.setCurrentWidget(sweep)
     for axis, (key, values) in enumerate(
-        (("liquid_crystal.time_scale", "0.25,1"), ("field_rate_hz", "120,240"))
+        (("liquid_crystal.response_ms", "1,4"), ("field_rate_hz", "120,240"))
     ):
         sweep.keys[axis].setCurrentText(key)
         bench.type_into(sweep.values[axis], values)
@@ -75,7 +75,7 @@ def test_vendors_files_become_a_panel_a_sweep_and_hardware_files(bench, vendors)
     bench.click(sweep.run)
     until(lambda: sweep.series and sweep.series.is_done)
     (grid,) = sweep.series.grids["slack_ms"]
-    # 64 rows of 40.5 µs, and the slowest step takes 4 ms.
+    # 64 rows of 40.5 µs, and then the LC's time.
     assert grid.values == pytest.approx(
         1000 / np.array([[120, 240]]) - 2.592 - [[1], [4]], abs=0.01
     )

@@ -1,5 +1,6 @@
 """The window is on the tests' own display. Its engine, and so the presenter, get other monitors."""
 
+import json
 import os
 import shutil
 import signal
@@ -13,7 +14,7 @@ import pytest
 from fscview.workbench.engine.process import Engine
 from fscview.workbench.model.state import Setup, Workspace
 from tests.monitors import monitors, x_server
-from tests.workbench.ui.bench import opened, pressing, until
+from tests.workbench.ui.bench import choosing, opened, pressing, until
 
 
 @contextmanager
@@ -97,3 +98,35 @@ def test_a_monitor_that_goes_away_ends_the_run_and_no_more(qtbot, tmp_path):
             assert (bench.session.workspace, live.go.isChecked()) == (before, False)
             bench.press("Ctrl+3")
             assert bench.session.rendered.workspace.view == "error"
+
+
+def test_keys_steer_flashing_waits_and_the_monitor_is_accounted_for(qtbot, tmp_path):
+    panes = Setup("rgb", size=(96, 64)), Setup("rwgb", size=(96, 64))
+    with monitors("320x240@120") as desk, bench_on(desk.env, tmp_path, *panes) as bench:
+        live, session = bench.window.live, bench.session
+        live.options.switches["split"].click()
+        with pressing("Go live"):
+            bench.press("F5")
+        go_live_anyway(bench)
+        until(lambda: "instant monitor is assumed" in live.state.text())
+        assert "usual speed would flash" in live.state.text()
+        desk.press("Tab")
+        until(lambda: session.workspace.selected == 1 and "B  rwgb" in live.state.text())
+
+        session.set("speed_widths_per_s", 2.0)
+        until(lambda: "Flashing like this" in bench.stage.notice.text())
+        with pressing("Show it anyway"):
+            bench.click(live.override)
+        until(lambda: "Flashing like this" in live.state.text())
+        desk.press("Up")
+        until(lambda: session.workspace.viewing.speed_widths_per_s == 2.5)
+
+        bench.type_into(live.options.response, "4")
+        until(lambda: "of its light in the wrong field" in live.state.text())
+        desk.press("Escape")
+        until(lambda: not live.go.isChecked())
+        with choosing(tmp_path / "run.json"):
+            live.options.save.click()
+        assert (
+            json.loads((tmp_path / "run.json").read_text())["monitor_fidelity"]["stray_light"] > 0
+        )
