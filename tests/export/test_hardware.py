@@ -193,6 +193,17 @@ def test_damage_is_named(drive, name, old, new, words):
         Drive.load("a")
 
 
+def test_a_damaged_mat_file_is_read_or_refused():
+    whole, random, refused = (FORMATS / "drive-v2.mat").read_bytes(), np.random.default_rng(0), 0
+    for place in range(128, 480):
+        Path("a.mat").write_bytes(whole[:place] + random.bytes(1) + whole[place + 1 :])
+        try:
+            Drive.load("a.mat")
+        except InputError:
+            refused += 1
+    assert refused > 100
+
+
 @pytest.mark.parametrize("bits", range(1, 17))
 def test_any_words_survive_a_memory_file(bits):
     words = np.random.default_rng(bits).integers(0, 2**bits, 40).astype(np.uint16)
