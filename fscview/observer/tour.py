@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Literal
 
-from fscview.errors import warn
+from fscview.errors import FlickerRefused, warn
 from fscview.live.messages import Ended, Key, Progress
 from fscview.live.show import Show
 from fscview.observer import pages, slides
@@ -38,6 +38,7 @@ _MOST_GUARD_STOPS = 3
 _LAG_AFTER_S = 2.0
 _LATE_SHARE = 0.5
 _TOO_SLOW = "the computer could not keep up with live fields"
+_FLASHES = "live, its backlight would flash"
 
 
 @dataclass(frozen=True)
@@ -102,14 +103,21 @@ class Guide:
         if self._may_be_live and self._could_flash:
             keys += "     S: live or simulated"
         footer = slides.footer(f"{place}     {keys}")
-        too_slow, accepted = self._guard_stops >= _MOST_GUARD_STOPS, False
+        trouble, accepted = _TOO_SLOW if self._guard_stops >= _MOST_GUARD_STOPS else None, False
         if step.picture is not None and index not in self._visited:
             self._visited.add(index)
             window.show([*slides.words_only(step).texts, footer])
         while True:
             with ExitStack() as stack:
-                shown, slide = window.meanwhile(partial(self._slide, step, too_slow, stack))
-                show = window.ready([*slide.texts, footer], slide.panes)
+                shown, slide = window.meanwhile(partial(self._slide, step, trouble, stack))
+                try:
+                    show = window.ready([*slide.texts, footer], slide.panes)
+                except FlickerRefused as refusal:
+                    if trouble:
+                        raise
+                    warn(str(refusal))
+                    trouble = _FLASHES
+                    continue
                 if (flashing := show.flashing) and not accepted:
                     window.drop(show)
                     warn(warning := flashing.sentence(f"Step {index + 1}"))
@@ -129,15 +137,15 @@ class Guide:
             elif action == "accept":
                 accepted = True
             elif action == "switch":
-                self._wants_live = too_slow or not self._wants_live
-                too_slow, self._guard_stops = False, 0
+                self._wants_live = bool(trouble) or not self._wants_live
+                trouble, self._guard_stops = None, 0
             elif action in ("flickered", "lagged"):
-                too_slow = True
+                trouble = _TOO_SLOW
                 self._guard_stops += action == "flickered"
             else:
                 return action
 
-    def _slide(self, step: Step, too_slow: bool, stack: ExitStack) -> tuple[Step, slides.Slide]:
+    def _slide(self, step: Step, trouble: str | None, stack: ExitStack) -> tuple[Step, slides.Slide]:
         """The first of its live variants that the monitor can show, or else the simulated eye."""
         if step.picture is None:
             return step, slides.words_only(step)
@@ -149,7 +157,7 @@ class Guide:
             ):
                 continue
             panes = slides.panes_of(variant, self._screen, stack)
-            why = slides.obstacle(panes, self._screen) or (_TOO_SLOW if too_slow else None)
+            why = slides.obstacle(panes, self._screen) or trouble
             if not why:
                 return variant, slides.live(variant, self._tiles(variant), panes, self._screen)
         return step, slides.simulated(step, self._tiles(step), why)

@@ -1,10 +1,12 @@
 """Simulated observers sit whole studies, and answer through the X server's keyboard."""
 
 import csv
+import json
 import math
 import os
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -12,9 +14,12 @@ import numpy as np
 import pytest
 
 from fscview.errors import HardwareError
+from fscview.live.pane import Looped
+from fscview.live.refresh import Refresh
 from fscview.live.run import ClosedByUser
 from fscview.observer import session
 from fscview.observer.rig import set_up
+from fscview.observer.text import Cross
 from fscview.observer.trials import Booth
 from fscview.observer.window import Window
 from fscview.study.run import Answer
@@ -38,7 +43,8 @@ class Watched(Window):
     """Whenever a key is awaited, `decide` is told the words and the fringes that were shown."""
 
     def start(self, decide):
-        self.decide, self.fringes_px, self.pages, self.shown = decide, [], [], []
+        self.decide, self.fringes_px, self.pages, self.shown, self.panes = decide, [], [], [], []
+        self.crosses = []
 
     def caption(self, show, texts):
         self.words = texts[0].words
@@ -47,7 +53,9 @@ class Watched(Window):
     def ready(self, over=(), panes=(), style=None, **options):
         self.words = "\n".join(getattr(each, "words", "+") for each in over)
         self.shown.append(self.words)
-        for pane in panes:
+        self.panes += panes
+        self.crosses += [each for each in over if isinstance(each, Cross)]
+        for pane in (each for each in panes if isinstance(each, Looped)):
             red, _, blue = pane.drive.lc[0].sum(axis=0).T
             centres = [np.average(np.arange(len(red)), weights=each) for each in (red, blue)]
             self.fringes_px.append((centres[0] - centres[1]) / 2)
@@ -74,10 +82,13 @@ def window(qapp):
 def sit(window, tmp_path, monkeypatch):
     monkeypatch.setattr(session, "_THANKS_S", 0)
 
-    def run(text, decide, observer="simulated", booth=Booth, window=window):
+    def run(text, decide, observer="simulated", booth=Booth, window=window, live=False):
         run = run_of(text, tmp_path, observer)
         window.start(decide)
-        rig = set_up(run.study, Path(), window.screen, None)
+        # This screen has no vsync, but may show a scheme that has one field.
+        screen = replace(window.screen, refresh=Refresh(60, 60, 0, True)) if live else window.screen
+        rig = set_up(run.study, Path(), screen, None)
+        run.begin({"stimulus": rig.stimulus})
         session.sit(run, booth(window, rig), lambda line: None)
         return [row for row in rows_in(tmp_path) if row["phase"] == "main"]
 
@@ -170,6 +181,34 @@ def test_a_catch_trial_has_no_fringe_and_says_whether_it_was_passed(sit, tmp_pat
         (row["rating"], row["correct"]) for row in rows_in(tmp_path) if row["phase"] == "catch"
     ]
     assert caught == [("1", "yes")] * 2
+
+
+def stimuli_in(folder):
+    return list(map(json.loads, next(folder.glob("*.jsonl")).read_text().splitlines()))
+
+
+def test_a_live_saccade_trial_has_its_crosses_either_side_and_its_cue_on_record(sit, window, tmp_path):
+    lines = "method = 'paired-comparison'\npractice_trials = 0\nretries = 0\n"
+    lines += "conditions = { scheme = 'colour-filter', dimming = ['max', 'root'], saccade_deg = 10 }"
+    quick = QUICK.replace("practice_trials = 1", "").replace("stimulus_s = 0.1", "stimulus_s = 0.3")
+    (row,) = sit(quick + lines, lambda *_: "2", live=True)
+    assert (row["stimulus"], row["saccade_deg"], row["speed_mm_per_s"]) == ("live", "10", "0")
+    first, second = window.crosses[:2]
+    assert (first.right_px, second.right_px) == pytest.approx((-200.5, 200.5), abs=0.1)
+    assert first.span_s[1] == second.span_s[0] == pytest.approx(0.1)
+    one, two = stimuli_in(tmp_path)
+    assert float(row["onset_s"]) == pytest.approx(one["onset_s"], abs=1e-5)
+    assert all(each["time_s"] > one["onset_s"] for each in one["events"])
+    assert (two["interval"], two["swap_times_s"][0]) == (2, 0)
+
+
+def test_a_live_adjustment_changes_the_speed_of_one_running_show(sit, window):
+    keys = iter(["Down", "Down", "Return"])
+    lines = "method = 'adjustment'\nretries = 0\nconditions.scheme = 'colour-filter'"
+    (row,) = sit(QUICK.replace("trials = 1", "trials = 0") + lines, lambda *_: next(keys), live=True)
+    (pane,) = window.panes
+    began = pane.scene.motion.speed
+    assert float(row["threshold"]) * 4 == pytest.approx(began / 1.1**2, rel=1e-4)
 
 
 def test_a_paired_comparison_shows_both_and_stores_the_choice(sit):

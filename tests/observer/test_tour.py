@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from fscview.errors import FlickerRefused
 from fscview.flashing.content import judge_ahead
 from fscview.live.messages import Ended, Key, Progress, Screen
 from fscview.live.pane import Solved
@@ -124,6 +125,16 @@ def test_a_step_that_would_flash_is_simulated_until_someone_asks_for_it(caplog):
     assert ["[Live" in line for line in lines[1:]] == [False, True]
     assert "Step 1 flashes" in caplog.text
     assert any("Press Y" in words for words in window.words)
+
+
+def test_a_step_whose_backlight_would_flash_is_simulated():
+    class Refusing(Scripted):
+        def ready(self, texts=(), panes=()):
+            if any(isinstance(pane, Solved) for pane in panes):
+                raise FlickerRefused("The backlight flashes.")
+            return super().ready(texts, panes)
+
+    assert "would flash" in guide(Refusing(240, [None, None]), [MOVING])[1]
 
 
 def test_a_step_shows_a_target_over_a_background():

@@ -102,6 +102,21 @@ def test_each_format_s_columns_keep_their_places(tmp_path):
     assert begun(tmp_path).path.read_text("utf-8-sig").startswith(earlier + ",")
 
 
+def test_results_of_format_3_and_their_record_open_and_resume(tmp_path):
+    path = results_path(tmp_path, "study-v1-saccades", "simulated")
+    shutil.copy(FORMATS / "study-results-v3.csv", path)
+    record = json.loads((FORMATS / "sitting-v1.json").read_text())
+    shutil.copy(FORMATS / "sitting-v1.json", path.with_suffix(f".{record['sitting']}.json"))
+    assert records_of(path) == [record]
+    run = Run(read_study(FORMATS / "study-v1-saccades.toml"), "study-v1-saccades", "simulated", tmp_path)
+    run.begin({key: record[key] for key in ("stimulus", "monitor", *FILES)})
+    answer(run, lambda trial: 1)
+    assert [row["varied"] for row in rows_of(run) if row["threshold"]] in (
+        ["saccade", "speed"],
+        ["speed", "saccade"],
+    )
+
+
 def test_results_begun_earlier_go_on_scrolling_and_keep_their_meaning_of_calibrated(tmp_path):
     shutil.copy(FORMATS / "study-results-v1.csv", results_path(tmp_path, "study-1", "simulated"))
     run = Run(read_study(FORMATS / "study-v1.toml"), "study-1", "simulated", tmp_path)
