@@ -32,7 +32,8 @@ def opener(markers: str) -> Callable[[], Send]:
 
 
 def _serial(name: str, baud: int) -> Send:
-    port = Port(name, baud)
+    # The presenter may be killed, and a pseudo-terminal would then stay barred.
+    port = Port(name, baud, bars_others=False)
     return lambda code, time_s: port.write(bytes([code]))
 
 

@@ -145,7 +145,9 @@ class Guide:
             else:
                 return action
 
-    def _slide(self, step: Step, trouble: str | None, stack: ExitStack) -> tuple[Step, slides.Slide]:
+    def _slide(
+        self, step: Step, trouble: str | None, stack: ExitStack
+    ) -> tuple[Step, slides.Slide]:
         """The first of its live variants that the monitor can show, or else the simulated eye."""
         if step.picture is None:
             return step, slides.words_only(step)

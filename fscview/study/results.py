@@ -39,8 +39,7 @@ _COLUMNS_OF = {
     2: COLUMNS[: COLUMNS.index("design") + 1],
     1: (*COLUMNS[: COLUMNS.index("settings")], "design"),
 }
-WHOLE_DESIGN = re.compile(r"d[0-9a-f]{11}")
-_WHOLE = {"design": WHOLE_DESIGN, "sitting": re.compile(r"s\d{8}T\d{6}Z")}
+_WHOLE = {"design": re.compile(r"d[0-9a-f]{11}"), "sitting": re.compile(r"s\d{8}T\d{6}Z")}
 
 _HEADERS = {
     version: format_rows([each]).encode(CSV_ENCODING) for version, each in _COLUMNS_OF.items()

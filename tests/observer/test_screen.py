@@ -11,8 +11,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from fscview.errors import FlickerRefused, HardwareError, InputError
-from fscview.observer.screen import open_screen
+from fscview import FlickerRefused, HardwareError, InputError, open_screen
 from tests.monitors import wait_for
 
 pytestmark = pytest.mark.skipif(

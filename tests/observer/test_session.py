@@ -187,9 +187,13 @@ def stimuli_in(folder):
     return list(map(json.loads, next(folder.glob("*.jsonl")).read_text().splitlines()))
 
 
-def test_a_live_saccade_trial_has_its_crosses_either_side_and_its_cue_on_record(sit, window, tmp_path):
+def test_a_live_saccade_trial_has_its_crosses_either_side_and_its_cue_on_record(
+    sit, window, tmp_path
+):
     lines = "method = 'paired-comparison'\npractice_trials = 0\nretries = 0\n"
-    lines += "conditions = { scheme = 'colour-filter', dimming = ['max', 'root'], saccade_deg = 10 }"
+    lines += (
+        "conditions = { scheme = 'colour-filter', dimming = ['max', 'root'], saccade_deg = 10 }"
+    )
     quick = QUICK.replace("practice_trials = 1", "").replace("stimulus_s = 0.1", "stimulus_s = 0.3")
     (row,) = sit(quick + lines, lambda *_: "2", live=True)
     assert (row["stimulus"], row["saccade_deg"], row["speed_mm_per_s"]) == ("live", "10", "0")
@@ -205,7 +209,9 @@ def test_a_live_saccade_trial_has_its_crosses_either_side_and_its_cue_on_record(
 def test_a_live_adjustment_changes_the_speed_of_one_running_show(sit, window):
     keys = iter(["Down", "Down", "Return"])
     lines = "method = 'adjustment'\nretries = 0\nconditions.scheme = 'colour-filter'"
-    (row,) = sit(QUICK.replace("trials = 1", "trials = 0") + lines, lambda *_: next(keys), live=True)
+    (row,) = sit(
+        QUICK.replace("trials = 1", "trials = 0") + lines, lambda *_: next(keys), live=True
+    )
     (pane,) = window.panes
     began = pane.scene.motion.speed
     assert float(row["threshold"]) * 4 == pytest.approx(began / 1.1**2, rel=1e-4)

@@ -108,7 +108,9 @@ def test_results_of_format_3_and_their_record_open_and_resume(tmp_path):
     record = json.loads((FORMATS / "sitting-v1.json").read_text())
     shutil.copy(FORMATS / "sitting-v1.json", path.with_suffix(f".{record['sitting']}.json"))
     assert records_of(path) == [record]
-    run = Run(read_study(FORMATS / "study-v1-saccades.toml"), "study-v1-saccades", "simulated", tmp_path)
+    run = Run(
+        read_study(FORMATS / "study-v1-saccades.toml"), "study-v1-saccades", "simulated", tmp_path
+    )
     run.begin({key: record[key] for key in ("stimulus", "monitor", *FILES)})
     answer(run, lambda trial: 1)
     assert [row["varied"] for row in rows_of(run) if row["threshold"]] in (
