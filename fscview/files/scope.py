@@ -39,6 +39,8 @@ def read_scope(path: str | os.PathLike[str]) -> tuple[float, Floats]:
         for at in places
         if at in places[:2] or all(len(cells) > at and cells[at] for _, cells in body)
     ]
+    if np.diff(columns[0]).min() < 0 <= np.diff(columns[-1]).min():
+        columns, places = columns[::-1], places[len(columns) - 1 :: -1]
     times = columns.pop(0)
     if len(columns) > 1 and (np.diff(times) == 1).all() and (np.diff(columns[0]) > 0).all():
         times, places = columns.pop(0), places[1:]  # the first column numbered the rows

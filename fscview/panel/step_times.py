@@ -1,10 +1,11 @@
 """Grey-to-grey times that someone has already worked out: a vendor's table, or a list."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from fscview.errors import InputError, warn
-from fscview.files.grid import layout_of
+from fscview.files.grid import is_number, layout_of
 from fscview.files.table import (
     Column,
     Row,
@@ -12,6 +13,7 @@ from fscview.files.table import (
     decimal_mark,
     find_table,
     fold,
+    number,
     split_rows,
 )
 
@@ -21,7 +23,7 @@ Timed = list[tuple[float, float, float, str]]
 _START = r"from|start(?:ing)?|initial|begin|previous|source"
 _END = r"to|end(?:ing)?|final|target|destination"
 _OF_CODE = r"(rgb|code|level|gr[ae]y|gr[ae]ylevel|value)?"
-_CODE = re.compile(r"(?:l|g|gl|rgb|code|level|gr[ae]y)? ?(\d+(?:[.,]\d+)?) ?%?", re.IGNORECASE)
+_SUMMARY = re.compile(r"(?i)avg|average|mean|min|max|total")
 _SOME_OVERSHOOT = 5
 
 
@@ -77,47 +79,64 @@ def tabled_times(text: str, path: Path) -> Timed:
     delimiter = layout_of(text, path)[0]
     rows = list(split_rows(text, delimiter, path))
     for at, (_, heading) in enumerate(rows[:50]):
-        across = _codes(heading)
-        if len(across) < 2:
-            continue
-        body = [(line, cells, _codes(cells[: min(across) or 1])) for line, cells in rows[at + 1 :]]
-        labelled = [(line, cells, max(label.items())) for line, cells, label in body if label]
-        down = [code for _, _, (_, code) in labelled]
-        if not down or len(set(down)) < len(down) or len(set(across.values()) & set(down)) < 2:
-            continue
-        if len(set(down) - set(across.values())) > len(across) or max(down) < 1:
-            continue
-        # Some programs write no corner cell, and the heading then starts too far left.
-        shift = 0 in across
-        above = [" ".join(cells) for _, cells in rows[max(0, at - 3) : at]]
-        corner = " ".join(cell for place, cell in enumerate(heading) if place not in across)
-        beside = " ".join(cell for _, cells, (place, _) in labelled for cell in cells[:place])
-        unit_ms, turned = _unit_ms(" ".join([*above, corner])), _ends_go_down(corner, beside, above)
-        decimal = decimal_mark((cell for _, cells, _ in labelled for cell in cells), delimiter)
-        timed = []
-        for line, cells, (_, code) in labelled:
-            if any(cells[len(heading) + shift :]):
-                raise InputError(
-                    f"{path}, line {line}: more times than end codes. With decimal commas, "
-                    "separate the cells by semicolons."
-                )
-            for place, other in across.items():
-                cell = {"time in ms": "".join(cells[place + shift :][:1])}
-                time = _value(Row(cell, f"{path}, line {line}", decimal), "time in ms")
-                start, end = (other, code) if turned else (code, other)
-                timed.append((start, end, time * unit_ms if start != end else 0, "10%"))
-            if delimiter == " " and len(cells) < len(across) + 1:
-                raise InputError(f"{path}, line {line}: a time is missing. Write - in its place.")
-        return timed
+        across = {place: code for place, cell in enumerate(heading) if (code := _code(cell)) >= 0}
+        body = [row for row in rows[at + 1 :] if sum(map(is_number, row[1][1:])) and row[1][2:]]
+        # The codes are in the first column, or in the second, after a word for them.
+        side = int(not any(_code(cells[0]) >= 0 for _, cells in body))
+        down = [code for _, cells in body if (code := _code(cells[side])) >= 0]
+        if _runs_one_way([*across.values()]) and _runs_one_way(down):
+            shared = set(across.values()) & set(down)
+            if len(shared) > max(1, len(down) / 2 - 1) and len(down) <= 2 * len(across):
+                above = [" ".join(cells) for _, cells in rows[max(0, at - 3) : at]]
+                return _times_under(heading, body, side, above, delimiter, path)
     return []
 
 
-def _codes(cells: list[str]) -> dict[int, float]:
-    """By place. Empty unless they run one way."""
-    found = {at: _CODE.fullmatch(cell) for at, cell in enumerate(cells)}
-    codes = {at: float(code[1].replace(",", ".")) for at, code in found.items() if code}
-    in_order = sorted(set(codes.values()))
-    return codes if list(codes.values()) in (in_order, in_order[::-1]) else {}
+def _times_under(
+    heading: list[str],
+    body: list[tuple[int, list[str]]],
+    side: int,
+    above: list[str],
+    delimiter: str,
+    path: Path,
+) -> Timed:
+    # Some programs write no corner cell, and spaces split a corner of several words.
+    first = next(place for place, cell in enumerate(heading) if _code(cell) >= 0)
+    first = first if delimiter == " " or not first else side + 1
+    corner, ends = " ".join(heading[:first]), heading[first:]
+    beside = " ".join(cells[0] for _, cells in body) if side else ""
+    unit_ms, turned = _unit_ms(" ".join([*above, corner])), _ends_go_down(corner, beside, above)
+    decimal = decimal_mark((cell for _, cells in body for cell in cells), delimiter)
+    timed = []
+    for line, cells in body:
+        label, times, where = cells[side], cells[side + 1 :], f"{path}, line {line}"
+        if any(times[len(ends) :]) or (delimiter == " " and len(times) < len(ends)):
+            raise InputError(
+                f"{where}: {len(times)} times under {len(ends)} codes. Write - for a time that is "
+                "missing. With decimal commas, separate the cells by semicolons."
+            )
+        for across, cell in zip(ends, times, strict=False):
+            if not cell or _SUMMARY.search(label) or _SUMMARY.search(across):
+                continue
+            for name in (label, across):
+                if _code(name) < 0:
+                    raise InputError(f"{where}: {cell} is labelled {name!r}, which is not a code.")
+            start, end = (_code(across), _code(label))[:: 1 if turned else -1]
+            ms = _value(Row({"time in ms": cell}, where, decimal), "time in ms") * unit_ms
+            timed.append((start, end, ms, "10%"))
+    return timed
+
+
+def _code(cell: str) -> float:
+    """Negative where it is none."""
+    bare = re.sub(r"(?i)^(gl?|l|rgb|code|level|gr[ae]y) ?|%$", "", cell).strip()
+    with suppress(InputError):
+        return number(bare, "", "")
+    return -1
+
+
+def _runs_one_way(codes: list[float]) -> bool:
+    return len(codes) > 1 and sorted(set(codes)) in (codes, codes[::-1])
 
 
 def _ends_go_down(corner: str, beside: str, above: list[str]) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 
 from fscview.colour.grey_to_grey import GreyToGrey
 from fscview.errors import InputError, warn
+from fscview.files.grid import is_number
 from fscview.files.table import find_table, numbers, split_rows
 from fscview.files.text import read_text
 from fscview.panel.readings import missing_from
@@ -24,7 +25,7 @@ LAYOUTS = (
 )
 
 _MOST_CODES, _MOST_MS, _MOST_NAMED = 65, 1000, 12
-_OSRTT_CEILING = 65520
+_OSRTT_CEILING, _SHORTEST_CAPTURE_US = 65520, 1000
 
 _Capture = tuple[float, float, float, np.ndarray, bool]
 """Start code, end code, milliseconds a sample, the samples, and whether they are clipped."""
@@ -155,18 +156,18 @@ def _scale(codes: Sequence[float], path: Path) -> tuple[float, tuple[float, ...]
 def _raw_rows(text: str, path: Path) -> list[tuple[int, list[str]]]:
     """OSRTT's rows of samples, without its latency row and its line of settings."""
     delimiter = max(",;\t ", key=text.count)
-    if sum(line.count(delimiter) > 300 for line in text.split("\n", 8)[:8]) == 0:
+    if sum(line.count(delimiter) > 100 for line in text.split("\n", 8)[:8]) == 0:
         return []
     rows = split_rows(re.sub(r'(?m)^"?\{.*', "", text), delimiter, path)
-    wide = [(line, [*filter(None, cells)]) for line, cells in rows]
-    return [row for row in wide if len(row[1]) > 30 and row[1][0][0].isdigit()]
+    wide = [(line, [*cells[:4], *filter(None, cells[4:])]) for line, cells in rows]
+    return [row for row in wide if len(row[1]) > 100 and is_number(row[1][-1])]
 
 
 def _osrtt_capture(cells: list[str], where: str) -> _Capture:
     start, end, taken_us, count, *samples = numbers(cells, ".", f"{where}: a cell")
     if max(start, end) > 255:  # the latency test
         return 0, 0, 0, np.empty(0), False
-    if taken_us <= 0 or len(samples) > count + 2:
+    if taken_us < _SHORTEST_CAPTURE_US or len(samples) > count + 2:
         raise InputError(
             f"{where}: a row must be the start code, the end code, the microseconds taken, the "
             "number of samples, and then the samples."
