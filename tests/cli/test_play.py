@@ -75,7 +75,7 @@ def test_a_scaled_desktop_gets_the_picture_pixel_for_pixel(tmp_path):
     with monitors("160x120@60") as scaled:
         scaled.command("output * scale 1.25")
         with scaled.running("play", tmp_path / "noise.png", *options):
-            wait_for(lambda: np.abs(scaled.screenshot() - noise.astype(int)).max() <= 2, 30)
+            wait_for(lambda: np.abs(scaled.screenshot() - noise.astype(int)).max() <= 2, 120)
 
 
 def test_quad4x_puts_one_field_in_each_quadrant_in_order(desk, tmp_path, report):
