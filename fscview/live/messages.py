@@ -13,6 +13,7 @@ from fscview.live.report import Outcome, Report, Swaps
 
 ViewName = Literal["light", "lc", "backlight"]
 Cause = Literal["finished", "replaced", "stopped", "escape", "flicker", "failed"]
+MomentKind = Literal["onset", "cue", "key", "change"]
 Markers = Callable[[int, float], None]
 """Sends a code to a recorder, and is told the time that it stands for."""
 
@@ -190,7 +191,7 @@ class Moment:
     """
 
     number: int
-    kind: Literal["onset", "cue", "key", "change"]
+    kind: MomentKind
     time_s: float
     detail: dict[str, Any] = field(default_factory=dict)
     swap: int = 0

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from fscview.live.announcer import Announcer
 from fscview.live.clock import MADE_UP_WITHIN, RefreshClock
 from fscview.live.guard import RateWatch, slowest
 from fscview.live.messages import (
@@ -17,6 +18,7 @@ from fscview.live.messages import (
     Markers,
     Message,
     Moment,
+    MomentKind,
     Overlay,
     Stalled,
     Start,
@@ -51,12 +53,12 @@ class _Loaded:
         self.overlays: tuple[Overlay, ...] | None = None
         self.caption: tuple[Overlay, ...] = ()
         self.steers: deque[Steer] = deque()
-        self.coming: list[Moment] = []
+        self.coming: list[tuple[MomentKind, dict[str, Any]]] = []
         self.lately: deque[tuple[int, float, list[int]]] = deque(maxlen=_SETTLING_SWAPS + 2)
 
-    def note(self, kind: Any, **detail: Any) -> None:
+    def note(self, kind: MomentKind, **detail: Any) -> None:
         """Something that the next swap shows."""
-        self.coming.append(Moment(self.number, kind, 0.0, detail))
+        self.coming.append((kind, detail))
 
     def take_stock(self, refresh: Refresh) -> None:
         """Work out what follows from the tracks that have taken over."""
@@ -92,7 +94,8 @@ class Player:
     ) -> None:
         self.has_keyboard = True
         self._stages_for, self._send, self._refresh = stages_for, send, refresh
-        self._swaps, self._caption, self._markers = swaps, caption, markers
+        self._swaps, self._caption = swaps, caption
+        self._announcer = Announcer(refresh, send, markers)
         self._black = self._resting = stages_for(Style())
         self._watch = RateWatch(refresh)
         self._clock = RefreshClock(refresh)
@@ -100,8 +103,6 @@ class Player:
         self._show: _Loaded | None = None
         self._drawn: _Loaded | None = None
         self._ending: tuple[_Loaded, Cause, int] | None = None
-        # What is still in the driver's queue: the swap after which it is on screen, and its code.
-        self._queued: deque[tuple[int, Moment, int]] = deque()
         self._flashed = False
         self._last_start_parity: int | None = None
 
@@ -130,7 +131,8 @@ class Player:
 
     def pressed(self, key: str, time_s: float) -> None:
         if show := self._show:
-            self._send(Moment(show.number, "key", time_s, {"key": key}, show.log.count))
+            place = show.log.count * self._refresh.packed
+            self._send(Moment(show.number, "key", time_s, {"key": key}, place))
 
     def end(self, cause: Cause, reason: str | None = None) -> None:
         show, self._show = self._show, None
@@ -153,8 +155,7 @@ class Player:
         if self._ending is None:
             return
         (show, cause, _), self._ending = self._ending, None
-        while self._queued and self._queued[0][1].number == show.number:
-            self._announce()
+        self._announcer.announce(self._swaps, ended=show.number)
         self._hand_over(show, self._swaps)
         before = self._missed_before(show)
         self._send(Finished(show.number, cause, show.log.outcome, before, show.interrupted))
@@ -213,8 +214,7 @@ class Player:
                 show.began_s = show.logged_s = time_s
             if not show.paused:
                 self._count(show, time_s, flashed)
-        while self._queued and self._queued[0][0] <= self._swaps:
-            self._announce()
+        self._announcer.announce(self._swaps)
         if self._ending is not None and self._swaps >= self._ending[-1]:
             self.flush()
 
@@ -311,19 +311,13 @@ class Player:
         if show.cue != show.head.cue:
             show.cue = show.head.cue
             show.note("cue", mark=show.cue)
-        queue = self._refresh.queue if self._refresh.vsync else 0
         while show.coming:
-            moment = show.coming.pop(0)
-            code = {"onset": show.style.onset_code, "cue": show.style.cue_code}.get(moment.kind, 0)
-            shown_s = time_s + queue / self._refresh.swap_hz
-            moment = replace(moment, time_s=shown_s, swap=show.log.count * self._refresh.packed)
-            self._queued.append((self._swaps + queue, moment, code))
-
-    def _announce(self) -> None:
-        _, moment, code = self._queued.popleft()
-        if code and self._markers:
-            self._markers(code, moment.time_s)
-        self._send(moment)
+            kind, detail = show.coming.pop(0)
+            code = {"onset": show.style.onset_code, "cue": show.style.cue_code}.get(kind, 0)
+            place = show.log.count * self._refresh.packed
+            self._announcer.swapped(
+                self._swaps, Moment(show.number, kind, time_s, detail, place), code
+            )
 
     def _tell_of_stalls(self, show: _Loaded, time_s: float) -> None:
         """Each is left for a few swaps, in which it may turn out to have missed no refresh."""

@@ -150,6 +150,8 @@ class Presenter:
         from fscview.live.steering import Steering
 
         screen, style = self.screen(), style or Style()
+        if keep_time and not style.accept_flicker:  # a wait in `start` would take the motion back
+            time.sleep(self._pace.wait_s(time.perf_counter()))
         with self._lock:
             started = [show for show in self._shows.values() if show.is_started and show.producers]
             start_s = started[-1].producers[-1].time_s if keep_time and started else 0.0
@@ -238,7 +240,11 @@ class Presenter:
         if isinstance(message, Loaded | Logged | Moment | Stalled | Finished):
             if (show := self._shows.get(message.number)) is None:
                 return None
-            event = show.hear(message)
+            try:
+                event = show.hear(message)
+            except Exception as error:  # this thread must outlive it, or nothing would ever end
+                event = None
+                show.fail(error)
             if isinstance(message, Finished):
                 with self._lock:
                     del self._shows[message.number]
