@@ -20,6 +20,7 @@ _RED_SHARE, _LEAST_RED_CHANGE_UV = 0.8, 0.2
 # Three flashes are six changes, so the seventh within a second fails.
 _CHANGES = 7
 _SECOND_S = 0.999
+_WEIGH_EVERY_S = 0.1
 # Rounding must not take white for a light that passes white, nor noise in black for a colour.
 _ABOVE_WHITE, _BLACK = 1.01, 0.003
 _RED_UV, _WHITE_UV = (tuple(xyz_to_uv(xyz)) for xyz in (SRGB_TO_XYZ[:, 0], D65_XYZ))
@@ -58,6 +59,7 @@ class Judge:
     def _start(self, time_s: float, planes: Floats) -> None:
         _, rows, columns = planes.shape
         self._before, self._time_s, self._found_count = planes.copy(), time_s, 0
+        self._weighed_s = -math.inf
         self._travel = np.zeros((rows, columns), np.float32)
         self._extremes = np.full((rows, columns, 6), np.nan, np.float32)
         self._ways = np.zeros((rows, columns, 2), np.int8)
@@ -78,7 +80,10 @@ class Judge:
         self._time_s = time_s
         state = self._before, self._travel, self._extremes, self._ways, self._changes_s
         _follow(float(time_s), planes, SRGB_TO_XYZ, *state)
-        cells, before = self.cells(), self.found
+        # Once it has failed, only the area is still to be learnt.
+        if self.found and time_s < self._weighed_s + _WEIGH_EVERY_S:
+            return None
+        cells, before, self._weighed_s = self.cells(), self.found, time_s
         count = int(np.count_nonzero(cells))
         if count <= 1.05 * self._found_count or not (found := self.failing(cells)):
             return None

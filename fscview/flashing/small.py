@@ -1,6 +1,10 @@
-"""The small copies that the judge sees: mean light in cells of about half a degree."""
+"""The small copies that the judge sees: mean light in cells of about half a degree.
+
+Two rows of each cell are read, since all of them would cost half a frame copy by themselves.
+"""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,13 +14,13 @@ from fscview.colour.spaces import decode_srgb
 from fscview.compute.arrays import Floats, Picture, Size, as_picture, as_planes, size_of
 from fscview.compute.kernels import kernel
 from fscview.drive import Drive, colour_period, lc_planes
-from fscview.optics.light import fused, light
-from fscview.panel.model import Panel
+from fscview.optics.light import emit
+from fscview.optics.model import Optics, colours_of
+from fscview.optics.response import response_of
+from fscview.panel.model import Panel, spread_of
 
 CELLS = 80
 """Along the longer side."""
-# Reading every row would cost half a frame copy by itself.
-_ROWS_A_CELL = 3
 
 
 def small_size(size: Size, cells: int = CELLS) -> Size:
@@ -28,7 +32,7 @@ def small_picture(picture: NDArray[Any], size: Size | None = None) -> Picture:
     """Of linear light, or of 8-bit sRGB codes."""
     size = size or small_size(size_of(picture))
     if picture.dtype == np.uint8:
-        count = _ROWS_A_CELL * size[1]
+        count = 2 * size[1]
         rows = picture[(2 * np.arange(count) + 1) * len(picture) // (2 * count), :, :3]
         picture = decode_srgb(np.arange(256, dtype=np.float32) / 255)[rows]
     return as_picture(_shrunk(as_planes(picture), size))
@@ -36,14 +40,16 @@ def small_picture(picture: NDArray[Any], size: Size | None = None) -> Picture:
 
 def small_light(drive: Drive, panel: Panel) -> Picture:
     """What a still eye sees."""
-    return fused(*_small(drive, panel))
+    led = drive.led * np.float32(drive.exposure)
+    return as_picture(emit(led, *_small(drive, panel), np.zeros(drive.fields, np.int64))[0])
 
 
 def small_fields(drive: Drive, panel: Panel) -> Floats:
     """Each field of one colour cycle, scaled so that they add up to what a still eye sees."""
-    drive, panel = _small(drive, panel)
-    period = colour_period(drive)
-    return light(drive, panel)[:period] * np.float32(drive.exposure * drive.fields / period)
+    lc, optics = _small(drive, panel)
+    period = colour_period(replace(drive, lc=lc[:, 0], filters=None))
+    fields = as_picture(emit(drive.led, lc, optics, np.arange(drive.fields)))
+    return fields[:period] * np.float32(drive.exposure * drive.fields / period)
 
 
 def small_backlit(small: Picture, led: Floats, panel: Panel) -> Picture:
@@ -51,15 +57,22 @@ def small_backlit(small: Picture, led: Floats, panel: Panel) -> Picture:
     return np.minimum(small, replace(panel, size=size_of(small)).spread(led.sum(axis=0)))
 
 
-def _small(drive: Drive, panel: Panel) -> tuple[Drive, Panel]:
-    size, planes = small_size(drive.size), lc_planes(drive)
-    lc = _shrunk(planes.reshape(-1, *planes.shape[2:]), size).reshape(
-        *planes.shape[:2], -1, size[0]
-    )
-    lc = lc[:, 0] if drive.lc.ndim == 3 else np.moveaxis(lc, 1, 3)
-    # As many lines take as long to write as before.
-    timing = replace(panel.timing, line_us=panel.timing.line_us * drive.size[1] / size[1])
-    return replace(drive, lc=lc), replace(panel, size=size, timing=timing)
+def _small(drive: Drive, panel: Panel) -> tuple[Floats, Optics]:
+    (columns, rows), planes = small_size(drive.size), lc_planes(drive)
+    lc = _shrunk(planes.reshape(-1, *planes.shape[2:]), (columns, rows))
+    filters = None if drive.filters is None else tuple(map(tuple, drive.filters))
+    optics = _small_optics(panel, drive.field_rate_hz, drive.field_shares, filters)
+    return lc.reshape(drive.fields, -1, rows, columns), optics
+
+
+@lru_cache(maxsize=8)
+def _small_optics(panel: Panel, rate_hz: float, shares: Any, filters: Any) -> Optics:
+    size = small_size(panel.size)
+    # Fewer lines take as long to write as all of them did.
+    timing = replace(panel.timing, line_us=panel.timing.line_us * panel.size[1] / size[1])
+    panel = replace(panel, size=size, timing=timing)
+    colours = colours_of(panel.colour, filters and np.array(filters))
+    return Optics(spread_of(panel), response_of(panel, rate_hz, shares), colours)
 
 
 def _shrunk(planes: Floats, size: Size) -> Floats:
@@ -75,18 +88,16 @@ def _shrunk(planes: Floats, size: Size) -> Floats:
 def _shrink(planes: Floats, out: Floats) -> None:
     _, height, width = planes.shape
     count, rows, columns = out.shape
-    summed = np.empty(width, np.float32)
+    lefts, rights = np.empty(columns, np.uint64), np.empty(columns, np.uint64)
+    for column in range(columns):
+        lefts[column] = left = column * width // columns
+        rights[column] = max(left + 1, (column + 1) * width // columns)
     for plane in range(count):
         for row in range(rows):
-            summed[:] = 0
-            for sample in range(row * _ROWS_A_CELL, (row + 1) * _ROWS_A_CELL):
-                line = planes[plane, (2 * sample + 1) * height // (2 * rows * _ROWS_A_CELL)]
-                for x in range(width):
-                    summed[x] += line[x]
+            upper = planes[plane, (4 * row + 1) * height // (4 * rows)]
+            lower = planes[plane, (4 * row + 3) * height // (4 * rows)]
             for column in range(columns):
-                left = column * width // columns
-                cell = summed[left : max(left + 1, (column + 1) * width // columns)]
                 total = np.float32(0)
-                for x in range(len(cell)):
-                    total += cell[x]
-                out[plane, row, column] = total / (len(cell) * _ROWS_A_CELL)
+                for x in range(lefts[column], rights[column]):
+                    total += upper[x] + lower[x]
+                out[plane, row, column] = total / np.float32(2 * (rights[column] - lefts[column]))

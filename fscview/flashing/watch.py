@@ -11,6 +11,7 @@ from fscview.flashing.judge import Flashing, Judge
 
 _MOST_HARMLESS_STALLS, _MOST_KEPT = 3, 64
 _EVEN_PACE = 0.15
+_COMPARE_EVERY_S = 0.05
 
 
 class Watch:
@@ -21,6 +22,7 @@ class Watch:
 
     def __init__(self, across_deg: float | None = None) -> None:
         self.added: Flashing | None = None
+        self._next_s = -np.inf
         self._picture, self._shown = Judge(across_deg), Judge(across_deg)
 
     @property
@@ -31,7 +33,8 @@ class Watch:
     def see(self, time_s: float, small_content: Picture, small_shown: Picture) -> None:
         self._picture.see(time_s, small_content)
         self._shown.see(time_s, small_shown)
-        if self._shown.found and not self.added:
+        if self._shown.found and not self.added and time_s >= self._next_s:
+            self._next_s = time_s + _COMPARE_EVERY_S
             # A picture that all but fails is no fault of the scheme that tips it over.
             self.added = self._shown.failing(self._shown.cells() & ~self._picture.cells(changes=4))
 

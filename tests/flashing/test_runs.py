@@ -36,7 +36,7 @@ def test_a_default_speed_is_slowed_only_where_it_would_flash():
 def test_the_small_light_is_the_fused_light_made_small(scheme, name):
     panel = load_panel(name, size=(320, 180), zones=(16, 9))
     drive = solve(load_picture("sample:coffee", panel), panel, scheme)
-    wanted = fused(drive, panel).reshape(45, 4, 80, 4, 3).mean(axis=(1, 3))
+    wanted = fused(drive, panel)[1::2].reshape(45, 2, 80, 4, 3).mean(axis=(1, 3))
     assert np.abs(small_light(drive, panel) - wanted).mean() < 0.005
     assert np.abs(small_fields(drive, panel).sum(axis=0) - wanted).mean() < 0.005
 
