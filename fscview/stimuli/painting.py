@@ -31,8 +31,8 @@ def paint(planes: Planes, rgba: Rgba, left: float, top: float) -> list[Box]:
     column, rgba = _slid(rgba, left, 2)
     row, rgba = _slid(rgba, top, 1)
     painted = []
-    for rows, own_rows in _wrapped(row, rgba.shape[1], planes.shape[1]):
-        for columns, own_columns in _wrapped(column, rgba.shape[2], planes.shape[2]):
+    for rows, own_rows in wrapped(row, rgba.shape[1], planes.shape[1]):
+        for columns, own_columns in wrapped(column, rgba.shape[2], planes.shape[2]):
             under, over = planes[:, rows, columns], rgba[:, own_rows, own_columns]
             under *= 1 - over[3]
             under += over[:3]
@@ -53,7 +53,7 @@ def _slid(rgba: Rgba, place: float, axis: int) -> tuple[int, Rgba]:
     return whole, slid
 
 
-def _wrapped(start: int, length: int, side: int) -> Iterator[tuple[slice, slice]]:
+def wrapped(start: int, length: int, side: int) -> Iterator[tuple[slice, slice]]:
     """Each run of a span that wraps: where it is on the panel, and where within the span."""
     done = 0
     while done < length:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from fscview.compute.arrays import Picture, Planes, Size, as_picture, as_planes
 from fscview.errors import InputError
 from fscview.stimuli.motion import Motion
-from fscview.stimuli.painting import Box, Rgba, paint
+from fscview.stimuli.painting import Box, Rgba, paint, wrapped
 from fscview.stimuli.paths import PATHS, POINTER, SCROLL, Point
 from fscview.stimuli.shapes import mark
 from fscview.stimuli.source import Source
@@ -224,7 +224,7 @@ class Scene:
             for box in changed:
                 as_picture(planes)[box.slices] = layout.base[box.slices]
         else:
-            planes = _rolled(layout)
+            planes = _rolled(layout, self._canvas[1] if self._canvas else None)
         painted = _paint(planes, layout.layers)
         self._canvas = layout, planes, painted
         return Frame(as_picture(planes), None if changed is None else (*changed, *painted))
@@ -289,8 +289,14 @@ class Scene:
         return _Layout(base, (0, 0) if self.target else rolled, layers)
 
 
-def _rolled(layout: _Layout) -> Planes:
-    return np.roll(as_planes(layout.base), layout.rolled, axis=(2, 1))
+def _rolled(layout: _Layout, out: Planes | None = None) -> Planes:
+    """Into memory that is already in use, this costs half of what `np.roll` does."""
+    planes, (right, down) = as_planes(layout.base), layout.rolled
+    out, (_, height, width) = np.empty_like(planes) if out is None else out, planes.shape
+    for rows, own_rows in wrapped(down, height, height):
+        for columns, own_columns in wrapped(right, width, width):
+            out[:, rows, columns] = planes[:, own_rows, own_columns]
+    return out
 
 
 def _paint(planes: Planes, layers: list[_Layer]) -> list[Box]:
