@@ -14,7 +14,8 @@ from fscview.errors import HardwareError, InputError
 from fscview.live.messages import Screen
 from fscview.observer import pages
 from fscview.observer.markers import CUE_CODE, Send
-from fscview.observer.rig import Rig, geometry_of, light_of
+from fscview.observer.rig import Rig
+from fscview.observer.set_up import check_fit, flashing_in, geometry_of, light_of, motion_notes
 from fscview.observer.text import Cross
 from fscview.observer.trials import Booth, Interval
 from fscview.observer.window import Window
@@ -55,7 +56,7 @@ def set_up_prototype(
             "It has no LC, so set it at the monitor's centre. The crosses are on the monitor."
         )
     rig = Rig(study, folder, screen, geometry, Monitor(), stimulus="prototype")
-    rig.check_fit()
+    check_fit(rig)
     whites = []
     for condition in everything_shown(study):
         ends = level_range(study, condition) if condition.varied == "field-rate" else ()
@@ -64,8 +65,8 @@ def set_up_prototype(
                 with closing(frames := _Frames(rig, tether, each, fringes)):
                     whites.append(frames.full_white)
     light = light_of(study, study.viewing.white_cd_per_m2, min(whites))
-    how = " ".join([f"Stimuli are on the prototype: {device.describe()}.", *rig.motion_notes()])
-    return replace(rig, light=light, notes=(how, size_note, light.note), flashing=rig.judged())
+    how = " ".join([f"Stimuli are on the prototype: {device.describe()}.", *motion_notes(rig)])
+    return replace(rig, light=light, notes=(how, size_note, light.note), flashing=flashing_in(rig))
 
 
 def _own_geometry(study: Study, panel: Panel) -> tuple[Geometry, str]:

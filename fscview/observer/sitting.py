@@ -16,8 +16,9 @@ from fscview.live.run import ClosedByUser
 from fscview.observer.keys import key_names
 from fscview.observer.markers import opener
 from fscview.observer.prototype import PrototypeBooth, set_up_prototype
-from fscview.observer.rig import Rig, set_up
+from fscview.observer.rig import Rig
 from fscview.observer.session import sit
+from fscview.observer.set_up import set_up
 from fscview.observer.trials import Booth
 from fscview.observer.window import Window
 from fscview.panel.monitor_file import load_monitor

@@ -114,6 +114,9 @@ class Booth:
         paused = window.paint(Text(self.study.words.paused, 0, 0.06))
         style = Style(patch=self.study.viewing.patch, seconds=seconds, monitor=rig.monitor)
         style = replace(style, paused=paused, cue_code=CUE_CODE)
+        if style.patch and not fringes and rig.stimulus == "live":
+            # A patch that stayed lit would be brighter, and give the answer away.
+            style = replace(style, marker=tuple(at == 0 for at in rig.track(condition).sequence))
         over: list[Text | Cross] = [*texts, *self._crosses(condition)]
         show = window.ready(over, [pane], style, white=white, keep_time=keep_time)
         if show.flashing:

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -9,7 +10,8 @@ from fscview.errors import HardwareError
 from fscview.live.messages import Screen
 from fscview.live.pane import Looped, Solved
 from fscview.live.refresh import Refresh
-from fscview.observer.rig import set_up
+from fscview.observer.set_up import set_up
+from fscview.observer.trials import Booth
 from fscview.optics.light import fused
 from fscview.panel.monitor_file import load_monitor
 from fscview.study.conditions import at_level, conditions_of
@@ -129,6 +131,17 @@ def test_results_begun_earlier_keep_their_wrapping_target():
     scene = rig.stimulus_of(conditions_of(study)[0]).scene
     lit = [np.flatnonzero(scene.picture(time_s)[40, :, 0]).mean() for time_s in (0, 0.5, 1)]
     assert lit == [639.5, 639.5 + 400, 639.5 + 800 - 1280]
+
+
+def test_the_patch_is_lit_for_the_same_share_of_both_intervals():
+    study = study_of("method = 'forced-choice'\nviewing.patch = true")
+    rig, styles = rig_for(study, 480), []
+    window = Mock(meanwhile=lambda work: work())
+    window.ready = lambda over, panes, style, **how: styles.append(style) or Mock(flashing=None)
+    Booth(window, rig)._ready(
+        condition := conditions_of(study)[0], rig.stimulus_of(condition), False, []
+    )
+    assert (styles[0].patch, styles[0].marker) == (True, (True, True, False, False, False, False))
 
 
 def test_a_live_staircase_keeps_to_the_rates_that_the_monitor_can_give_safely():

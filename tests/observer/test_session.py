@@ -18,7 +18,7 @@ from fscview.live.pane import Looped
 from fscview.live.refresh import Refresh
 from fscview.live.run import ClosedByUser
 from fscview.observer import session
-from fscview.observer.rig import set_up
+from fscview.observer.set_up import set_up
 from fscview.observer.text import Cross
 from fscview.observer.trials import Booth
 from fscview.observer.window import Window
