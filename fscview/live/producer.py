@@ -44,6 +44,9 @@ class Producer:
     pointer: gives the pointer's place in the panel's pixels, if it is known.
     """
 
+    footage: Footage
+    lookout: Lookout
+
     def __init__(
         self,
         plan: Plan,

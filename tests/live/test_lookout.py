@@ -84,6 +84,6 @@ def test_stalls_stop_a_run_if_they_flash(bench, level, every, stops):
     stalls = [message for message in bench.sent if isinstance(message, Stalled)]
     assert {(stall.fields, stall.missed) for stall in stalls} == {((1,), 4)}
     with prepared(Held(level * WHITE)) as (show, orders):
-        for stall in stalls[:4]:
+        for stall in stalls[: 3 if stops else None]:
             show.hear(stall)
         assert ["stalls" in order.flicker for order in orders] == [True] * stops
