@@ -16,6 +16,7 @@ _PANELS = {
     "overdrive": ("ideal", {"timing.led_ms": 1, "liquid_crystal.overdrive": 1}),
     "black insertion": ("ideal", {"timing.led_ms": 1, "liquid_crystal.black_share": 0.2}),
     "ocb-32": ("ocb-32", {"timing.lc_ms": None}),
+    "ocb-5.6": ("ocb-5.6", {"timing.lc_ms": None}),
 }
 
 

@@ -7,7 +7,7 @@ float goals[SEGMENTS], levels[SEGMENTS + 1], speed[SEGMENTS];
 mat2x4 decays[SEGMENTS];
 
 ivec2 step_at(float start, float goal) {
-    vec2 roots = sqrt(clamp(vec2(goal, start), 0.0, 1.0));
+    vec2 roots = sqrt(clamp(vec2(start, goal), 0.0, 1.0));
     return ivec2(roots * vec2(textureSize(speeds, 0) - 1) + 0.5);
 }
 

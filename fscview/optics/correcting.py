@@ -14,8 +14,8 @@ from fscview.optics.stepping import (
     guess_start,
     look_up_steps,
     overdrive,
-    place_of,
     room_for,
+    row_of,
     settle,
     terms_of,
 )
@@ -50,7 +50,7 @@ def into_gamut(planes: Floats) -> None:
 
 @lru_cache(maxsize=12)
 def _scales(correction: Correction, first: int, second: int) -> Floats:
-    """By the roots of these two fields' light, where the others are dark."""
+    """By the roots of the second field's light and the first's, where the others are dark."""
     roots = np.linspace(0, 1, _SOLVED_STEPS, dtype=np.float32)
     wanted = np.zeros((len(correction.levels), 1, _SOLVED_STEPS, _SOLVED_STEPS), np.float32)
     wanted[first] = (roots[:, None] ** 2 + _F(1e-7)) / correction.levels[first]
@@ -58,7 +58,7 @@ def _scales(correction: Correction, first: int, second: int) -> Floats:
     _solve(scaled := wanted.copy(), 0, correction)
     fine = np.linspace(0, 1, ROOT_STEPS)
     between = np.array([np.interp(fine, roots, knot) for knot in np.eye(len(roots))], np.float32)
-    return between.T @ (scaled[first, 0] / wanted[first, 0]) @ between
+    return between.T @ (scaled[first, 0] / wanted[first, 0]).T @ between
 
 
 def _solve(planes: Floats, primary: int, c: Correction) -> None:
@@ -99,7 +99,7 @@ def _scale_pair(
     for y in range(start, stop):
         one, other = planes[first, primary, y], planes[second, primary, y]
         for x in range(width):
-            scale[x], ends[x] = one[x] * one_level, place_of(other[x] * other_level)
+            scale[x], ends[x] = unit(one[x] * one_level), row_of(other[x] * other_level)
         look_up_steps(table, scale, ends, places, scale)
         for x in range(width):
             one[x] = min(one[x], _ONE / one_level) * scale[x]
@@ -141,12 +141,10 @@ def _solve_rows(
                 for x in range(width):
                     command[x] = min(row[x] * scale[x], _ONE)
             for segment in range(segments if len(gains) else 0):
-                overdrive(
-                    gains, commands[segment - 1], commands[segment], places[0], goals[segment]
-                )
+                overdrive(gains, commands[segment - 1], commands[segment], places, goals[segment])
             if each == 0:
                 guess_start(decay, goals, levels[0])
-            settle(table, decay, 2 if each == 0 else 1, room)
+            settle(table, decay, 2 if each == 0 else 1, 1, room)
             given.fill(0)
             for segment in range(segments):
                 goal, level_of, speed = goals[segment], levels[segment], speeds[segment]

@@ -29,7 +29,7 @@ _REFRESHES_APART = 4
 class Correction:
     """A cycle of refreshes on one monitor, as segments.
 
-    speeds: as `Speeds.table`. gains: [√before, √command], of the overdrive. Empty with none.
+    speeds: as `Speeds.table`. gains: [√command, √before], of the overdrive. Empty with none.
     fields: each segment's, or -1 for black. levels: what each field's light is multiplied by.
     decay: (segments, 8), as `Speeds.decay`. weights: as `Speeds.integral`, over the cycle's time.
     brightness: as `brightness_of`.
@@ -110,4 +110,4 @@ def tables_of(monitor: Monitor) -> tuple[Speeds, Floats]:
     gains = monitor.response.gains(codes, codes)
     return speeds_of(monitor.response, codes), np.empty(
         (0, 0), np.float32
-    ) if gains is None else gains
+    ) if gains is None else gains.T.copy()

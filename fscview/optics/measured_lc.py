@@ -66,14 +66,16 @@ def _respond(
                     continue
                 before = lc[last, subpixel, y]
                 if parts > 1:  # the second goal is black
-                    look_up_steps(table, before, places[1], places[0], given)
+                    for x in range(width):
+                        given[x] = unit(before[x])
+                    look_up_steps(table, given, places[1], places[-1], given)
                     terms = terms_of(decay[2 * last + 1])
                     for x in range(width):
                         given[x] = before[x] * at_speed(terms, given[x])
                     before = given
-                overdrive(gains[field % len(gains)], before, wanted, places[0], goal)
+                overdrive(gains[field % len(gains)], before, wanted, places, goal)
             guess_start(decay, goals, levels[0])
-            settle(table, decay, PASSES, room)
+            settle(table, decay, PASSES, parts, room)
             for field in range(0 if len(lines) else fields):
                 _mean(room, field, weights[field % len(weights), y, 0], out[field, subpixel, 0, y])
             known = -1
@@ -98,8 +100,7 @@ def _respond(
 def _mean(room: Any, field: int, weights: Floats, out: Floats) -> None:
     """The transmittance over one flash of `field`, which may see its neighbours' data too."""
     goals, levels, speeds, _ = room
-    for x in range(len(out)):
-        out[x] = _ZERO
+    earlier = _ZERO
     for part in range(len(weights)):
         terms, held = terms_of(weights[part]), weights[part, 7]
         if held < 1e-6:
@@ -107,4 +108,6 @@ def _mean(room: Any, field: int, weights: Floats, out: Floats) -> None:
         segment = ((field - 1) * len(weights) // 3 + part) % len(goals)
         goal, level, speed = goals[segment], levels[segment], speeds[segment]
         for x in range(len(out)):
-            out[x] += held * goal[x] + (level[x] - goal[x]) * at_speed(terms, speed[x])
+            mean = held * goal[x] + (level[x] - goal[x]) * at_speed(terms, speed[x])
+            out[x] = out[x] + mean if earlier else mean
+        earlier = held

@@ -9,7 +9,7 @@ from fscview.colour.monitor import Monitor
 from fscview.compute.arrays import Floats
 from fscview.compute.kernels import in_bands, kernel
 from fscview.optics.glass import tables_of
-from fscview.optics.stepping import at_speed, look_up_steps, overdrive, place_of, terms_of
+from fscview.optics.stepping import at_speed, look_up_steps, overdrive, row_of, terms_of
 
 _TIME_CONSTANTS_TO_FORGET, _MOST_CYCLES = 7, 200
 
@@ -67,18 +67,16 @@ def _refresh(
     out: Floats,
 ) -> None:
     width, left = now.shape[2], terms_of(decay)
-    (driven, speed), (ends, places) = (
-        np.empty((2, width), np.float32),
-        np.empty((2, width), np.int32),
-    )
+    (driven, speed), room = np.empty((2, width), np.float32), np.empty((2, width), np.int32)
+    ends, places = room
     for primary in range(3):
         for y in range(start, stop):
             goal, level = now[primary, y], levels[primary, y]
             if len(gains):
-                overdrive(gains, before[primary, y], goal, places, driven)
+                overdrive(gains, before[primary, y], goal, room, driven)
                 goal = driven
             for x in range(width):
-                ends[x] = place_of(goal[x])
+                ends[x] = row_of(goal[x])
             look_up_steps(table, level, ends, places, speed)
             for part in range(len(out)):
                 mean, terms = out[part, primary, y], terms_of(means[part])

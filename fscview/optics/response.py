@@ -31,7 +31,7 @@ class Measured:
     """A measured LC. The first axis of all but `speeds` is the field, as in a Response.
 
     speeds: as `Speeds.table`.
-    gains: [field, √start, √wanted], what overdrive multiplies a step by. Empty with none.
+    gains: [field, √wanted, √start], what overdrive multiplies a step by. Empty with none.
     decay: (fields, parts, 8), as `Speeds.decay`, of the data and of any black after it.
     weights: (fields, rows, 3 × parts, 8), for each part of the field before, this one and the one
         after: the polynomial for the weight of its gap, and then the weight of its goal.
@@ -111,7 +111,7 @@ def _response(panel: Panel, field_rate_hz: float, shares: tuple[float, ...]) -> 
         gains = [_gains(speeds, ms, crystal.overdrive) for ms, *_ in lengths if crystal.overdrive]
         measured = Measured(
             speeds.table,
-            np.array(gains, np.float32).reshape(-1, *speeds.table.shape),
+            np.array(gains, np.float32, order="C").reshape(-1, *speeds.table.shape),
             speeds.decay(np.array(lengths)[:, 1 : 1 + parts]),
             np.einsum("yk,fyknt->fynt", portions, seen).astype(np.float32, order="C"),
             seen.astype(np.float32, order="C") if by_tap else None,
@@ -126,10 +126,10 @@ def _speeds(table: GreyToGrey, colour: ColourModel) -> Speeds:
 
 def _gains(speeds: Speeds, data_ms: float, overdrive: float) -> Floats:
     """For each step, find the goal that just arrives. Past black and white, the speed is theirs."""
-    left = np.polyval(speeds.decay(np.array(data_ms))[:-1], speeds.table).clip(0, 0.9999)
+    left = np.polyval(speeds.decay(np.array(data_ms))[:-1], speeds.table.T).clip(0, 0.9999)
     arrived = np.maximum.accumulate(LEVELS + (LEVELS[:, None] - LEVELS) * left, axis=1)
     kept = np.array([np.interp(LEVELS, *row) for row in zip(arrived, left, strict=True)])
-    return 1 + overdrive * kept / (1 - kept)
+    return (1 + overdrive * kept / (1 - kept)).T
 
 
 def _seen_by_speed(flashes_ms: Floats, shown: Budget, speeds: Speeds) -> list[Floats]:

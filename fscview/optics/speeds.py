@@ -26,7 +26,7 @@ _WIDEST_RATIO = 200
 
 @dataclass(frozen=True, eq=False)
 class Speeds:
-    """table: [start, goal]. rates_per_ms: one over the time constant, at speeds that it holds.
+    """table: [goal, start]. rates_per_ms: one over the time constant, at speeds that it holds.
 
     fitting: from a value at each of those to a polynomial, highest power first.
     """
@@ -61,4 +61,4 @@ def speeds_of(measured: GreyToGrey, codes: Floats) -> Speeds:
     at_nodes = middle * (1 + reach * nodes) / (1 - reach * nodes)
     degree = min(_TERMS, len(nodes))
     fitting = np.pad(np.linalg.pinv(np.vander(nodes, degree)).T, ((0, 0), (_TERMS - degree, 0)))
-    return Speeds(table.astype(np.float32), at_nodes, fitting)
+    return Speeds(table.T.astype(np.float32, order="C"), at_nodes, fitting)

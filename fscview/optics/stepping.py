@@ -17,8 +17,15 @@ _ONE, _HALF, _LAST = _F(1), _F(0.5), _F(ROOT_STEPS - 1)
 
 
 @formula
-def place_of(level: Any) -> Any:
-    return np.int32(np.sqrt(unit(level)) * _LAST + _HALF)
+def _place_of(level: Any) -> Any:
+    """The level must not be NaN."""
+    return np.int32(min(np.sqrt(abs(level)), _ONE) * _LAST + _HALF)
+
+
+@formula
+def row_of(level: Any) -> Any:
+    """Where the steps to this level start in a table."""
+    return _place_of(unit(level)) * np.int32(ROOT_STEPS)
 
 
 @formula
@@ -35,19 +42,35 @@ def at_speed(terms: Any, speed: Any) -> Any:
 
 @kernel
 def look_up_steps(table: Floats, starts: Floats, ends: Ints, places: Ints, out: Floats) -> None:
-    """`ends` are from `place_of`. `places` is room to work in."""
-    flat = table.reshape(-1)
-    for x in range(len(out)):
-        places[x] = place_of(starts[x]) * np.int32(ROOT_STEPS) + ends[x]
-    for x in range(len(out)):
+    """`ends` are from `row_of`. `places` is room to work in."""
+    flat, count = table.reshape(-1), len(out)
+    for x in range(count):
+        places[x] = _place_of(starts[x]) + ends[x]
+    # Four at a time, since a single look-up costs no more than the loop around it.
+    for group in range(count // 4):
+        a, b, c, d = _four(group)
+        out[a], out[b], out[c], out[d] = (
+            flat[np.uint32(places[a])],
+            flat[np.uint32(places[b])],
+            flat[np.uint32(places[c])],
+            flat[np.uint32(places[d])],
+        )
+    for x in range(count // 4 * 4, count):
         out[x] = flat[np.uint32(places[x])]
 
 
+@formula
+def _four(group: int) -> Any:
+    x = 4 * group
+    return np.uint64(x), np.uint64(x + 1), np.uint64(x + 2), np.uint64(x + 3)
+
+
 @kernel
-def overdrive(gains: Floats, before: Floats, wanted: Floats, places: Ints, out: Floats) -> None:
+def overdrive(gains: Floats, before: Floats, wanted: Floats, room: Ints, out: Floats) -> None:
+    ends, places = room[-2], room[-1]
     for x in range(len(out)):
-        places[x] = place_of(wanted[x])
-    look_up_steps(gains, before, places, places, out)
+        ends[x], out[x] = row_of(wanted[x]), unit(before[x])
+    look_up_steps(gains, out, ends, places, out)
     for x in range(len(out)):
         out[x] = unit(before[x] + (wanted[x] - before[x]) * out[x])
 
@@ -56,8 +79,9 @@ def overdrive(gains: Floats, before: Floats, wanted: Floats, places: Ints, out: 
 def room_for(segments: int, width: int) -> tuple[Floats, Floats, Floats, Ints]:
     """The goals, and what `settle` gives and works in."""
     goals = np.zeros((segments, width), np.float32)
-    levels = np.zeros((segments + 2, width), np.float32)
-    return goals, levels, np.empty_like(goals), np.zeros((segments + 1, width), np.int32)
+    levels = np.zeros((2 * segments + 2, width), np.float32)
+    levels[-1] = 1
+    return goals, levels, np.empty_like(goals), np.zeros((segments + 2, width), np.int32)
 
 
 @kernel
@@ -74,31 +98,34 @@ def guess_start(decay: Floats, goals: Floats, out: Floats) -> None:
 
 
 @kernel
-def settle(table: Floats, decay: Floats, passes: int, room: Any) -> None:
+def settle(table: Floats, decay: Floats, passes: int, parts: int, room: Any) -> None:
     """Find the steady state: look up each segment's speed, solve with those, and again.
 
     The room's first level comes in as a guess. It is left with the level at which each segment
-    starts, and the last one ends, and with each one's speed.
+    starts, and with each one's speed. With two `parts`, every second goal is black.
     """
     goals, levels, speeds, places = room
     segments, width = goals.shape
-    first, last, lasting = levels[0], levels[segments], levels[segments + 1]
+    first, last, ones = levels[0], levels[segments], levels[-1]
     for segment in range(segments):
         goal, place = goals[segment], places[segment]
-        for x in range(width):
-            place[x] = place_of(goal[x])
-    for each in range(passes + 1):
-        for x in range(width):
-            lasting[x] = _ONE
+        for x in range(width if segment % parts == 0 else 0):
+            place[x] = row_of(goal[x])
+    for _ in range(passes):
         for segment in range(segments):
             goal, speed, terms = goals[segment], speeds[segment], terms_of(decay[segment])
             level, reached = levels[segment], levels[segment + 1]
-            if each < passes:
-                look_up_steps(table, level, places[segment], places[segments], speed)
+            look_up_steps(table, level, places[segment], places[-1], speed)
+            # What is left here of a change in the first level.
+            before = levels[segments + segment] if segment else ones
+            lasting = levels[segments + segment + 1]
             for x in range(width):
                 kept = at_speed(terms, speed[x])
-                reached[x] = goal[x] + (level[x] - goal[x]) * kept
-                lasting[x] *= kept
-        if each < passes:
-            for x in range(width):
-                first[x] += (last[x] - first[x]) / max(_ONE - lasting[x], _F(1e-6))
+                reached[x], lasting[x] = goal[x] + (level[x] - goal[x]) * kept, before[x] * kept
+        for x in range(width):
+            change = (last[x] - first[x]) / max(_ONE - lasting[x], _F(1e-6))
+            first[x], last[x] = first[x] + change, change
+    for segment in range(1, segments):
+        level, lasting = levels[segment], levels[segments + segment]
+        for x in range(width):
+            level[x] += lasting[x] * last[x]
