@@ -13,6 +13,12 @@ from fscview.compute.arrays import Picture
 from fscview.flashing.content import judge_scroll
 from fscview.flashing.small import small_light
 from fscview.jobs.glass import fidelity
+from fscview.jobs.scene import SceneOptions, open_scene
+from fscview.live.messages import Screen, Style
+from fscview.live.pane import Solved
+from fscview.live.plan import plan_show
+from fscview.live.producer import Producer
+from fscview.live.refresh import Refresh
 from fscview.metrics.summary import measure
 from fscview.panel.file import load_panel
 from fscview.panel.model import Panel
@@ -31,6 +37,7 @@ def rehearsals() -> list[tuple[str, Callable[[], object]]]:
         *((name, partial(_scheme, name)) for name in reversed(BUILT_IN)),
         ("slow liquid crystal", _slow_panel),
         ("measured responses", _measured_response),
+        ("live output", _live),
         ("video", _video),
     ]
 
@@ -62,6 +69,17 @@ def _measured_response() -> None:
     picture = _picture(panel)
     for scheme in ("rgb", "lpd"):
         fidelity(solve(picture, panel, scheme), picture, panel, 240, response)
+
+
+def _live() -> None:
+    """A graphics card and a software renderer are sent frames in different forms."""
+    panel = Panel.ideal(_SIZE, (4, 4))
+    options = SceneOptions(background="sample:coffee", path="circle")
+    for renderer in ("a card", "software"):
+        pane = Solved(panel, Recipe("lpd"), open_scene(open_source("pattern:disc"), panel, options))
+        screen = Screen(0, 1, "", _SIZE, (0, 0), 1, renderer, Refresh(240, 240, 0, True))
+        with closing(Producer(plan_show([[pane]], screen, Style())[0][0])) as producer:
+            producer.warm_up(lambda *_: None)
 
 
 def _video() -> None:

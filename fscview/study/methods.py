@@ -19,11 +19,13 @@ _LEVELS = {
     "picture": ("picture", ""),
     "size_deg": ("target width", "°"),
     "background": ("background", ""),
-    "speed_mm_per_s": ("speed", " mm/s"),
-    "speed_deg_per_s": ("speed", "°/s"),
-    "saccade_deg": ("saccade size", "°"),
     "luminance_cd_per_m2": ("luminance", " cd/m²"),
     "field_rate_hz": ("field rate", " Hz"),
+}
+_MOVEMENTS = {
+    "speed_mm_per_s": "pursuit at {} mm/s",
+    "speed_deg_per_s": "pursuit at {}°/s",
+    "saccade_deg": "saccades of {}°",
 }
 
 
@@ -77,6 +79,7 @@ def _apparatus(record: Record) -> Iterator[str]:
     response = record["response"]
     allowed = f"given as {response['given']}" if response else "assumed to be instant"
     yield f"Its response was {allowed}" * live
+    yield " ".join(record.get("fidelity", ())).removesuffix(".")
     rates = (
         f"{_listed([round(each) for each in rates_hz])} Hz for {scheme}"
         for scheme, rates_hz in record["field_rates_hz"].items()
@@ -88,20 +91,23 @@ def _apparatus(record: Record) -> Iterator[str]:
 def _procedure(study: Record) -> Iterator[str]:
     given, method = study["conditions"], study["method"]
     yield f"The viewing distance was {study['viewing']['distance_mm']:g} mm"
-    levels = (
+    levels = [
         f"{name} ({_listed(given[key])}{unit})"
         for key, (name, unit) in _LEVELS.items()
         if any(given.get(key) or ())
-    )
-    yield f"The conditions were every combination of {_listed(list(levels))}"
+    ]
+    moves = (text.format(_listed(given[key])) for key, text in _MOVEMENTS.items() if given[key])
+    levels += [f"eye movement ({said})"] if (said := "; ".join(moves)) else []
+    yield f"The conditions were every combination of {_listed(levels)}"
     timing = f"Each stimulus lasted {study['stimulus_s']:g} s, after {study['dark_s']:g} s"
     yield (timing + (" of fixation" if study["fixation"] else " of darkness")) * (
         method != "adjustment"
     )
     yield _task(study)
+    repeats = "once" if study["repeats"] == 1 else f"{study['repeats']} times"
     yield (
         f"After {_count(study['practice_trials'], 'practice trial')}, each condition was run "
-        f"{_count(study['repeats'], 'time')}, in a random order (seed {study['seed']})"
+        f"{repeats}, in a random order (seed {study['seed']})"
     )
     yield f"{_count(study['catch_trials'], 'catch trial')} came among them" * bool(
         study["catch_trials"]

@@ -35,7 +35,7 @@ def without_more_headings(table: Table) -> Table:
 
 def without_practice(table: Table, notes: list[str]) -> tuple[Table, list[Column]]:
     """Also the columns that only say where in the experiment a row is."""
-    used, left_out = [], set()
+    used, left_out = [], set[int]()
     for column in table.columns:
         if is_practice := _practice_test(column):
             lines = {line for line, cells in table.body if is_practice(cells[column.place])}

@@ -248,7 +248,7 @@ def test_the_methods_are_drafted_from_each_sittings_record(analyse, tmp_path):
         "(<b>DP-1) had 1920 × 1080 pixels at 180 Hz, and was 480 mm wide.",
         "luminances are relative (in 1 of the sittings)",
         "stated to be 120 cd/m² (in 2 of the sittings)",
-        "speed (200, 400 and 800 mm/s)",
+        "pursuit at 200, 400 and 800 mm/s",
     ):
         assert words in methods["text"]
     assert methods["text"] in Page((tmp_path / "report.html").read_text("utf-8")).texts

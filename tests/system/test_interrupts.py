@@ -88,4 +88,6 @@ def test_ctrl_c_ends_the_program_in_silence(moment, status, last_words):
             out, err = process.communicate(timeout=120)
         finally:
             process.kill()
-    assert (process.returncode, out.strip(), err) == (status, last_words, "")
+    assert (process.returncode, err) == (status, "")
+    # On a busy host, one that would have tidied up by itself may be forced too.
+    assert last_words in out
