@@ -11,14 +11,19 @@ import numpy as np
 
 from fscview.compute.arrays import Floats, Picture
 from fscview.drive import Drive, check_values, save_drive
-from fscview.errors import InputError
+from fscview.errors import InputError, warn
 from fscview.files import drive_folder
 from fscview.files.atomic import filling
+from fscview.flashing.small import small_light, small_picture
+from fscview.flashing.watch import Watch
 from fscview.optics.light import light
 from fscview.optics.model import check_fit
 from fscview.panel.cycle import budgets_of
 from fscview.panel.model import Panel
 from fscview.version import VERSION
+
+Frame = tuple[float, Drive, Picture]
+"""Its time, its Drive, and the picture that it was solved for."""
 
 _FINEST_BITS = 16
 """For a panel that states no depth."""
@@ -42,17 +47,25 @@ def hand_off(
             _write(drive, folder, panel, target)
 
 
-def hand_off_series(
-    frames: Iterable[tuple[float, Drive, Picture]], path: Path, panel: Panel
-) -> None:
-    """A numbered folder for each time, Drive and picture. One is held in memory at a time."""
+def hand_off_series(frames: Iterable[Frame], path: Path, panel: Panel) -> None:
+    """A numbered folder for each frame. One is held in memory at a time."""
     with _replacing_folder(path, panel) as folder:
         listed = []
-        for number, (time_s, drive, target) in enumerate(frames, 1):
+        for number, (time_s, drive, target) in enumerate(judged(frames, panel, path), 1):
             (own := folder / f"frame_{number:05}").mkdir()
             _write(drive, own, panel, target)
             listed.append({"folder": own.name, "time_s": time_s})
         drive_folder.write_manifest(folder, {"fscview_version": VERSION, "frames": listed})
+
+
+def judged(frames: Iterable[Frame], panel: Panel, path: Path) -> Iterator[Frame]:
+    """The same frames, with a warning at the end if they would flash when they are shown."""
+    watch = Watch(panel.field_of_view_deg)
+    for time_s, drive, target in frames:
+        watch.see(time_s, small_picture(target), small_light(drive, panel))
+        yield time_s, drive, target
+    if flashing := watch.content or watch.added:
+        warn(flashing.sentence(path.name))
 
 
 def save_with_light(

@@ -10,7 +10,7 @@ from typing import cast
 from fscview.compute.arrays import Picture
 from fscview.drive import Drive
 from fscview.errors import FlickerRefused, InputError, warn
-from fscview.export.hardware import hand_off, hand_off_series, is_folder, save_with_light
+from fscview.export.hardware import hand_off, hand_off_series, is_folder, judged, save_with_light
 from fscview.export.images import save_png
 from fscview.export.sheets import comparison_sheet, field_codes, fields_sheet, tile_of
 from fscview.export.titles import differing
@@ -205,7 +205,7 @@ def _write_series(simulation: Simulation, output: Output, show: Progress) -> Non
         hand_off_series(frames(), output.path, panel)
         return
     with numbering(output.path) as paths:
-        for _, drive, target in frames():
+        for _, drive, target in judged(frames(), panel, output.path):
             if output.kind in _DRIVES:
                 save_with_light(drive, next(paths), panel, target, look.backend.light)
                 continue

@@ -167,6 +167,11 @@ def test_a_video_is_a_series_and_a_shorter_one_replaces_it_whole(cli, render):
     assert compared(cli, "a", "b")[1]["differing_frames"] == [2]
 
 
+def test_a_series_that_would_flash_is_warned_of(cli):
+    scroll = "pattern:bars", "--size", "48x16", "--zones", "1x1", "--speed", 90, "--seconds", 0.4
+    assert "a flashes at 15 Hz" in cli("render", *scroll, "-o", "a/").err
+
+
 def test_another_programs_files_are_left_alone(cli):
     Path("a").mkdir()
     Path("a/manifest.json").write_text("{}")
