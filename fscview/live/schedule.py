@@ -131,9 +131,6 @@ def tracks_of(wanted: Sequence[Wanted], refresh_hz: float, pad: bool = False) ->
     )
 
 
-plan = tracks_of
-
-
 def _unequal_holds(wanted: Wanted, refresh_hz: float) -> tuple[int, ...]:
     """Whole refreshes in the fields' proportions: the most that the rate allows, or the fewest."""
     if wanted.shares is None:

@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from itertools import pairwise
 from typing import Any, Protocol
 
+from fscview.compute.kernels import on_compile
 from fscview.errors import FlickerRefused
 from fscview.flashing.judge import Flashing
 from fscview.flashing.watch import StallWatch
@@ -109,24 +110,21 @@ class Show:
 
     def prepare(self, start_s: float, progress: Preparing, hurry: bool) -> Load:
         """hurry: give no solver a head start, and leave the other choices until they are wanted."""
-        for plan in self.plans[0]:
-            budget_s = _GLANCE_S if hurry else _LOOK_AHEAD_S / len(self.plans[0])
-            self.warn_of(foreseen(plan, start_s, self.style.seconds, budget_s))
         for choice, plans in enumerate(self.plans[:1] if hurry else self.plans):
             is_ahead = not (hurry or choice)
             for pane, plan in enumerate(plans):
                 producer = self.producer(choice, pane, plan, start_s, has_head_start=is_ahead)
                 self.choices[choice].append(producer)
                 producer.warm_up(progress)
-        until_s = time.perf_counter() + PREPARATION_S
-        # Another choice's queue would be out of date by the time that it was chosen.
-        loops = [each for others in self.choices[1:] for each in others if each.feed.ring.loops]
-        for producer in () if hurry else (*self.producers, *loops):
-            if producer.plan.changes:
-                producer.get_ahead(progress, until_s, self.style.seconds)
+        # This also warms the judge's kernels, which would otherwise use up its time.
+        self.is_bright = any(producer.lookout.is_bright for producer in self.producers)
+        for plan in self.plans[0]:
+            budget_s = _GLANCE_S if hurry else _LOOK_AHEAD_S / len(self.plans[0])
+            self.warn_of(foreseen(plan, start_s, self.style.seconds, budget_s))
+        if not hurry:
+            self._get_ahead(progress)
         if self.error is not None:
             raise self.error
-        self.is_bright = any(producer.lookout.is_bright for producer in self.producers)
         feeds, *spares = (tuple(each.feed for each in choice) for choice in self.choices)
         return Load(self.number, feeds, self.style, tuple(filter(None, spares)))
 
@@ -193,6 +191,19 @@ class Show:
                 producer.close()
         self.loaded.set()
         self.over.set()
+
+    def _get_ahead(self, progress: Preparing) -> None:
+        """Time that went on compiling a kernel, which only a later frame needed, is given again."""
+        # Another choice's queue would be out of date by the time that it was chosen.
+        loops = [each for others in self.choices[1:] for each in others if each.feed.ring.loops]
+        compiled: list[str] = []
+        with on_compile(compiled.append):
+            until_s = time.perf_counter() + PREPARATION_S
+            for producer in (*self.producers, *loops):
+                if producer.plan.changes:
+                    producer.get_ahead(progress, until_s, self.style.seconds)
+        if compiled:
+            self._get_ahead(progress)
 
     def _pointer_in(self, choice: int, pane: int) -> Point | None:
         """In a split screen, it is at the same place in each pane."""
