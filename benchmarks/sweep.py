@@ -28,9 +28,9 @@ def run() -> list[Result]:
 
 
 def _seconds(cores: list[int]) -> float:
-    """Of the whole command, for 120 cases at 960x540."""
-    varied = "--vary", "rise_ms=1:6:1", "--vary", "field_rate_hz=120:300:20"
-    options = "--size", "960x540", "--scheme", "rgb,stencil-240", "--csv"
+    """Of the whole command, for 160 cases at 480x270."""
+    varied = "--vary", "rise_ms=1:8:1", "--vary", "field_rate_hz=120:300:20"
+    options = "--size", "480x270", "--scheme", "rgb,stencil-240", "--csv"
     start_s = time.perf_counter()
     subprocess.run(
         [sys.executable, "-m", "fscview", *_SWEEP, *varied, *options],

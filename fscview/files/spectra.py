@@ -27,11 +27,12 @@ class Spectrum:
 
 
 def read_spectra(path: Path) -> list[Spectrum]:
-    """A table's spectra follow their wavelengths, in columns or in rows."""
+    """In columns or in rows. Each has the wavelengths that come last before it, or else first."""
     text = read_text(path)
     if re.search(r"(?mi)^\s*BEGIN_DATA_FORMAT", text):
         return _from_cgats(text, path)
     delimiter, _ = layout_of(text, path)
+    delimiter = "," if delimiter == " " and re.search(r"\d, ", text) else delimiter
     rows = [cells for _, cells in split_rows(text, delimiter, path)]
     rows = [cells for cells in rows if not is_comment(cells, delimiter)]
     decimal = decimal_mark((cell for cells in rows for cell in cells), delimiter)
@@ -49,12 +50,11 @@ def read_spectra(path: Path) -> list[Spectrum]:
 def _beside_wavelengths(
     lines: list[list[str]], noun: str, decimal: str, path: Path
 ) -> list[Spectrum]:
-    spectra, nm = [], np.empty(0)
-    for place, cells in enumerate(lines, 1):
-        if (own := _wavelengths(cells, decimal)) is not None:
+    found = [_wavelengths(cells, decimal) for cells in lines]
+    spectra, nm = [], next((each for each in found if each is not None), None)
+    for place, (cells, own) in enumerate(zip(lines, found, strict=True), 1):
+        if own is not None or nm is None:
             nm = own
-            continue
-        if not nm.size:
             continue
         first, *_, last = np.flatnonzero(~np.isnan(nm))
         cells = cells + [""] * (len(nm) - len(cells))
@@ -68,6 +68,8 @@ def _beside_wavelengths(
             if np.isnan(values[i]) > np.isnan(nm[i]):
                 number(cells[i], decimal, f"{path}: {noun} {place} at {nm[i]:g} nm")
         kept = sorted((nm[i], value) for i, value in values.items() if np.isfinite(value))
+        if (np.abs(np.diff([value for _, value in kept])) == 1).all():
+            continue  # it numbers the lines
         heading = next((cell for cell in cells[:first][::-1] if cell), "")
         spectra.append(Spectrum(f"{noun} {place} {heading}".strip(), *np.array(kept).T))
     return spectra

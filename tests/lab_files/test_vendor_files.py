@@ -54,6 +54,7 @@ FILES = {
         ]
     ),
     "pairs.csv": table(zip(NM, LEDS[0], NM[::-1], LEDS[1, ::-1], NM, LEDS[2], strict=True)),
+    "last.csv": table(zip(*LEDS, NM, strict=True), ", "),
     "display.ccss": cgats([LEDS.sum(0), BLACK, *LEDS], "CCSS"),
 }
 
