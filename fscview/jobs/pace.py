@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-_SAYS_EVERY_S = 30
+_SAYS_EVERY_S, _LONG_CASE_S = 30, 120
 
 
 class Pace:
@@ -26,16 +26,13 @@ class Pace:
             text += f" Resuming: {self._so_far()} are done already, and kept in {kept_in}."
         self._say(text if self._workers else f"{text} Waiting for the cluster to have some.")
 
-    def add(self, seconds: float | None) -> None:
+    def add(self, seconds: float, is_cold: bool) -> None:
         self.done += 1
-        if seconds is None:
-            return
-        self._seconds.append(seconds)
+        self._seconds += [seconds] * (not is_cold)
         now_s, left = time.monotonic(), self._tasks - self.done
-        # A worker's first case also loads the kernels.
-        typical_s = statistics.median_low(self._seconds[-200:])
+        typical_s = statistics.fmean(self._seconds[-200:] or [seconds])
         likely = _duration(typical_s * math.ceil(left / max(1, self._workers)))
-        if self._said_s is None and (len(self._seconds) > 2 or seconds > 5 or left < 2):
+        if self._said_s is None and (self._seconds or seconds > _LONG_CASE_S or not left):
             self._say(f"It is likely to take {likely}.")
             self._said_s = now_s
         elif self._said_s and left and now_s - self._said_s > _SAYS_EVERY_S:

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import os
+import pickle
+import secrets
 import textwrap
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -98,8 +100,9 @@ class Finished:
 
     @staticmethod
     def digest(asked: object, files: Iterable[Path]) -> str:
-        stamps = [(str(path), (stat := path.stat()).st_size, stat.st_mtime_ns) for path in files]
-        return hashlib.sha256(ascii((VERSION, asked, stamps)).encode()).hexdigest()
+        stamps = {str(path): ((stat := path.stat()).st_size, stat.st_mtime_ns) for path in files}
+        text = json.dumps([VERSION, asked, stamps], sort_keys=True, default=_pickled)
+        return hashlib.sha256(text.encode()).hexdigest()
 
     def __contains__(self, digest: str) -> bool:
         return digest in self._starts
@@ -113,3 +116,11 @@ class Finished:
         with self.path.open("ab") as file:
             # A new line first, in case the last one was cut short.
             file.write(f"\n{digest} {json.dumps(rows)}".encode())
+
+
+def _pickled(value: object) -> str:
+    """What cannot be pickled matches nothing."""
+    try:
+        return hashlib.sha256(pickle.dumps(value)).hexdigest()
+    except (TypeError, AttributeError, pickle.PicklingError):
+        return secrets.token_hex()

@@ -189,7 +189,7 @@ class Sweep:
         """In order, though the work is not done in order."""
         sweep = secrets.token_hex(8) if self._axes or cluster else None
         digests = [
-            Finished.digest(task, files_of(task, sweep))
+            Finished.digest(vars(task), files_of(task, sweep))
             for number in range(self._count if finished else 0)
             for task in [self._task(number, None, True)]
         ]
@@ -221,7 +221,7 @@ class Sweep:
                     if finished and not result.failures:
                         finished.add(digests[number], result.rows)
                     ready[number] = result
-                    pace.add(result.seconds)
+                    pace.add(result.seconds, result.is_cold)
                     within(number, 0)
                 if finished and wanted in kept:
                     ready[wanted] = Result(finished.rows(digests[wanted]))

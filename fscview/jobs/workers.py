@@ -12,7 +12,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import islice
+from itertools import count, islice
 from multiprocessing.connection import Connection
 from pickle import PicklingError
 from queue import SimpleQueue
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from fscview.panel.model import Panel
 
 _BYTES_A_WORKER = 2**30
+_MEASURED = count()
 _CONNECTS_WITHIN_S = 10
 _DIED = "the process that measured it died, perhaps for want of memory."
 
@@ -46,12 +47,13 @@ class Task:
 
 @dataclass
 class Result:
-    """`seconds` is None where it says nothing of the other tasks, as when kernels were compiled."""
+    """`is_cold`: it was its process's first, or compiled kernels, so others will be quicker."""
 
     rows: list[Row] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    seconds: float | None = None
+    seconds: float = 0.0
+    is_cold: bool = True
 
 
 Tasks = Iterator[tuple[int, Task]]
@@ -89,8 +91,8 @@ def run(task: Task, progress: Callable[[float], None] | None = None) -> Result:
         if is_telling or not (is_known or task.sweep):
             raise
         result.failures = [str(error) if is_known else f"Internal error: {error!r}."]
-    if result.rows and not compiled:
-        result.seconds = time.perf_counter() - start_s
+    result.seconds = time.perf_counter() - start_s
+    result.is_cold = not result.rows or next(_MEASURED) == 0 or bool(compiled)
     return result
 
 

@@ -118,6 +118,14 @@ def test_rows_are_written_as_they_come_and_the_same_call_resumes(name):
     assert sweep(**asked, vary=f"{LC}=1")[0]["zones"] == "2x2"
 
 
+def test_a_sweep_resumes_whatever_the_order_of_its_options(cli):
+    options = [("--vary", f"{LC}=1,2"), ("--set", "fall_ms=1"), ("--set", "led_ms=1")]
+    for order in (options, options[::-1]):
+        typed = [word for pair in order for word in pair]
+        outcome = cli("measure", *SMALL, "--scheme", "rgb", *typed, "-o", "a.csv")
+    assert "Resuming: 2 of 2 are done" in outcome.err
+
+
 def test_a_case_that_fails_is_named_and_loses_no_other(cli):
     scheme, _ = counting("failing")
     outcome = cli("measure", *SMALL, "--scheme", scheme, "--vary", f"{LC}=-1,1,13,2", "--csv")
