@@ -45,7 +45,7 @@ def _exr(data: bytes, path: Path) -> Floats:
         raise InputError(f"{path} is grey, with DWA compression. Save it with ZIP or PIZ.")
     kind = np.dtype("f2" if "f16" in name else "f4" if "f32" in name else "u2")
     planes = [
-        np.frombuffer(plane, kind).reshape(frame.height, -1).astype(np.float32)
+        np.frombuffer(bytes(plane), kind).reshape(frame.height, -1).astype(np.float32)
         for plane in frame.planes
     ]
     if name.startswith("gbr"):

@@ -120,7 +120,8 @@ def _from_cgats(text: str, path: Path) -> list[Spectrum]:
     ends = [
         re.search(rf'(?m)^\s*SPECTRAL_{end}_NM\s+"?(\d+\.?\d*)', bare) for end in ("START", "END")
     ]
-    even = np.linspace(*(float(end[1]) if end else 0 for end in ends), len(nm))
+    first, last = (float(end[1]) if end else 0 for end in ends)
+    even = np.linspace(first, last, len(nm))
     nm = even if np.abs(even - nm).max() < 1 else nm
     return [
         Spectrum(

@@ -11,7 +11,7 @@ from fscview.errors import unknown_name, warn
 from fscview.files.assets import ASSETS
 from fscview.panel.keys import KEYS, key_named, parse_value
 from fscview.panel.measured_lsf import Measured
-from fscview.panel.model import Panel
+from fscview.panel.model import Panel, previewed
 
 PRESETS = ASSETS / "panels"
 
@@ -28,12 +28,14 @@ def load_panel(
     flash_row: float | None = None,
     spoke_ms: float | None = None,
     set: Mapping[str, Any] | None = None,
+    keep_timing: bool = False,
 ) -> Panel:
     """A preset, or a panel file. The keywords take the place of its own values.
 
     flash_row: the row that a global flash is timed to, from 0 (the first) to 1 (the last).
     spoke_ms: the light is on for all of each field but this, as behind a colour wheel.
     set: any keys of a panel file, such as {"liquid_crystal.rise_ms": 3}. None takes one out.
+    keep_timing: `size` is a preview, whose row scan takes as long as the panel's own.
     """
     if str(name_or_path).lower() == "ideal":
         panel = Panel.ideal()
@@ -43,6 +45,8 @@ def load_panel(
 
         panel = read_panel(panel_path(name_or_path))
     panel = with_keys(panel, set or {})
+    if size and keep_timing:
+        panel = previewed(panel, size)
     given: dict[str, Any] = {"flash_row": flash_row, "spoke_ms": spoke_ms}
     timing = replace(panel.timing, **{key: v for key, v in given.items() if v is not None})
     return replace(panel, size=size or panel.size, zones=zones or panel.zones, timing=timing)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -112,7 +113,7 @@ def _read(path: Path, how: Reading, notes: _Notes) -> Floats:
 
 def _variable(path: Path, name: str | None) -> Floats:
     """The one map, passing over vectors and the coordinates that meshgrid makes."""
-    held = {}
+    held: dict[str, Any] = {}
     for key, value in read_variables(path, None, limits.MAX_LSF_BYTES).items():
         is_struct = value.dtype.names and value.size == 1
         held |= (

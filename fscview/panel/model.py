@@ -84,9 +84,9 @@ def spread_of(panel: Panel) -> Spread:
 
 def previewed(panel: Panel, size: Size) -> Panel:
     """The panel with other pixels, whose scan still takes as long."""
-    extra = panel.timing.extra_rows
-    line_us = panel.timing.line_us * (panel.size[1] + extra) / (size[1] + extra)
-    return replace(panel, size=size, timing=replace(panel.timing, line_us=line_us))
+    resized, extra = replace(panel, size=size), panel.timing.extra_rows
+    line_us = panel.timing.line_us * (panel.size[1] + extra) / (resized.size[1] + extra)
+    return replace(resized, timing=replace(panel.timing, line_us=line_us))
 
 
 def budget_of(
