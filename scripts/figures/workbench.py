@@ -20,12 +20,15 @@ def main(folder):
     window = open_window(bridge, QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat))
     window.set_theme("dark")
     window.showNormal()
-    window.resize(1600, 860)
+    window.resize(1720, 920)
     window.docks["Plots"].show()
     window.settings.tabs.setCurrentIndex(2)
 
     def take_when_idle():
-        if len(bridge.session.ratings) == 2 and not window.status.activity.text():
+        if (
+            "worst_shimmer" in bridge.session.figures.get(1, {})
+            and not window.status.activity.text()
+        ):
             shot = ImageQt.fromqimage(window.grab().toImage()).convert("RGB")
             shot.save(IMAGES / "workbench.jpg", quality=92, subsampling=0, optimize=True)
             application.quit()

@@ -31,7 +31,7 @@ def verified(request: Verify) -> Findings:
     from fscview.jobs.verify import verify
 
     with _picture() as picture:
-        verdict = verify(request.recording, request.report, picture)
+        verdict = verify(request.recording, request.report, plot=picture)
         return Findings("Recording", tuple(verdict.lines()), picture.read_bytes())
 
 

@@ -1,4 +1,7 @@
-"""Answering the requests that are about the pictures on show."""
+"""Answering the requests that are about the pictures on show.
+
+What the first picture does not need is imported where it is used.
+"""
 
 import threading
 from contextlib import suppress
@@ -6,10 +9,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from fscview.errors import InputError
-from fscview.metrics.summary import Measurement
 from fscview.panel.file import load_panel
 from fscview.workbench.engine.facts import facts_of
-from fscview.workbench.engine.figures import figures_of
 from fscview.workbench.engine.lane import explained
 from fscview.workbench.engine.probe import reading_of
 from fscview.workbench.engine.screening import Screening, lap_of
@@ -57,12 +58,14 @@ class Renderer:
         workspace = scheme = None
         if request.kind == "panel":
             scheme = load_panel(request.name).scheme
+        elif request.kind == "background":
+            Studio.of(Workspace("pattern:block").with_setting("background", request.name)).close()
         else:
             if request.kind == "workspace":
                 from fscview.workbench.model.file import load_workspace
 
                 workspace = load_workspace(Path(request.name))
-            self._checked.append(Studio(workspace.picture if workspace else request.name))
+            self._checked.append(Studio.of(workspace or Workspace(request.name)))
         self._send(Opened(request, workspace, (("scheme", scheme),) if scheme else ()))
 
     def render(self, request: Render) -> Shown:
@@ -94,6 +97,9 @@ class Renderer:
         self._measure(shown, outdated, with_shimmer=True)
 
     def _measure(self, shown: Shown, outdated: threading.Event, with_shimmer: bool) -> None:
+        from fscview.metrics.summary import Measurement
+        from fscview.workbench.engine.figures import figures_of
+
         workspace = shown.workspace
         for index, simulation in enumerate(shown.simulations):
             if simulation is None or outdated.is_set():

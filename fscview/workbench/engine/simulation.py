@@ -8,7 +8,6 @@ from fscview.drive import Drive, colour_period
 from fscview.eye.following import Shot, follows_target, shoot
 from fscview.eye.movement import picture_velocity
 from fscview.eye.retina import distinct_light, retinal_image
-from fscview.jobs.subject import Subject
 from fscview.metrics.fidelity import de00_map
 from fscview.optics.model import colours_of
 from fscview.panel.model import Panel
@@ -113,6 +112,8 @@ class Simulation:
         """A field's time on the pane's monitor, over its time on the panel."""
         if not (self.scene and self.solver and (glass := glass_of(setup))):
             return 1.0
+        from fscview.jobs.subject import Subject
+
         source = Still("", self.panel.size, lambda _: self.target)
         return glass.pace(Subject(source, self.panel, self.solver.recipe, None), self.scene)
 

@@ -10,10 +10,7 @@ from fscview.drive import Drive
 from fscview.errors import InputError
 from fscview.eye.following import follows_target
 from fscview.jobs.eye import Eye
-from fscview.jobs.options import DisplayOptions
 from fscview.jobs.scene import SceneOptions, open_background, open_scene, own_size
-from fscview.jobs.subject import panel_of_saved, retimed
-from fscview.live.pane import shrunk_to_fit
 from fscview.panel.model import Panel
 from fscview.schemes.solver import Solver
 from fscview.stimuli.fitting import fit_inside
@@ -40,6 +37,9 @@ class Studio:
         self.saved = Drive.load(picture) if is_drive(picture) else None
         self._solved_for: Panel | None = None
         if self.saved is not None:
+            from fscview.jobs.options import DisplayOptions
+            from fscview.jobs.subject import panel_of_saved
+
             self._solved_for = panel_of_saved(self.saved, Path(picture), DisplayOptions())
         self._workspace = Workspace(picture)
         self._background: Source | Plain | None = None
@@ -125,6 +125,8 @@ class Studio:
             return None
         if self.saved is None:
             raise InputError(f"{self.source.name} is not a saved Drive. Choose a scheme.")
+        from fscview.jobs.subject import retimed
+
         return retimed(self.saved, setup)
 
     def close(self) -> None:
@@ -138,6 +140,8 @@ class Studio:
 
 def glance(workspace: Workspace, most: Size) -> tuple[Panel, Picture]:
     """The selected pane's panel and picture, scaled down to fit."""
+    from fscview.live.pane import shrunk_to_fit
+
     with closing(Studio.of(workspace)) as studio:
         panel = studio.panel(workspace.setup)
         target, small = studio.scene(panel).picture(workspace.time_s), shrunk_to_fit(panel, most)

@@ -23,10 +23,10 @@ class Render:
 
 @dataclass(frozen=True)
 class Open:
-    """Check a picture, a panel file or a workspace before it takes the place of anything."""
+    """Check a file, or a background, before it takes the place of anything."""
 
     name: str
-    kind: Literal["picture", "panel", "workspace"]
+    kind: Literal["picture", "panel", "workspace", "background"]
 
 
 @dataclass(frozen=True)

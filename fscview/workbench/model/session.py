@@ -26,8 +26,8 @@ from fscview.workbench.model.state import (
     Workspace,
     drive_of,
     is_built_in,
-    is_panel_file,
     is_workspace,
+    names_file,
 )
 
 _Event = TypeVar("_Event")
@@ -245,7 +245,7 @@ class Session:
         if self.workspace == before:  # the same file again, which may have been edited since
             self.figures, self.ratings = {}, {}
             self.render()
-        if not is_built_in(name) and (opened.request.kind != "panel" or is_panel_file(name)):
+        if names_file(name):
             self.publish(FileUsed(name))
 
 

@@ -23,7 +23,14 @@ from fscview.workbench.model.controls import Control
 from fscview.workbench.model.events import Facts
 from fscview.workbench.model.requests import Open
 from fscview.workbench.model.session import Notice, Session
-from fscview.workbench.model.state import RANGES, SET, SpeedUnit, Workspace, is_panel_file
+from fscview.workbench.model.state import (
+    RANGES,
+    SET,
+    SpeedUnit,
+    Workspace,
+    is_panel_file,
+    names_file,
+)
 from fscview.workbench.model.units import panel_width
 from fscview.workbench.ui.file_dialogs import file_to_open
 from fscview.workbench.ui.number_box import NumberBox
@@ -224,6 +231,14 @@ class FileRow(TextRow):
         self.browse.setToolTip("Choose a file")
         self._top.addWidget(self.browse)
         self.box.setFixedWidth(self.box.width() - self.browse.sizeHint().width() - 4)
+
+    def _set(self, value: object) -> None:
+        if isinstance(value, str) and value and names_file(value):
+            value = str(Path(value).expanduser().absolute())
+        if self.control.name == "background" and value:
+            self._session.ask(Open(str(value), "background"))
+        else:
+            super()._set(value)
 
     def _browse(self) -> None:
         suffixes, catalogue = self.control.suffixes, self._session.catalogue

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
-    QFileDialog,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
@@ -17,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from fscview.files.assets import ASSETS
 from fscview.workbench.model.session import Notice, Session
+from fscview.workbench.ui.file_dialogs import file_to_open
 from fscview.workbench.ui.widgets import button, label, named
 
 _QUIT_MS = 3000
@@ -50,13 +50,12 @@ class StudyDialog(QDialog):
         self.observer.setFocus()
 
     def _browse(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self, "Open a study", "", "Studies (*.toml)")
-        if name:
+        if name := file_to_open(self, "Open a study", "Studies", [".toml"]):
             self.study.setCurrentText(name)
 
 
 class Launcher:
-    """`claim_screen` ends any live run, and gives the options that name the screen."""
+    """`claim_screen` ends any live run, and gives the options that describe the screen."""
 
     def __init__(
         self, window: QWidget, session: Session, claim_screen: Callable[[], list[str]]

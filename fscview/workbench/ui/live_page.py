@@ -17,7 +17,7 @@ from fscview.workbench.model.device_events import (
     LiveWithheld,
 )
 from fscview.workbench.model.events import EngineLost
-from fscview.workbench.model.requests import ShareKeyboard, ShowLive, StopLive
+from fscview.workbench.model.requests import LiveOptions, ShareKeyboard, ShowLive, StopLive
 from fscview.workbench.model.session import Changed, Notice, Session
 from fscview.workbench.ui import consent
 from fscview.workbench.ui.live_options import LiveOptionsBox
@@ -113,9 +113,8 @@ class LivePage(QWidget):
             self._session.ask(StopLive(self._run))
             self._end(LiveEnded(self._run))
 
-    @property
-    def refresh_hz(self) -> float | None:
-        return self.options.refresh.value() or None
+    def chosen(self) -> LiveOptions:
+        return self.options.chosen(self.screens.currentIndex())
 
     def _share_keyboard(self) -> None:
         """A dialog keeps Escape for itself, so the fields pause while one is open."""
@@ -177,9 +176,8 @@ class LivePage(QWidget):
         return workspace.picture, workspace.viewing.background
 
     def _request(self) -> ShowLive:
-        options = self.options.chosen(self.screens.currentIndex())
         agreed = self._accepted_flicker, self._agreed == self._scene()
-        return ShowLive(self._run, self._session.workspace.as_live(), options, *agreed)
+        return ShowLive(self._run, self._session.workspace.as_live(), self.chosen(), *agreed)
 
     def _update(self, *_: object) -> None:
         if self._is_live and not self._is_steered and (request := self._request()) != self._asked:

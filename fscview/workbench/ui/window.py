@@ -164,8 +164,13 @@ class Workbench(QMainWindow):
 
     def _claim_screen(self) -> list[str]:
         self.live.stop()
-        stated = [f"--refresh-hz={self.live.refresh_hz}"] if self.live.refresh_hz else []
-        return [f"--screen={self.live.screens.currentIndex()}", *stated]
+        chosen = self.live.chosen()
+        stated = {
+            "refresh-hz": chosen.refresh_hz,
+            "monitor": chosen.monitor_file,
+            "monitor-response": chosen.monitor_response,
+        }
+        return [f"--screen={chosen.screen}", *(f"--{k}={v}" for k, v in stated.items() if v)]
 
     def _entitle(self, *_: object) -> None:
         picture, path = self.session.workspace.picture, self.session.path

@@ -11,11 +11,16 @@ from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QPainter, QPicture
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+from scipy.io import wavfile
 
 import fscview
 from fscview.panel.file import preset_names, values_of
+from fscview.workbench.model.device_events import LiveReported
+from fscview.workbench.model.events import Findings
 from fscview.workbench.model.session import Notice
 from fscview.workbench.ui.findings import FindingsDialog
+from tests.photodiode.recordings import record, report_of
 from tests.workbench.ui.bench import LEFT, choosing, drop, pause, until
 
 
@@ -215,7 +220,11 @@ def test_a_figure_points_to_its_worst_place_and_a_region_leaves_it_out(bench, tm
 def test_a_target_s_lap_is_measured_frame_by_frame(bench):
     rows, page = bench.window.settings.rows, bench.window.design.frames
     bench.session.set("picture", "pattern:square")
+    bench.type_into(rows["background"].editor, "absent.png")
+    assert "absent.png" in bench.notice()
+    assert bench.session.workspace.viewing.background is None
     bench.type_into(rows["background"].editor, "#404040")
+    until(lambda: bench.session.workspace.viewing.background)
     bench.type_into(rows["width_px"].editor, "20")
     bench.type_into(rows["speed_widths_per_s"].editor, "1200")
     bench.session.set("path", "sweep")
@@ -228,3 +237,19 @@ def test_a_target_s_lap_is_measured_frame_by_frame(bench):
     until(lambda: page.series and page.series.is_done)
     (grid,) = page.series.grids["relative_cbu"]
     assert list(*grid.axes.values()) == pytest.approx(np.arange(10) / 60)
+
+
+def test_a_recording_is_verified_against_the_last_run(bench, tmp_path):
+    report = report_of()
+    wavfile.write(tmp_path / "patch.wav", 48000, record(report, repeats=[30, 100]))
+    bench.session.publish(
+        LiveReported(report | {"patch_lit": [int(i == 0) for i in report["field_indices"]]})
+    )
+    found = []
+    bench.session.on(Findings, found.append)
+    with choosing(tmp_path / "patch.wav"):
+        bench.window.live.options.verify.click()
+    until(lambda: found)
+    assert found[0].lines == tuple(fscview.verify(tmp_path / "patch.wav", report).lines())
+    assert found[0].png.startswith(b"\x89PNG")
+    QApplication.activeModalWidget().close()
