@@ -30,9 +30,9 @@ def correct(light: Floats, correction: Correction) -> None:
     """Rewrite (fields, height, width, 3) light, planar as `light` gives it, for an sRGB monitor."""
     planes = np.moveaxis(light, 3, 1)
     fields, _, height, width = planes.shape
-    into_gamut(planes)
+    is_lit = into_gamut(planes)
     for primary in range(3):
-        lit = [field for field in range(fields) if planes[field, primary].max() > 0]
+        lit = [field for field in range(fields) if is_lit[field, primary]]
         # Most schemes show each primary in two fields, and a table of those is far quicker.
         if len(lit) <= 2 <= fields:
             pair = sorted([*lit, *sorted(set(range(fields)) - set(lit))][:2])
@@ -42,10 +42,18 @@ def correct(light: Floats, correction: Correction) -> None:
             _solve(planes, primary, correction)
 
 
-def into_gamut(planes: Floats) -> None:
-    """Move (fields, 3, height, width) toward the grey of equal luminance, as `encode.glsl` does."""
-    if planes.min() < 0:
-        in_bands(_into_gamut, planes.shape[2], planes.shape[3] * len(planes), planes)
+def into_gamut(planes: Floats) -> Ints:
+    """Move (fields, 3, height, width) toward the grey of equal luminance, as `encode.glsl` does.
+
+    It gives (fields, 3), which is 0 where a plane is all dark.
+    """
+    # One pass over the numbers' bits finds both a negative one and one that is not zero.
+    words = planes.view(np.int32).reshape(len(planes), 3, -1)
+    bits: Ints = np.bitwise_or.reduce(words, axis=2)
+    if (bits >= 0).all():
+        return bits
+    in_bands(_into_gamut, planes.shape[2], planes.shape[3] * len(planes), planes)
+    return (planes.max(axis=(2, 3)) > 0).astype(np.int32)
 
 
 @lru_cache(maxsize=12)

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-from fscview.colour.grey_to_grey import GreyToGrey
 from fscview.errors import InputError
+
+if TYPE_CHECKING:
+    from fscview.colour.grey_to_grey import GreyToGrey
 
 Shares: TypeAlias = Sequence[float] | None
 """The fields' relative durations, in the order shown. None where they are equal."""
@@ -28,10 +30,10 @@ class LiquidCrystal:
     fall_ms: float = 0.0
     overdrive: float = 0.0
     black_share: float = 0.0
-    measured: GreyToGrey | None = None
+    measured: "GreyToGrey | None" = None
 
     @property
-    def table(self) -> GreyToGrey | None:
+    def table(self) -> "GreyToGrey | None":
         return self.measured and self.measured.scaled(self.rise_ms, self.fall_ms)
 
     @property
