@@ -11,7 +11,7 @@ Record = Mapping[str, Any]
 _SHOWN = {
     "live": "Fields were shown in turn, in step with the monitor's refreshes",
     "synthesised": "No fields were shown: each stimulus was a simulated retinal image",
-    "prototype": "Stimuli were shown on a prototype",
+    "prototype": "Stimuli were shown on the prototype, and instructions on a monitor",
 }
 _LEVELS = {
     "scheme": ("scheme", ""),
@@ -56,29 +56,31 @@ def _apparatus(record: Record) -> Iterator[str]:
     """Always as many sentences, of which some are empty."""
     monitor, live = record["monitor"], record["stimulus"] == "live"
     (width, height), white = monitor["resolution"], monitor["white_cd_per_m2"]
+    # Beside a prototype, the monitor shows only words, and the size and white are the prototype's.
+    display = "prototype" if record["prototype"] else "monitor"
+    if record["prototype"]:
+        name, drawn, rate = record["prototype"]["device"], "", ""
+    else:
+        name, drawn = monitor["name"] or "unnamed", f", and drawn by {record['renderer']}"
+        rate = f" at {monitor['reported_hz']:.0f} Hz" if monitor["reported_hz"] else ""
+    yield f"Stimuli were made by fscview {record['fscview_version']} on {record['system']}{drawn}"
     yield (
-        f"Stimuli were made by fscview {record['fscview_version']} on {record['system']}, "
-        f"and drawn by {record['renderer']}"
-    )
-    rate = f" at {monitor['reported_hz']:.0f} Hz" if monitor["reported_hz"] else ""
-    yield (
-        f"The monitor ({monitor['name'] or 'unnamed'}) had {width} × {height} pixels{rate}, "
+        f"The {display} ({name}) had {width} × {height} pixels{rate}, "
         f"and was {monitor['width_mm']:.0f} mm wide"
     )
-    device = f" ({record['prototype']['device']})" if record["prototype"] else ""
-    yield _SHOWN[record["stimulus"]] + device
+    yield _SHOWN[record["stimulus"]]
     if record["calibration"]:
         yield (
             "The monitor was calibrated from a file"
             + f", and its white was {white or 0:.4g} cd/m²" * bool(white)
         )
     elif white:
-        yield f"The monitor was not calibrated, and its white was stated to be {white:.4g} cd/m²"
+        yield f"The {display} was not calibrated, and its white was stated to be {white:.4g} cd/m²"
     else:
-        yield "The monitor was not calibrated, so luminances are relative"
+        yield f"The {display} was not calibrated, so luminances are relative"
     response = record["response"]
     allowed = f"given as {response['given']}" if response else "assumed to be instant"
-    yield f"Its response was {allowed}" * live
+    yield f"The monitor's response was {allowed}" * live
     yield " ".join(record.get("fidelity", ())).removesuffix(".")
     rates = (
         f"{_listed([round(each) for each in rates_hz])} Hz for {scheme}"
@@ -105,11 +107,10 @@ def _procedure(study: Record) -> Iterator[str]:
     )
     yield _task(study)
     repeats = "once" if study["repeats"] == 1 else f"{study['repeats']} times"
-    yield (
-        f"After {_count(study['practice_trials'], 'practice trial')}, each condition was run "
-        f"{repeats}, in a random order (seed {study['seed']})"
-    )
-    yield f"{_count(study['catch_trials'], 'catch trial')} came among them" * bool(
+    yield f"Each condition was run {repeats}, in a random order (seed {study['seed']})"
+    practice = study["practice_trials"]
+    yield f"{_count(practice, 'practice trial')} came first" * bool(practice)
+    yield f"{_count(study['catch_trials'], 'catch trial')} came among the others" * bool(
         study["catch_trials"]
     )
     yield f"A break came every {_count(study['break_every'], 'trial')}" * bool(study["break_every"])
