@@ -12,6 +12,7 @@ from fscview.cli.options import display_options
 from fscview.jobs.options import DisplayOptions, check_positive, parse_pair
 from fscview.panel.keys import KEYS
 from fscview.system.display import has_display
+from fscview.system.interrupts import exit_on_interrupt, undone_if_forced
 
 if TYPE_CHECKING:
     from fscview.workbench.model.state import Workspace
@@ -43,12 +44,15 @@ def command(
         return
     from fscview.workbench.engine.process import Engine
 
+    # From now, since Qt aborts if a KeyboardInterrupt comes while it loads.
+    exit_on_interrupt()
     # The engine loads numba while this process loads Qt.
     engine = Engine(plugins)
-    from fscview.workbench.ui.application import run_workbench
+    with undone_if_forced(engine.abandon):
+        from fscview.workbench.ui.application import run_workbench
 
-    typed = picture is not None or display != DisplayOptions()
-    run_workbench(engine, workspace, path, typed, refresh_hz)
+        typed = picture is not None or display != DisplayOptions()
+        run_workbench(engine, workspace, path, typed, refresh_hz)
 
 
 def _workspace(

@@ -8,7 +8,7 @@ from multiprocessing.connection import Connection
 
 from fscview.system.child import start_child
 from fscview.workbench.engine.channel import Channel
-from fscview.workbench.model.events import EngineLost, Send
+from fscview.workbench.model.events import EngineLost, Rendered, Send
 from fscview.workbench.model.requests import Request
 
 _QUIT_TIMEOUT_S = 5.0
@@ -22,7 +22,7 @@ class Engine:
         self.process, ours = start_child(__name__, quiet=False)
         self._channel = Channel(ours)
         ours.send(plugins)
-        self._closing = False
+        self._closing = self._has_rendered = False
         # The pipe fills while the engine is still importing, and `ask` must never wait for that.
         self._outbox: queue.SimpleQueue[Request | None] = queue.SimpleQueue()
         self._threads = [threading.Thread(target=self._post, name="to engine", daemon=True)]
@@ -33,6 +33,7 @@ class Engine:
 
         def relay() -> None:
             while (event := self._channel.receive()) is not None:
+                self._has_rendered |= isinstance(event, Rendered)
                 if not self._closing:
                     on_event(event)
             if not self._closing:
@@ -55,6 +56,11 @@ class Engine:
         for thread in self._threads:
             thread.join(_QUIT_TIMEOUT_S)
         self._channel.close()
+
+    def abandon(self) -> None:
+        """Until its first picture it has nothing to tidy, and would not notice a closed pipe."""
+        if not self._has_rendered:
+            self.process.kill()
 
     def _post(self) -> None:
         while (request := self._outbox.get()) is not None:

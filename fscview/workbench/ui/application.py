@@ -13,7 +13,6 @@ from PySide6.QtWidgets import QApplication
 
 from fscview.errors import FscviewError, HardwareError, InputError
 from fscview.files.assets import ASSETS
-from fscview.system.interrupts import exit_on_interrupt
 from fscview.workbench.engine.lane import explained
 from fscview.workbench.engine.process import Engine
 from fscview.workbench.model.events import EngineLost, Failed, Rendered
@@ -86,7 +85,6 @@ def run_workbench(
     refresh_hz: float | None = None,
 ) -> None:
     """Until the window is closed. What was `typed` on the command line and is bad is raised."""
-    exit_on_interrupt()
     qInstallMessageHandler(_on_message)
     application = QApplication.instance() or QApplication(["fscview"])
     bridge = Bridge(engine, workspace, path)
