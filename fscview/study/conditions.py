@@ -113,7 +113,7 @@ def _crossed(study: Study, varied: str) -> Iterator[Condition]:
     moves: list[tuple[float, str, float | None]] = [*product(speeds, table.path, [None])]
     moves += [(0.0, "", saccade) for saccade in saccades]
     colours = table.colour or (() if table.picture else ("white",))
-    looks: list[tuple[str, str, str]] = [(colour, _srgb(study, colour), "") for colour in colours]
+    looks = [(colour, _srgb(study, colour), "") for colour in colours]
     looks += [("", "", picture) for picture in table.picture or ()]
     for scheme, look, size, (speed, path, saccade), luminance, rate, moved, behind in product(
         table.scheme,
@@ -128,7 +128,8 @@ def _crossed(study: Study, varied: str) -> Iterator[Condition]:
         if saccade and moved and False in table.compensate:
             continue  # a still picture has no motion to compensate
         behind = srgb_of(_named(study, behind)) or behind
-        shown = Condition(scheme, *look, size, study.viewing.distance_mm, speed, luminance, rate)
+        (colour, srgb, picture), distance = look, study.viewing.distance_mm
+        shown = Condition(scheme, colour, srgb, picture, size, distance, speed, luminance, rate)
         shown = replace(shown, compensate=moved, saccade_deg=saccade, path=path, background=behind)
         for settings in _settings(study, scheme):
             condition = replace(shown, settings=settings, varied=varied)

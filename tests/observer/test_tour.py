@@ -1,5 +1,6 @@
 import time
 from contextlib import ExitStack
+from functools import cache
 from types import SimpleNamespace
 
 import pytest
@@ -19,6 +20,7 @@ from tests.monitors import monitors
 
 STEPS = read_tour(SHIPPED_TOUR)
 MOVING = STEPS[2]
+TILES = cache(tour.tiles_of)
 SHORT = """
 [[step]]
 title = "Words"
@@ -86,6 +88,7 @@ class Scripted:
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
     monkeypatch.setattr(tour, "CHANGE_EVERY_S", 0)
+    monkeypatch.setattr(tour, "tiles_of", TILES)
 
 
 def guide(window, steps, loop=False, may_be_live=True):
