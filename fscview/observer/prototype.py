@@ -57,16 +57,24 @@ def set_up_prototype(
         )
     rig = Rig(study, folder, screen, geometry, Monitor(), stimulus="prototype")
     check_fit(rig)
-    whites = []
+    whites, rates_hz = [], dict[str, list[int]]()
     for condition in everything_shown(study):
         ends = level_range(study, condition) if condition.varied == "field-rate" else ()
         for each in [at_level(study, condition, end) for end in ends] or [condition]:
             for fringes in (True, False)[: 1 + (bool(each.varied) or study.catch_trials > 0)]:
                 with closing(frames := _Frames(rig, tether, each, fringes)):
                     whites.append(frames.full_white)
+            rates = {*rates_hz.get(each.scheme, ()), round(frames.field_rate_hz)}
+            rates_hz[each.scheme] = sorted(rates)
     light = light_of(study, study.viewing.white_cd_per_m2, min(whites))
     how = " ".join([f"Stimuli are on the prototype: {device.describe()}.", *motion_notes(rig)])
-    return replace(rig, light=light, notes=(how, size_note, light.note), flashing=flashing_in(rig))
+    return replace(
+        rig,
+        light=light,
+        notes=(how, size_note, light.note),
+        flashing=flashing_in(rig),
+        rates_hz=rates_hz,
+    )
 
 
 def _own_geometry(study: Study, panel: Panel) -> tuple[Geometry, str]:
@@ -169,6 +177,7 @@ class PrototypeBooth(Booth):
                 window.show([*label, *before])
                 # The upload is part of the dark, whose length must not tell the stimuli apart.
                 self._wait(time.perf_counter() + study.dark_s + longest_s - frames.upload_s)
+                losses = self._tether.status.statistics.reconnections
                 times_s, events = [self._change(first, frames, number)], []
                 until_s = times_s[0] + study.stimulus_s
                 if condition.saccade_deg:
@@ -183,9 +192,12 @@ class PrototypeBooth(Booth):
                 self._change(None, frames)
                 swaps_s = [round(each - times_s[0], 6) for each in times_s]
                 times = {"onset_s": times_s[0], "events": events, "swap_times_s": swaps_s}
+                losses = self._tether.status.statistics.reconnections - losses
                 hz = self.rig.screen.refresh.hz
                 intervals.append(
-                    Interval(hz, frames.field_rate_hz, times, False, 0, skipped, frames.warnings)
+                    Interval(
+                        hz, frames.field_rate_hz, times, False, losses, skipped, frames.warnings
+                    )
                 )
         return intervals
 

@@ -81,7 +81,8 @@ def _read(path: Path) -> dict[str, Any]:
         record = json.loads(read_text(path))
     except (json.JSONDecodeError, RecursionError):
         record = None
-    if not isinstance(record, dict) or not isinstance(record.get("monitor"), dict):
+    monitor = record.get("monitor") if isinstance(record, dict) else None
+    if not (isinstance(monitor, dict) and isinstance(monitor.get("reported_hz"), int | float)):
         raise InputError(f"{path} is not the record of a sitting, or is damaged.")
     check_format_version(record.get("format_version"), FORMAT_VERSION, "sitting record", path)
     return record
@@ -113,7 +114,7 @@ def changes(rows: Sequence[Row], then: Mapping[str, Any], now: Mapping[str, Any]
         if had_white != bool(monitor["white_cd_per_m2"]):
             yield "a known luminance" if had_white else "no known luminance"
         return
-    old, new = then["monitor"].get("reported_hz", 0), monitor["reported_hz"]
+    old, new = then["monitor"]["reported_hz"], monitor["reported_hz"]
     if now["stimulus"] == "live" and differs(old, new, _REPORTED_RATE_TOLERANCE):
         yield f"a rate of {old:.0f} Hz, not {new:.0f}"
     for key, what in (("resolution", "a resolution of"), ("white_cd_per_m2", "a white of")):
