@@ -2,9 +2,11 @@
 
 import math
 import time
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from fscview.observer.set_up import check_fit, flashing_in, geometry_of, light_o
 from fscview.observer.text import Cross
 from fscview.observer.trials import Booth, Interval
 from fscview.observer.window import Window
-from fscview.panel.file import load_panel
+from fscview.panel.file import load_panel, with_keys
 from fscview.panel.model import Panel
 from fscview.safety import Pace
 from fscview.stimuli.motion import Motion
@@ -37,7 +39,12 @@ _ALIKE = 0.02
 
 
 def set_up_prototype(
-    study: Study, folder: Path, screen: Screen, tether: Tether, panel_name: str | None
+    study: Study,
+    folder: Path,
+    screen: Screen,
+    tether: Tether,
+    panel_name: str | None,
+    keys: Mapping[str, Any],
 ) -> Rig:
     """Refuse now whatever the device could not show later."""
     tether.wait(lambda status: status.phase != "connecting")
@@ -46,12 +53,12 @@ def set_up_prototype(
     if device.subpixels:
         size = None if panel_name else device.fixed_size or _USUAL_SIZE
         zones = None if panel_name else device.fixed_zones or study.zones
-        panel = load_panel(panel_name or "ideal", size=size, zones=zones)
+        panel = with_keys(load_panel(panel_name or "ideal", size=size, zones=zones), keys)
         geometry, size_note = _own_geometry(study, panel)
     else:
         geometry, _ = geometry_of(study, screen)
         panel = load_panel(panel_name or "ideal", size=screen.size, zones=device.fixed_zones)
-        geometry = replace(geometry, panel=panel)
+        geometry = replace(geometry, panel=with_keys(panel, keys))
         size_note = (
             "It has no LC, so set it at the monitor's centre. The crosses are on the monitor."
         )

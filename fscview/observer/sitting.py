@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from fscview.errors import InputError
 from fscview.files.text import read_text
+from fscview.jobs.options import assigned
 from fscview.live.packing import pictures_per_refresh
 from fscview.live.run import ClosedByUser
 from fscview.observer.keys import key_names
@@ -29,8 +30,11 @@ from fscview.study.file import SHIPPED, Study, Viewing, read_study
 from fscview.study.record import hashed
 from fscview.study.run import Run, was_begun_with
 from fscview.study.values import picture_in
+from fscview.system.interrupts import undone_if_forced
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
+
+_BLANK_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Equipment:
     panel: str | None = None
     baud: int = Settings.baud
     max_led: float = Settings.max_led
+    set: tuple[str, ...] = ()
 
 
 def open_study(path: Path, stimulus: str | None, viewing: dict[str, Any]) -> Study:
@@ -102,6 +107,7 @@ def run_study(
         if was_begun_with(earlier, path.stem, observer, folder):
             study, source = earlier, begun
     _check_prototype(study, equipment)
+    keys = assigned(equipment.set, "--set")
     packed = pictures_per_refresh(equipment.pack) > 1
     monitor = load_monitor(
         study.viewing.monitor, study.viewing.monitor_response, packed, path.parent
@@ -118,12 +124,13 @@ def run_study(
         if port is not None:
             settings = Settings(baud=equipment.baud, max_led=equipment.max_led)
             tether = stack.enter_context(Tether(port, settings))
+            stack.enter_context(undone_if_forced(partial(_put_out, tether)))
         screen = equipment.screen, monitor, equipment.refresh_hz, equipment.pack
         window = stack.enter_context(Window(*screen, None if tether else markers))
         if tether:
             send = None if markers is None else opener(markers)()
             setting_up = partial(
-                set_up_prototype, study, path.parent, window.screen, tether, equipment.panel
+                set_up_prototype, study, path.parent, window.screen, tether, equipment.panel, keys
             )
             booth: Booth = PrototypeBooth(window, window.meanwhile(setting_up), tether, send)
         else:
@@ -142,9 +149,14 @@ def run_study(
     return window.left_work
 
 
+def _put_out(tether: Tether) -> None:
+    tether.show(None)
+    tether.wait(lambda _: tether.is_up_to_date, _BLANK_S)
+
+
 def _check_prototype(study: Study, equipment: Equipment) -> None:
     if equipment.port is None:
-        for name in ("panel", "baud", "max_led"):
+        for name in ("panel", "set", "baud", "max_led"):
             if getattr(equipment, name) != getattr(Equipment, name):
                 raise InputError(
                     f"--{name.replace('_', '-')} is for a prototype, so it needs --port."

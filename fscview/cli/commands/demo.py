@@ -10,7 +10,7 @@ from fscview.cli.live_options import RefreshHz
 from fscview.cli.monitor_options import MonitorResponse
 from fscview.cli.observing import MonitorFile, Plugins, ScreenNumber, load_plugins, tell
 from fscview.errors import InputError
-from fscview.system.interrupts import leave
+from fscview.system.interrupts import exit_on_interrupt, leave
 
 
 def command(
@@ -53,6 +53,7 @@ def command(
     load_plugins(plugin)
     steps = read_tour(tour or SHIPPED_TOUR)
 
+    exit_on_interrupt()  # a KeyboardInterrupt while Qt is being imported would abort the process
     from fscview.observer.tour import Guide, Pace
     from fscview.observer.window import Window
     from fscview.panel.monitor_file import load_monitor

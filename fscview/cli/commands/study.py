@@ -13,7 +13,7 @@ from fscview.cli.options import JsonFlag
 from fscview.errors import InputError, warn
 from fscview.files.assets import ASSETS
 from fscview.live.packing import PACK_NOTICE, pictures_per_refresh
-from fscview.system.interrupts import leave
+from fscview.system.interrupts import exit_on_interrupt, leave
 
 _SHIPPED = "one of " + ", ".join(sorted(path.stem for path in ASSETS.glob("studies/*.toml")))
 _DEFAULT_REPORT = Path("study-report.html")
@@ -66,6 +66,10 @@ def run(
     panel: Annotated[
         str | None, typer.Option(metavar="PRESET|FILE.toml", help="--port: the prototype's panel.")
     ] = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="--port: change one of its panel's keys."),
+    ] = None,
     baud: Annotated[int, typer.Option(metavar="N", help="--port: its line rate.")] = 115_200,
     max_led: Annotated[
         float,
@@ -74,6 +78,7 @@ def run(
     plugin: Plugins = None,
 ) -> None:
     """Run a study full screen, or resume it. Escape stops it, and loses no finished trial."""
+    exit_on_interrupt()  # a KeyboardInterrupt while Qt is being imported would abort the process
     from fscview.observer.sitting import Equipment, run_study
     from fscview.study.file import study_path
 
@@ -91,7 +96,16 @@ def run(
         "patch": patch or None,
     }
     equipment = Equipment(
-        screen, refresh_hz, pack, markers, allow_change, port, panel, baud, max_led
+        screen,
+        refresh_hz,
+        pack,
+        markers,
+        allow_change,
+        port,
+        panel,
+        baud,
+        max_led,
+        tuple(changes or ()),
     )
     kind = stimulus.value if stimulus else None
     if run_study(study_path(study), observer, results, kind, viewing, equipment, tell):
