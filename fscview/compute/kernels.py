@@ -48,6 +48,7 @@ CORES = _count_cores()
 FEW_CORES = CORES <= 4
 _USUAL = _Pool("kernel", CORES)
 _LIVE = _Pool("live", 1 if FEW_CORES else CORES - 1)
+_ALONE = _Pool("alone", 1)
 _SPARE = _Pool("spare", max(1, CORES // 4), make_thread_idle)
 
 
@@ -144,7 +145,7 @@ def in_bands(band: Callable[..., None], count: int, cost: int, *arguments: Any) 
 
     `cost` is about the number of pixels in one item, such as the width of a row.
     """
-    pool = _thread.pool or (_SPARE if _is_live() else _USUAL)
+    pool = _pool()
     bands = max(1, min(pool.cores, count, count * cost // _WORK_WORTH_A_THREAD))
     first, *rest = pairwise(count * i // bands for i in range(bands + 1))
     others = [pool.submit(band, *span, *arguments) for span in rest]
@@ -153,8 +154,14 @@ def in_bands(band: Callable[..., None], count: int, cost: int, *arguments: Any) 
         other.result()
 
 
-def _is_live() -> bool:
-    return time.monotonic() < max(_live_until_s.copy().values(), default=0.0)
+def cores_at_hand() -> int:
+    """How many bands this thread's kernels may run in now."""
+    return _pool().cores
+
+
+def _pool() -> _Pool:
+    is_live = time.monotonic() < max(_live_until_s.copy().values(), default=0.0)
+    return _thread.pool or (_SPARE if is_live else _USUAL)
 
 
 @contextmanager
@@ -175,6 +182,11 @@ def live_first() -> Iterator[None]:
 def leaving_cores_free() -> AbstractContextManager[None]:
     """Keep this thread's kernels to a quarter of the cores, which give way to any other work."""
     return _using(_SPARE)
+
+
+def on_one_core() -> AbstractContextManager[None]:
+    """For a thread whose neighbours are processes with a core each."""
+    return _using(_ALONE)
 
 
 @contextmanager

@@ -11,10 +11,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from traceback import walk_stack
+from types import FrameType
 from typing import NoReturn
 
 INTERRUPTED = 130
 _TIME_TO_TIDY_S = 1.0
+_IMPORTER = "importlib._bootstrap"
 
 _undo: list[Callable[[], object]] = []
 _heard = threading.Event()
@@ -77,8 +80,11 @@ def _handle(handler: Callable[..., object] | signal.Handlers) -> None:
         signal.signal(signal.SIGINT, handler)
 
 
-def _interrupt(*_: object) -> None:
+def _interrupt(_number: int, frame: FrameType | None) -> None:
     _heard.set()
+    # Some extensions, PySide among them, abort the process if their import raises.
+    if any(each.f_globals.get("__name__") == _IMPORTER for each, _ in walk_stack(frame)):
+        leave()
     sys.unraisablehook = sys.excepthook = threading.excepthook = _say_nothing
     raise KeyboardInterrupt
 

@@ -4,6 +4,9 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+
+from fscview.system.interrupts import undone_if_forced
 
 _ESCAPE = b"\x1b"
 
@@ -31,8 +34,10 @@ else:
         if not in_foreground:
             yield lambda: False
             return
+        restore = partial(termios.tcsetattr, 0, termios.TCSADRAIN, before)
         tty.setcbreak(0, termios.TCSANOW)
         try:
-            yield lambda: bool(select.select([0], [], [], 0)[0]) and _ESCAPE in os.read(0, 64)
+            with undone_if_forced(restore):
+                yield lambda: bool(select.select([0], [], [], 0)[0]) and _ESCAPE in os.read(0, 64)
         finally:
-            termios.tcsetattr(0, termios.TCSADRAIN, before)
+            restore()

@@ -11,7 +11,7 @@ from fscview.version import VERSION
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 
 SCRIPT = """
-import ctypes, sys, threading, time
+import ctypes, os, sys, threading, time
 import fscview.cli.main
 from fscview.__main__ import main
 from fscview.system.interrupts import exit_on_interrupt, undone_if_forced
@@ -37,6 +37,16 @@ def turned_into_another_error():
         wait()
     except KeyboardInterrupt:
         raise ImportError("a library failed to load") from None
+
+def in_an_import_that_would_abort():
+    class Finder:
+        def find_spec(*_):
+            try:
+                wait()
+            finally:
+                os.abort()
+    sys.meta_path.insert(0, Finder)
+    import something_slow
 
 def behind_a_thread():
     threading.Thread(target=time.sleep, args=[600]).start()
@@ -68,6 +78,7 @@ main()
         ("dropped_by_a_finaliser", 130, "undone"),
         ("in_native_code", 130, "undone"),
         ("in_an_event_loop", 130, "undone"),
+        ("in_an_import_that_would_abort", 130, "undone"),
         ("turned_into_another_error", 130, ""),
         ("behind_a_thread", 130, ""),
         ("in_a_show", 0, f"fscview {VERSION}"),
