@@ -49,6 +49,7 @@ def _starts(folder: Path) -> list[Result]:
                 "NUMBA_CACHE_DIR": str(folder / "numba"),
                 "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
                 "PYTHONDONTWRITEBYTECODE": "",
+                "FSCVIEW_COMPILE_AHEAD": "0",
             }
             with (folder / "Xvfb_screen0").open("rb") as file:
                 memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)

@@ -61,7 +61,7 @@ def main():
     window.live.screens.setCurrentIndex(1)
     with pressing("Go live"):
         # No person sees this monitor, so the guard is lifted: a slow run is a result too.
-        window.live.start(accept_flicker=True)
+        window.live.start(accept_flicker=True, accept_content=True)
     until(lambda: len(seen[LiveProgress]) > 2)
     window.toggle_dock(window.docks["Plots"])
     until(lambda: window.plots.plots)

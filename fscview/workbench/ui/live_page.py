@@ -93,7 +93,8 @@ class LivePage(QWidget):
             self.plot.draw([], 1.5 / self.screen().refreshRate(), _SWAPS_PLOTTED)
             self._row.addWidget(self.plot, 4)
 
-    def start(self, accept_flicker: bool = False) -> None:
+    def start(self, accept_flicker: bool = False, accept_content: bool = False) -> None:
+        self._agreed = self._scene() if accept_content else None
         self._has_read_notice = self._has_read_notice or consent.read_notice(self)
         self._set_live(self._has_read_notice)
         if self._is_live:
@@ -164,11 +165,11 @@ class LivePage(QWidget):
             if consent.accept_flicker(self, self._refusal):
                 self.start(accept_flicker=True)
         elif consent.accept_content(self, self._withheld):
-            self._agreed = self._scene()
             if self._is_live:
+                self._agreed = self._scene()
                 self._update()
             else:
-                self.start(self._accepted_flicker)
+                self.start(self._accepted_flicker, accept_content=True)
 
     def _scene(self) -> object:
         """An agreement to flashing holds for this, at any speed, until the run ends."""
@@ -239,8 +240,6 @@ class LivePage(QWidget):
             return
         self._set_live(False)
         self._refusal = ended.problem or ""
-        if not ended.refused:
-            self._agreed = None
         if ended.problem or self._intervals_s:
             self._withheld = ""
         self.counts.setText(f"Ended: {self.counts.text()}" if self._intervals_s else "Not live")
