@@ -15,6 +15,8 @@ from fscview.system.shared_memory import unlink_all
 
 
 def main(pipe: Connection) -> None:
+    hurry_thread()
+    # Its thread inherits that, and so does not wait for a core while it holds the GIL.
     outbox = Outbox(pipe)
 
     def receive() -> Order | None:
@@ -38,7 +40,6 @@ def main(pipe: Connection) -> None:
 
     # Qt otherwise waits 5 ms between a request to repaint and the repaint.
     os.environ["QT_QPA_UPDATE_IDLE_TIME"] = "0"
-    hurry_thread()
     # PySide hands an exception in a slot to this hook, and would otherwise carry on.
     sys.excepthook = fail
     try:

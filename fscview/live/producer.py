@@ -24,7 +24,7 @@ from fscview.stimuli.motion import Motion
 from fscview.stimuli.paths import POINTER, Point
 from fscview.system.priority import make_thread_idle
 
-PREPARATION_S = 3.5
+PREPARATION_S = 4.0
 # A solver that needs less of each frame's time than this keeps up with no head start.
 _EASY_SHARE = 1 / 3
 _CODE_STEPS = 1024
