@@ -1,7 +1,7 @@
 """The work of `fscview predict`, and the Python function of that name."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +14,8 @@ from fscview.eye.movement import HeadTurn, Saccade
 from fscview.jobs.eye import Eye
 from fscview.jobs.measure import recipes_from
 from fscview.jobs.options import DisplayOptions, Progress
-from fscview.jobs.subject import open_subject, panel_from, warn_of_idle_settings
+from fscview.jobs.panel import panel_from
+from fscview.jobs.subject import open_subject, warn_of_idle_settings
 from fscview.metrics.fringes import Target
 from fscview.metrics.prediction import (
     USUAL_GOAL,
@@ -25,7 +26,7 @@ from fscview.metrics.prediction import (
     check_speed,
 )
 from fscview.metrics.rating import Curve
-from fscview.panel.file import load_panel
+from fscview.panel.file import load_panel, with_keys
 from fscview.panel.model import Panel, checked_target
 from fscview.schemes.recipe import Recipe
 from fscview.schemes.settings import SETTINGS, takes_settings
@@ -45,6 +46,7 @@ def predict(
     duty: float | None = None,
     picture: Picture | None = None,
     goal: float = USUAL_GOAL,
+    set: Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> Prediction:
     """How people would rate the breakup of a square on black that they follow with their eyes.
@@ -56,8 +58,10 @@ def predict(
     duty: the share of each field for which the LEDs are lit. By default the panel's.
     picture: linear sRGB at the panel's size, whose worst patch is rated in place of the square.
     goal: the rating that `field_rate_needed_hz` keeps to.
+    set: keys of a panel file, such as `{"timing.led_ms": 1}`, in place of the panel's own.
     """
-    panel = with_duty(panel if isinstance(panel, Panel) else load_panel(panel), duty)
+    panel = panel if isinstance(panel, Panel) else load_panel(panel)
+    panel = with_duty(with_keys(panel, dict(set or {})), duty)
     target = Target(
         size_deg,
         linear_of_codes(colour, "The colour"),
@@ -96,8 +100,11 @@ def predict_all(
     """A row for each scheme at each rate, and each scheme's curve over every rate."""
     prepare_numba()
     rates_hz: list[float | None] = [_rate(text) for each in rates or () for text in each.split(",")]
+    rates_hz = [] if display.field_rate_hz else rates_hz
     panel, picture = panel_from(display), None
-    recipes = recipes_from(display, schemes or [panel.scheme or "rgb"])
+    recipes = recipes_from(
+        display, [display.scheme] if display.scheme else schemes or [panel.scheme or "rgb"]
+    )
     if question.picture is not None:
         subject = open_subject(question.picture, replace(display, scheme=recipes[0].scheme))
         if question.picture.lower().endswith(".npz"):

@@ -101,3 +101,9 @@ def test_a_value_with_no_meaning_is_refused_in_a_line(cli, flag, values, word):
 def test_linear_light_is_not_taken_for_codes():
     with pytest.raises(InputError, match="three codes"):
         predict(colour=(1.0, 1.0, 1.0))
+
+
+def test_a_repeated_panel_gives_a_row_for_each(cli):
+    rows = json.loads(cli("predict", "--panel", "ideal", "--panel", "dlp", "--json").out)
+    assert [row["varied"] for row in rows] == [{"panel": "ideal"}, {"panel": "dlp"}]
+    assert "panel=dlp" in cli("predict", "--vary", "panel=ideal,dlp").out

@@ -2,7 +2,7 @@
 
 import sys
 from contextlib import redirect_stdout
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,12 +18,13 @@ from fscview.cli.eye_options import (
 from fscview.cli.options import JsonFlag, display_options
 from fscview.cli.progress import progress_bar
 from fscview.cli.reports.figures import Luminance, PlotOutput, check_plot
+from fscview.errors import InputError
 from fscview.jobs.options import DisplayOptions
 
 
-@display_options("scheme", "field_rate_hz")
+@display_options("scheme", "field_rate_hz", rows=True)
 def command(
-    display: DisplayOptions,
+    displays: list[tuple[dict[str, Any], DisplayOptions]],
     picture: Annotated[
         str | None,
         typer.Argument(
@@ -71,6 +72,8 @@ def command(
     from fscview.jobs.predict import Question, predict_all
 
     check_plot(output, [picture] if picture else [])
+    if output is not None and len(displays) > 1:
+        raise InputError("A chart of ratings is of one display. Leave out -o, or give one of each.")
     eye = Eye(
         speed_deg_per_s=speed_deg_per_s,
         saccade=saccade,
@@ -92,7 +95,10 @@ def command(
     )
     # A user's scheme may print, and stdout may be promised to JSON.
     with progress_bar() as show, redirect_stdout(sys.stderr):
-        rows, curves = predict_all(question, display, scheme, field_rate, show)
-    print_predictions(rows, goal, as_json)
+        found = []
+        for varied, display in displays:
+            rows, curves = predict_all(question, display, scheme, field_rate, show)
+            found += [(varied, row) for row in rows]
+    print_predictions(found, goal, as_json)
     if output is not None:
         save_ratings_plot(output, curves, rows, goal)

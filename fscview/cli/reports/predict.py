@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import asdict
+from typing import Any
 
 from fscview.cli.output import print_json
 from fscview.cli.reports.figures import print_figures
 from fscview.metrics.prediction import Prediction
+from fscview.panel.keys import as_text
 from fscview.version import VERSION
 
 _COLUMNS = (
@@ -20,16 +22,22 @@ _COLUMNS = (
 )
 
 
-def print_predictions(rows: list[Prediction], goal: float, as_json: bool) -> None:
+def print_predictions(
+    found: list[tuple[dict[str, Any], Prediction]], goal: float, as_json: bool
+) -> None:
+    """Each row comes with what was varied for it."""
     if as_json:
-        print_json([asdict(row) | {"fscview_version": VERSION} for row in rows])
+        more = [({"varied": v} if v else {}) | {"fscview_version": VERSION} for v, _ in found]
+        print_json([asdict(row) | extra for (_, row), extra in zip(found, more, strict=True)])
         return
+    rows = [row for _, row in found]
     records = [
         asdict(row)
         | {"needed": _rate(row.field_rate_needed_hz), "hidden": _rate(row.phantom_array_free_hz)}
-        for row in rows
+        | {"varied": ", ".join(f"{key}={as_text(value)}" for key, value in varied.items())}
+        for varied, row in found
     ]
-    print_figures(records, ["scheme"], _COLUMNS)
+    print_figures(records, ["scheme", *(["varied"] if found[0][0] else [])], _COLUMNS)
     print(f"\nAt {rows[0].speed_deg_per_s:.3g}°/s. Ratings run from 1, none seen, to 5.")
     print(f"Needs is the lowest rate that keeps to {goal:g}. Flicker is seen above 1.")
     print("So is the phantom array, in a saccade, until the rate beside it.")
