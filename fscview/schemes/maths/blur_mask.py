@@ -16,7 +16,14 @@ def blur_mask_spread(size: Size, zones: Size) -> Spread:
     return Spread(_taps(size[0], zones[0]), _taps(size[1], zones[1]), flat=True)
 
 
+def _tent(offsets: Floats) -> Floats:
+    weights = np.maximum(1 - np.abs(offsets), 0)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
 def _taps(pixels: int, zones: int) -> Taps:
+    if zones >= _FINEST:  # nothing is doubled, so only the scaling is left
+        return Taps.between(pixels, zones, 1, _tent)
     image: Floats = np.eye(zones, dtype=np.float32)
     while len(image) < _FINEST:
         padded = np.pad(image.repeat(2, axis=0), ((1, 1), (0, 0)), mode="edge")
