@@ -101,8 +101,11 @@ def _quality(panel: fscview.Panel, scheme: str, frames: list[Picture]) -> Floats
 @contextmanager
 def _thorough() -> Iterator[None]:
     """Fit video frames with none of their short cuts."""
-    gaits = dict.fromkeys((2, 3), fit_descent.Gait(10, 0.07, 0.7))
-    with patch.object(fit_descent, "_GLANCE_PX", 10**6), patch.object(fitted, "_FRAME", gaits):
+    schedules = dict.fromkeys((2, 3), fit_descent.Schedule(10, 0.07, 0.7))
+    with (
+        patch.object(fit_descent, "_SUBSAMPLE_PX", 10**6),
+        patch.object(fitted, "_FRAME", schedules),
+    ):
         yield
 
 

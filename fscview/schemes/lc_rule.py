@@ -25,3 +25,7 @@ class LcRule:
     matrix: Floats | None = None
     ridge: tuple[float, ...] = (0.0, 0.0, 0.0)
     sharing: int = 1
+
+    def passable(self, led: Floats) -> Floats:
+        """The LEDs whose light its LC can pass at once, as fields that add up."""
+        return led.max(axis=0, keepdims=True) if self.method == Method.STENCIL_240 else led

@@ -63,7 +63,6 @@ class Solver:
         self.scheme = scheme = find_scheme(recipe.scheme)
         estimated = recipe.blur_mask and "blur_mask" in scheme.settings
         self._spread = blur_mask_spread(panel.size, panel.zones) if estimated else spread_of(panel)
-        self.leds_only = False
         self._previous_led: Floats | None = None
         self._memory: dict[str, Any] = {}
         self._showing: dict[str, Any] = {}

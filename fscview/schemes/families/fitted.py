@@ -5,6 +5,7 @@ changed.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,31 +19,32 @@ from fscview.schemes.maths.blocks import ROWS
 from fscview.schemes.maths.fit_descent import (
     DIMMEST_ROOT,
     Descent,
-    Gait,
+    Schedule,
     descend,
-    glance,
-    glance_size,
+    subsample,
+    subsample_size,
 )
+from fscview.schemes.maths.fit_highlights import Highlights, brightest_pixels, highlights_of
 from fscview.schemes.maths.fit_limit import flicker_of, within_limit
 from fscview.schemes.maths.fit_loss import ridge_of
-from fscview.schemes.maths.fit_prices import Prices
+from fscview.schemes.maths.fit_penalties import Penalties
 from fscview.schemes.maths.fit_seams import seamless
 from fscview.schemes.maths.least_squares import nearest_in_de00
 from fscview.schemes.maths.perceptual import to_white_ratios
 from fscview.schemes.maths.zones import neighbourhood, zone_mean_and_peak
 from fscview.schemes.recipe import Job, Recipe
 
-_STILL_STEPS = 200
+_STILL = Schedule(320, 0.07, 0.7, vertical_every=5)
 # A limit above this is first tried on the plain fit, which stands if it is within it.
 _SURE_TO_BIND = 0.75
-_LOW_LIMIT, _HIGH_LIMIT = Gait(290, 0.1, 0.85, upright=7), Gait(100, 0.07, 0.7)
-_FRAME = {2: Gait(8, 0.065, 0.65), 3: Gait(8, 0.085, 0.3)}
+_LOW_LIMIT, _HIGH_LIMIT = Schedule(400, 0.1, 0.85, vertical_every=7), Schedule(100, 0.07, 0.7)
+_FRAME = {2: Schedule(6, 0.08, 0.6, fewest_lines=48), 3: Schedule(6, 0.1, 0.3, fewest_lines=48)}
 
-# Changes in a zone's look: up to here is noise; full strides; starting afresh.
-_UNCHANGED, _HOT, _NEW = 0.004, 0.06, 0.16
+# Changes in a zone's features: up to here is noise; full steps; starting afresh.
+_UNCHANGED, _ACTIVE, _NEW = 0.004, 0.06, 0.16
 # A change over the whole picture is a cut, and counts this much more towards starting afresh.
 _CUT = 2.0
-_COOLING, _COLD = 0.8, 0.1
+_DECAY, _SETTLED = 0.8, 0.1
 # With less, rounding decides between fields of one colour, and a shader may decide otherwise.
 _LEAST_SHADER_RIDGE = 1e-3
 
@@ -51,28 +53,36 @@ _LEAST_SHADER_RIDGE = 1e-3
 class _Fit:
     """What one frame of a video leaves for the next.
 
-    look, level: the picture that it was fitted to, as each zone's √mean and √peak, and `_level`.
-    heat: (rows, columns, 1), how unsettled each zone is, from 0 to 1.
+    features, level: the picture that it was fitted to, as each zone's √mean and its cells' √peaks,
+        and `_level`.
+    activity: (rows, columns, 1), how unsettled each zone is, from 0 to 1.
     """
 
     descent: Descent
-    look: Floats
+    features: Floats
     level: Floats
-    heat: Floats
+    activity: Floats
 
 
 def fitted_leds(fields: int, job: Job) -> Floats:
-    brief = glance(replace(job, changed=None))
-    mean, peak = zone_mean_and_peak(brief.planes, job.panel.zones)
-    # The peak counts for less, since one noisy pixel sets it.
-    look, level = np.sqrt(np.dstack([mean, peak / 16])), _level(peak)
+    small = subsample(replace(job, changed=None))
+    mean, peak = zone_mean_and_peak(small.planes, job.panel.zones)
+    brightest = brightest_pixels(job)
+    cells = (brightest[..., 0] + brightest[..., 1] + brightest[..., 2]) / 3
+    peaks = np.dstack([cells[::2, ::2], cells[::2, 1::2], cells[1::2, ::2], cells[1::2, 1::2]])
+    # The peaks count for less, since one noisy pixel sets each.
+    features, level = np.sqrt(np.dstack([mean, peaks / 16])), _level(peak)
+    highlights_in = partial(highlights_of, job, fields, brightest, mean)
     if (last := job.memory.get("fit")) is None:
-        fit = _Fit(_fit_still(job, brief, fields, mean, level), look, level, np.zeros_like(level))
+        still = _fit_still(job, small, fields, mean, level, highlights_in(level > 0))
+        fit = _Fit(still, features, level, np.zeros_like(level))
     else:
-        fit = _follow(brief, last, mean, look, level)
+        fit = _follow(small, last, mean, features, level)
     descent = fit.descent
-    if fit.heat.any():
-        descent = within_limit(brief, descend(brief, descent, _FRAME[fields], fit.heat))
+    if fit.activity.any():
+        highlights = highlights_in(neighbourhood(fit.activity) > 0)
+        descent = descend(small, descent, _FRAME[fields], highlights, fit.activity)
+        descent = within_limit(small, descent, highlights)
     if job.toward is not None:
         led, share = job.toward
         root = descent.root + np.float32(share) * (np.sqrt(led) - descent.root)
@@ -82,7 +92,7 @@ def fitted_leds(fields: int, job: Job) -> Floats:
 
 
 def fitted(job: Job) -> Drive:
-    led, ridge = job.chosen_led, job.memory["fit"].descent.prices.terms.ridge
+    led, ridge = job.chosen_led, job.memory["fit"].descent.penalties.terms.ridge
     sharing = 1 if job.previous_led is None else frame_sharing(job.panel)
     return Drive(led, nearest_in_de00(job, led, ridge[: len(led)], sharing))
 
@@ -97,24 +107,29 @@ def fitted_rule(fields: int, panel: Panel, recipe: Recipe) -> LcRule | None:
 
 def frame_sharing(panel: Panel) -> int:
     """How many rows share their ΔE00 weights, in every frame of a video but the first."""
-    return 1 if glance_size(panel) is None else ROWS
+    return 1 if subsample_size(panel) is None else ROWS
 
 
-def _fit_still(job: Job, brief: Job, fields: int, mean: Floats, level: Floats) -> Descent:
+def _fit_still(
+    job: Job, small: Job, fields: int, mean: Floats, level: Floats, highlights: Highlights | None
+) -> Descent:
     limit = job.recipe.flicker_limit
     low = limit is not None and limit < _SURE_TO_BIND
-    prices = Prices.of(job, fields, limit if low else None, low)
-    start = Descent(_guess(fields, mean, prices.shared > 0) * level, prices)
-    gait = _LOW_LIMIT if low else Gait(_STILL_STEPS, 0.07, 0.7)
-    descent = descend(job, start, gait, smooth=seamless(mean, level, fields), rough=brief)
+    penalties = Penalties.of(job, fields, limit if low else None, low)
+    start = Descent(_guess(fields, mean, penalties.shared > 0) * level, penalties)
+    schedule = _LOW_LIMIT if low else _STILL
+    descent = descend(
+        job, start, schedule, highlights, smooth=seamless(mean, level, fields), rough=small
+    )
     if limit is not None and not low:
         descent = replace(
-            descent, prices=replace(Prices.of(job, fields, limit), terms=descent.prices.terms)
+            descent,
+            penalties=replace(Penalties.of(job, fields, limit), terms=descent.penalties.terms),
         )
         if flicker_of(job, descent) > limit:
-            binding = Prices.of(job, fields, limit, binding=True)
-            descent = descend(job, replace(descent, prices=binding), _HIGH_LIMIT)
-    return within_limit(job, descent)
+            binding = Penalties.of(job, fields, limit, binding=True)
+            descent = descend(job, replace(descent, penalties=binding), _HIGH_LIMIT, highlights)
+    return within_limit(job, descent, highlights)
 
 
 def _level(peak: Floats) -> Floats:
@@ -136,17 +151,19 @@ def _guess(fields: int, mean: Floats, shared: bool = False) -> Floats:
     return np.sqrt(np.stack(led), dtype=np.float32)
 
 
-def _follow(job: Job, last: _Fit, mean: Floats, look: Floats, level: Floats) -> _Fit:
+def _follow(job: Job, last: _Fit, mean: Floats, features: Floats, level: Floats) -> _Fit:
     """Carry a fit over to the next frame. A zone starts afresh as far as its picture is new."""
-    change = neighbourhood(np.abs(look - last.look).max(axis=2, keepdims=True))
+    change = neighbourhood(np.abs(features - last.features).max(axis=2, keepdims=True))
     moved = change > _UNCHANGED
-    look, level = np.where(moved, look, last.look), np.where(moved, level, last.level)
+    features, level = np.where(moved, features, last.features), np.where(moved, level, last.level)
     root = last.descent.root * (level / last.level)
     afresh = np.clip((change + _CUT * np.median(change)) / _NEW - 1, 0, 1)
     if afresh.any():
         # For two fields, stencil-lpd's LEDs are the better start when there are few steps to take.
         guess = np.sqrt(line_ends(job)) if len(root) == 2 else _guess(3, mean) * level
         root += afresh * (guess - root)
-    heat = np.maximum(moved * np.sqrt(np.minimum(change / _HOT, 1)), _COOLING * last.heat)
-    heat[heat < _COLD] = 0
-    return _Fit(replace(last.descent, root=np.clip(root, DIMMEST_ROOT, 1)), look, level, heat)
+    activity = np.maximum(moved * np.sqrt(np.minimum(change / _ACTIVE, 1)), _DECAY * last.activity)
+    activity[activity < _SETTLED] = 0
+    return _Fit(
+        replace(last.descent, root=np.clip(root, DIMMEST_ROOT, 1)), features, level, activity
+    )

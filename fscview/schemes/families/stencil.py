@@ -43,7 +43,7 @@ def stencil_180(job: Job) -> Drive:
         green = cells_of(job, 1).lattice.backlight(stencil[None])[:, 1]
         spare = np.minimum(spare * (stencil[..., 1] / np.maximum(green, 1e-9))[..., None], 1)
     stencil[..., ::2] = round_led(spare, job.panel)
-    under_backlight(_owed_after_stencil, job, stencil[None] * (1, 0, 1), lc)
+    under_backlight(_residual_after_stencil, job, stencil[None] * (1, 0, 1), lc)
     rest = dim(replace(job, planes=lc))[..., [1, 0, 2]]
     forward(job, rest, [0, 2], lc[1:], lc[1:])
     return Drive(np.concatenate([stencil[None], each_primary(rest)[::2]]), lc)
@@ -100,7 +100,7 @@ def _low_percentile(
 
 
 @kernel
-def _owed_after_stencil(
+def _residual_after_stencil(
     start: int, stop: int, target: Planes, backlight: Backlight, lc: Floats
 ) -> None:
     held = held_rows(backlight)

@@ -48,7 +48,7 @@ def two_field(choice: Literal["blue", "global", "local"], job: Job) -> Drive:
 
 
 def _backward(lattice: Lattice, sums: Floats, most: Floats) -> Floats:
-    """The LEDs from 0 to `most` that minimise Σ w·(T₁·B₁ + T₂·B₂ − owed)²."""
+    """The LEDs from 0 to `most` that minimise Σ w·(T₁·B₁ + T₂·B₂ − residual)²."""
 
     def given(led: Floats) -> Floats:
         light = lattice.backlight(led)
@@ -76,7 +76,7 @@ def _shared_primary(choice: str, job: Job) -> Ints:
 
 def _forward(job: Job, led: Floats, fitted: Ints, cells: Cells, lc: Floats) -> Floats:
     """Fill the LC. Gives (rows, 5, fitted primaries, columns): the cells' weighted means of T₁²,
-    T₁·T₂, T₂², T₁·owed and T₂·owed.
+    T₁·T₂, T₂², T₁·residual and T₂·residual.
     """
     across, down = cells.across, cells.down
     sums = np.empty((len(down), 5, len(fitted), len(across)), np.float32)
@@ -133,10 +133,10 @@ def _add_row(
     for x in range(len(target)):
         wanted = unit(target[x])
         slope = lab_curve(wanted + _FLOOR)[1]
-        owed = slope * (wanted - one[x] * first[x] - two[x] * second[x])
+        residual = slope * (wanted - one[x] * first[x] - two[x] * second[x])
         early, late = slope * one[x], slope * two[x]
         a[x], b[x], c[x] = a[x] + early * early, b[x] + early * late, c[x] + late * late
-        d[x], e[x] = d[x] + early * owed, e[x] + late * owed
+        d[x], e[x] = d[x] + early * residual, e[x] + late * residual
 
 
 @kernel

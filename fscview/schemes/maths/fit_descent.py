@@ -12,30 +12,36 @@ from fscview.compute.kernels import kernel
 from fscview.optics.spreading import Lattice
 from fscview.panel.model import Panel
 from fscview.panel.spread import Spread
+from fscview.schemes.maths.fit_highlights import Highlights
 from fscview.schemes.maths.fit_loss import POINTS, Sample, gather, loss_of
-from fscview.schemes.maths.fit_prices import Prices
+from fscview.schemes.maths.fit_penalties import Penalties
 from fscview.schemes.recipe import Job
 
 DIMMEST_ROOT = 0.01
 _SCALE_MEMORY = 0.95
-_SAMPLES_A_ZONE, _FEWEST_LINES = 6, 64
-_GLANCE_PX, _GLANCE_PX_A_ZONE = 192, 12
-# While the LEDs are being smoothed, a glance at the picture is enough.
+_SAMPLES_A_ZONE = 6
+_SUBSAMPLE_PX, _SUBSAMPLE_PX_A_ZONE = 192, 12
+# In so many steps the penalty settles the highlights, at less cost to the rest than a projection.
+_ENOUGH_STEPS = 50
+# A small change gets this share of the steps, so that a frame costs what changed.
+_LEAST_STEPS = 0.2
+# While the LEDs are being smoothed, a subsample of the picture is enough.
 _ROUGH_STEPS = 120
 # In ΔE for the power of `rgb`: just enough to turn down LEDs that are not needed.
-_POWER_PRICE = 0.1
+_POWER_PENALTY = 0.02
 # Steps by these irrational shares cover a cell evenly, with no random generator.
 _ALONG, _ASIDE, _GOLDEN = 0.7548776662, 0.5698402910, 0.6180339887
 
 
 @dataclass(frozen=True)
-class Gait:
-    """In one step out of `upright`, an odd number, the eye moves up or down and not sideways."""
+class Schedule:
+    """The eye moves sideways, but up or down in one step of `vertical_every`, which is odd."""
 
     steps: int
-    stride: float
+    step_size: float
     momentum: float
-    upright: int = 3
+    vertical_every: int = 3
+    fewest_lines: int = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,43 +49,50 @@ class Descent:
     """Where it has got to. `root` is √led, and the steps `taken` so far choose the samples."""
 
     root: Floats
-    prices: Prices
+    penalties: Penalties
     taken: int = 0
 
 
 def descend(
     job: Job,
     start: Descent,
-    gait: Gait,
-    heat: Floats | float = 1.0,
+    schedule: Schedule,
+    highlights: Highlights | None,
+    activity: Floats | float = 1.0,
     smooth: Callable[[Floats, int], Floats] | None = None,
     rough: Job | None = None,
 ) -> Descent:
-    """`heat` scales each zone's stride, and the hottest sets the number of steps.
+    """`activity` scales each zone's step size, and its peak and extent set the number of steps.
 
-    rough: a glance at the picture, for the early steps.
+    rough: a subsample of the picture, for the early steps.
     """
-    root, prices, taken = start.root.astype(np.float32, order="C"), start.prices, start.taken
-    stride = np.empty(root.shape, np.float32)
-    stride[:] = gait.stride * heat
-    steps, momentum = math.ceil(gait.steps * np.max(heat)), gait.momentum
-    averages = np.zeros((2, root.size), np.float32)
+    root, penalties, taken = start.root.astype(np.float32, order="C"), start.penalties, start.taken
+    step_sizes, floor = np.zeros((2, *root.shape[1:3], 1), np.float32)
+    step_sizes[:], floor[:] = schedule.step_size * activity, highlights.floor if highlights else 0
+    zones = step_sizes.ravel(), floor.ravel(), _POWER_PENALTY / root[0].size
+    breadth = min(_LEAST_STEPS + float(np.mean(np.greater(activity, 0))), 1)
+    steps, momentum = math.ceil(schedule.steps * np.max(activity) * breadth), schedule.momentum
+    averages, led = np.zeros((2, root.size), np.float32), np.empty_like(root)
     for step in range(steps):
         seen = rough if rough is not None and step < _ROUGH_STEPS else job
-        sample = sample_of(seen, taken + step, gait.upright, _FEWEST_LINES)
-        loss = loss_of(seen, root * root, sample, prices.terms_for(sample))
-        prices = prices.after(loss, sample, taken + step)
+        sample = sample_of(seen, taken + step, schedule.vertical_every, schedule.fewest_lines)
+        if len(root) == 3 and (taken + step) // 2 % 2:
+            sample = replace(sample, slowness=2)
+        loss = loss_of(seen, np.square(root, out=led), sample, penalties.terms_for(sample))
+        penalties = penalties.after(loss, sample, taken + step)
         unbiased = (1 - _SCALE_MEMORY ** (step + 1)) ** 0.5 / (1 - momentum ** (step + 1))
         pace = unbiased * min((step + 1) / 3, 1 - step / steps)
-        gradient = loss.gradient.ravel() + np.float32(_POWER_PRICE / root[0].size)
-        _adam(root.ravel(), gradient, averages, stride.ravel(), pace, momentum)
+        gradient = loss.gradient + highlights.gradient(led) if highlights else loss.gradient
+        _adam(root.ravel(), gradient.ravel(), averages, *zones, pace, momentum)
         if smooth is not None:
             root[...] = smooth(root, step).clip(DIMMEST_ROOT, 1)
-    return Descent(root, prices, taken + steps)
+    if highlights and steps < _ENOUGH_STEPS:
+        root = highlights.projected(root, DIMMEST_ROOT)
+    return Descent(root, penalties, taken + steps)
 
 
-def sample_of(job: Job, count: int, upright: int, fewest_lines: int) -> Sample:
-    vertical, zones = (count + 1) % upright == 0, job.panel.zones
+def sample_of(job: Job, count: int, vertical_every: int, fewest_lines: int) -> Sample:
+    vertical, zones = (count + 1) % vertical_every == 0, job.panel.zones
     breadth, length = job.planes.shape[:0:-1] if vertical else job.planes.shape[1:]
     many = min(breadth, max(fewest_lines, zones[0] * zones[1] * _SAMPLES_A_ZONE // POINTS))
     along = _scattered(POINTS, length, 0.5 + count * _ALONG, 0.0)
@@ -87,24 +100,24 @@ def sample_of(job: Job, count: int, upright: int, fewest_lines: int) -> Sample:
     return Sample(lines, along, vertical, (-1) ** count)
 
 
-def glance_size(panel: Panel) -> Size | None:
+def subsample_size(panel: Panel) -> Size | None:
     """How many of a large panel's columns and rows are enough to fit its LEDs to."""
-    across, down = (max(_GLANCE_PX, _GLANCE_PX_A_ZONE * zones) for zones in panel.zones)
+    across, down = (max(_SUBSAMPLE_PX, _SUBSAMPLE_PX_A_ZONE * zones) for zones in panel.zones)
     return (across, down) if 2 * across <= panel.size[0] and 2 * down <= panel.size[1] else None
 
 
-def glance(job: Job) -> Job:
+def subsample(job: Job) -> Job:
     """The picture cut down to those columns and rows, which fit in the cache."""
-    if (size := glance_size(job.panel)) is None:
+    if (size := subsample_size(job.panel)) is None:
         return job
-    xs, ys, spread = _glance_at(job.spread, job.panel.size, size)
+    xs, ys, spread = _subsample_at(job.spread, job.panel.size, size)
     planes = np.empty((3, len(ys), len(xs)), np.float32)
     gather(job.planes, xs, ys, planes.swapaxes(0, 1))
     return replace(job, planes=planes, spread=spread)
 
 
 @lru_cache(maxsize=2)
-def _glance_at(spread: Spread, whole: Size, kept: Size) -> tuple[Ints, Ints, Spread]:
+def _subsample_at(spread: Spread, whole: Size, kept: Size) -> tuple[Ints, Ints, Spread]:
     xs, ys = (_scattered(kept[axis], whole[axis], 0.5, _GOLDEN) for axis in range(2))
     return xs, ys, Lattice.at(spread, xs, ys).spread
 
@@ -120,12 +133,30 @@ def _scattered(count: int, pixels: int, start: float, drift: float) -> Ints:
 
 @kernel
 def _adam(
-    root: Floats, by_led: Floats, averages: Floats, stride: Floats, pace: float, momentum: float
+    root: Floats,
+    by_led: Floats,
+    averages: Floats,
+    step_sizes: Floats,
+    floor: Floats,
+    power: float,
+    pace: float,
+    momentum: float,
 ) -> None:
-    slope, scale = averages[0], averages[1]
+    """One step, after which a field that is under its zone's floor is raised in its own colour."""
+    slope, scale, steps = averages[0], averages[1], np.empty_like(root)
     for i in range(len(root)):
-        gradient = by_led[i] * root[i]
+        gradient = (by_led[i] + np.float32(power)) * root[i]
         slope[i] += np.float32(1 - momentum) * (gradient - slope[i])
         scale[i] += np.float32(1 - _SCALE_MEMORY) * (gradient * gradient - scale[i])
-        step = np.float32(pace) * stride[i] * slope[i] / (np.sqrt(scale[i]) + np.float32(1e-12))
-        root[i] = min(max(root[i] - step, np.float32(DIMMEST_ROOT)), np.float32(1))
+        steps[i] = np.float32(pace) * slope[i] / (np.sqrt(scale[i]) + np.float32(1e-12))
+    low, high = np.float32(DIMMEST_ROOT), np.float32(1)
+    for first in range(0, len(root), 3 * len(floor)):
+        for zone in range(len(floor)):
+            r, size = np.uint64(first + 3 * zone), step_sizes[zone]
+            g, b = r + np.uint64(1), r + np.uint64(2)
+            red = min(max(root[r] - size * steps[r], low), high)
+            green = min(max(root[g] - size * steps[g], low), high)
+            blue = min(max(root[b] - size * steps[b], low), high)
+            gain = max(floor[zone] / max(red, green, blue), high)
+            root[r], root[g] = min(red * gain, high), min(green * gain, high)
+            root[b] = min(blue * gain, high)

@@ -1,8 +1,10 @@
 """What the fitted schemes minimise, and its gradient by the LEDs, on a sample of the pixels.
 
     loss = mean |W · colour error|
-         + weight · mean ΔE*ab between the retinal image and the target
-         + a price on each field's mean luminance
+         + weight · mean (ΔE*ab + lightness · ΔL*²) between the retinal image and the target
+         + a penalty on each field's mean luminance
+
+ΔE*ab alone would trade a coloured fringe for a doubled edge, which is as plain to see.
 
 The sample is some lines of `POINTS` evenly spaced pixels. A pursuing eye moves a whole number of
 those steps in one field, so each sampled pixel serves every retinal point that it lands on.
@@ -35,6 +37,8 @@ from fscview.schemes.maths.triples import (
     Triple,
     dot,
     each,
+    each_row,
+    load_matrix,
     load_three,
     minus,
     mixed,
@@ -51,7 +55,7 @@ _A_FRAME = POINTS // 32
 _REACH, _RING = 4, 16
 # Errors under about this ΔE are squared, which gives the loss a slope of 0 at 0.
 _SOFT = 0.1
-_RIDGE_A_WEIGHT = 0.01
+_RIDGE_A_WEIGHT = {2: 0.01, 3: 0.005}
 _PIXEL_COST = 3
 
 
@@ -59,29 +63,31 @@ _PIXEL_COST = 3
 class Sample:
     """Some pixel rows, or `vertical`, columns; and `POINTS` pixels along each.
 
-    The eye moves along the lines, in `direction`, 1 or −1.
+    The eye moves along the lines, in `direction`, 1 or −1, at the standard speed over `slowness`.
     """
 
     lines: Ints
     along: Ints
     vertical: bool
     direction: int
+    slowness: int = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
     """What the loss charges for.
 
-    prices: (POINTS, 3, lines), or what broadcasts to it: on each field's luminance at each point.
+    penalties: on each field's luminance at each point. It broadcasts to (POINTS, 3, lines).
     centre: the time, in fields, with which the eye lines up the picture.
     passing: (rows, 3, 3), how much of each field's command a slow LC passes in each field.
     """
 
     weight: float
     ridge: Triple
-    prices: Floats
+    penalties: Floats
     centre: float
     passing: Floats | None = None
+    lightness: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +111,7 @@ def main_field(fields: int) -> int:
 
 def ridge_of(fields: int, weight: float) -> Triple:
     """Where fields are alike in colour, this gives the light to the main one."""
-    ridge = np.full(3, LEAST_RIDGE + _RIDGE_A_WEIGHT * weight, np.float32)
+    ridge = np.full(3, LEAST_RIDGE + _RIDGE_A_WEIGHT[fields] * weight, np.float32)
     ridge[main_field(fields)] = LEAST_RIDGE
     return ridge[0], ridge[1], ridge[2]
 
@@ -122,17 +128,23 @@ def loss_of(job: Job, led: Floats, sample: Sample, terms: Terms) -> Loss:
     target = np.empty((POINTS, 3, count), np.float32)
     passing = np.empty((0, 9, count), np.float32)
     if terms.passing is not None:
-        # The picture may be a glance, with fewer rows than the panel.
+        # The picture may be a subsample, with fewer rows than the panel.
         ys = sample.along if sample.vertical else sample.lines
         rows = terms.passing.reshape(-1, 9)[ys * len(terms.passing) // job.planes.shape[1]]
         passing = np.empty((POINTS, 9, count), np.float32)
         passing[:] = rows[..., None] if sample.vertical else rows.T
-    prices = np.empty_like(target)
-    prices[:] = terms.prices
-    stride = _A_FRAME // fields
+    penalties = np.empty_like(target)
+    penalties[:] = terms.penalties
+    stride = _A_FRAME // fields // sample.slowness
     hops = (np.arange(3) * stride - round(terms.centre * stride)) * sample.direction
     hops[fields:] = 0
-    settings = hops, float(terms.weight), terms.ridge, to_white_ratios(job.panel)
+    settings = (
+        hops,
+        float(terms.weight),
+        float(terms.lightness),
+        terms.ridge,
+        to_white_ratios(job.panel),
+    )
     parts = np.empty((POINTS, 5, count), np.float32)
 
     def band(start: int, stop: int) -> None:
@@ -141,7 +153,7 @@ def loss_of(job: Job, led: Floats, sample: Sample, terms: Terms) -> Loss:
             gather(job.planes, sample.lines[own], sample.along, target[..., own])
         else:
             gather(job.planes, sample.along, sample.lines[own], target[..., own].T)
-        _lines(start, stop, target, prices, passing, *settings, light, parts)
+        _lines(start, stop, target, penalties, passing, *settings, light, parts)
 
     in_bands(band, -(-count // LANES), POINTS * LANES * _PIXEL_COST)
     gradient = lattice.gather(light, led) / np.float32(POINTS * count)
@@ -173,10 +185,11 @@ def _lines(
     start: int,
     stop: int,
     target: Floats,
-    prices: Floats,
+    penalties: Floats,
     passing: Floats,
     hops: Ints,
     weight: float,
+    lightness: float,
     ridge: Triple,
     to_ratios: Matrix,
     light: Floats,
@@ -194,15 +207,15 @@ def _lines(
         for ahead in range(POINTS + 2 * _REACH):
             i = ahead
             if i < POINTS:
-                wanted, backlight = load_three(target, i, 0, x), _matrix(light, i, x)
+                wanted, backlight = load_three(target, i, 0, x), load_matrix(light, i, x)
                 weigh = de00_weights(wanted, to_ratios)
-                fields = _each_row(weigh, backlight)
+                fields = each_row(weigh, backlight)
                 if slow:
-                    fields = _mixed_by(fields, _transposed(_matrix(passing, i, x)))
+                    fields = _mixed_by(fields, _transposed(load_matrix(passing, i, x)))
                 diagonal, cross = normal_equations(fields, ridge)
                 lc = bounded(diagonal, cross, times(fields, times(weigh, wanted)))
                 solved[i % _RING] = weigh, fields, lc
-                passed = times(_matrix(passing, i, x), lc) if slow else lc
+                passed = times(load_matrix(passing, i, x), lc) if slow else lc
                 for field in range(3):
                     shown[3 * (i % _RING) + field] = scaled(backlight[field], passed[field])
                 store_three(parts, i, 2, x, each(passed, times(backlight, to_ratios[1])))
@@ -216,19 +229,21 @@ def _lines(
                 lab, slopes = lab_with_slopes(retina, to_ratios)
                 error = minus(lab, lab_with_slopes(load_three(target, i, 0, x), to_ratios)[0])
                 length = np.sqrt(dot(error, error) + _SOFT**2)
-                by_lab = scaled(error, weight / length)
+                by_lab, doubling = scaled(error, weight / length), lightness * error[0]
+                by_lab = by_lab[0] + 2 * weight * doubling, by_lab[1], by_lab[2]
                 by_retina[i % _RING] = per_primary(by_lab, slopes, to_ratios)
+                length += doubling * error[0]
             if 0 <= i < POINTS:
                 store(parts, (i, 1, x), length)
 
             i = ahead - 2 * _REACH
             if i >= 0:
                 weigh, fields, lc = solved[i % _RING]
-                backlight, price = _matrix(light, i, x), load_three(prices, i, 0, x)
+                backlight, penalty = load_matrix(light, i, x), load_three(penalties, i, 0, x)
                 by_light = (
-                    plus(by_retina[(i - hops[0]) % _RING], scaled(to_ratios[1], price[0])),
-                    plus(by_retina[(i - hops[1]) % _RING], scaled(to_ratios[1], price[1])),
-                    plus(by_retina[(i - hops[2]) % _RING], scaled(to_ratios[1], price[2])),
+                    plus(by_retina[(i - hops[0]) % _RING], scaled(to_ratios[1], penalty[0])),
+                    plus(by_retina[(i - hops[1]) % _RING], scaled(to_ratios[1], penalty[1])),
+                    plus(by_retina[(i - hops[2]) % _RING], scaled(to_ratios[1], penalty[2])),
                 )
                 through_light = (
                     dot(by_light[0], backlight[0]),
@@ -236,13 +251,13 @@ def _lines(
                     dot(by_light[2], backlight[2]),
                 )
                 if slow:
-                    through_light = mixed(_matrix(passing, i, x), through_light)
+                    through_light = mixed(load_matrix(passing, i, x), through_light)
                 error = minus(mixed(fields, lc), times(weigh, load_three(target, i, 0, x)))
                 length = np.sqrt(dot(error, error) + _SOFT**2)
                 store(parts, (i, 0, x), length)
                 by_fields = _by_fields(fields, lc, ridge, error, length, through_light)
                 if slow:
-                    mix = _matrix(passing, i, x)
+                    mix = load_matrix(passing, i, x)
                     by_fields, lc = _mixed_by(by_fields, mix), times(mix, lc)
                 for field in range(light.shape[1] // 3):
                     direct = scaled(by_light[field], lc[field])
@@ -272,18 +287,6 @@ def _by_fields(
 @formula
 def _free(lc: Any) -> Any:
     return pick((lc > 0) & (lc < 1), 1, 0)
-
-
-@formula
-def _matrix(rows: Floats, point: int, x: int) -> Matrix:
-    zero = lanes(0), lanes(0), lanes(0)
-    third = load_three(rows, point, 6, x) if rows.shape[1] > 6 else zero
-    return load_three(rows, point, 0, x), load_three(rows, point, 3, x), third
-
-
-@formula
-def _each_row(weigh: Matrix, rows: Matrix) -> Matrix:
-    return times(weigh, rows[0]), times(weigh, rows[1]), times(weigh, rows[2])
 
 
 @formula

@@ -6,7 +6,7 @@ import numpy as np
 
 from fscview.compute.arrays import Floats, Planes
 from fscview.compute.kernels import formula, unit
-from fscview.compute.lanes import clip, load, pick, store
+from fscview.compute.lanes import clip, lanes, load, pick, store
 
 Triple: TypeAlias = tuple[Any, Any, Any]
 Matrix: TypeAlias = tuple[Triple, Triple, Triple]
@@ -86,3 +86,15 @@ def mixed(rows: Matrix, amounts: Triple) -> Triple:
     """The rows added up in these amounts: the transpose of `times`."""
     partial = plus(scaled(rows[0], amounts[0]), scaled(rows[1], amounts[1]))
     return plus(partial, scaled(rows[2], amounts[2]))
+
+
+@formula
+def load_matrix(rows: Floats, point: int, x: int) -> Matrix:
+    zero = lanes(0), lanes(0), lanes(0)
+    third = load_three(rows, point, 6, x) if rows.shape[1] > 6 else zero
+    return load_three(rows, point, 0, x), load_three(rows, point, 3, x), third
+
+
+@formula
+def each_row(weigh: Matrix, rows: Matrix) -> Matrix:
+    return times(weigh, rows[0]), times(weigh, rows[1]), times(weigh, rows[2])

@@ -4,16 +4,18 @@ import numpy as np
 import pytest
 
 from fscview import InputError, Panel, load_picture, measure, solve
-from fscview.colour.spaces import NTSC_XY
+from fscview.colour.difference import picture_to_lab
+from fscview.colour.spaces import NTSC_XY, encode_srgb
 from fscview.compute.arrays import as_planes
-from fscview.metrics.breakup import relative_cbu
+from fscview.eye.movement import Pursuit
+from fscview.metrics.breakup import aligned_retina, relative_cbu
 from fscview.metrics.fidelity import de00_map
-from fscview.optics.light import fused
+from fscview.optics.light import fused, light
 from fscview.panel.colour_model import ColourModel
 from fscview.panel.lsf import SuperGaussian
 from fscview.panel.model import spread_of
 from fscview.panel.timing import LiquidCrystal, Timing
-from fscview.schemes.maths import fit_descent
+from fscview.schemes.maths import fit_descent, fit_penalties
 from fscview.schemes.maths.fit_loss import POINTS, Sample, Terms, loss_of, ridge_of
 from fscview.schemes.recipe import Job, Recipe
 from fscview.schemes.solver import Solver
@@ -39,10 +41,10 @@ def test_the_gradient_matches_finite_differences(fields, vertical, direction, sl
     tints = np.float32([[1, 0.3, 0.1], [0.3, 0.8, 0.4], [0.1, 0.2, 0.9]])[:fields, None, None]
     led = np.float32(tints * rng.uniform(0.3, 0.9, (fields, 3, 4, 3)))
 
-    prices = rng.uniform(-6, 6, (POINTS, 3, 1))
+    penalties = rng.uniform(-6, 6, (POINTS, 3, 1))
     passing = np.eye(3) + 0.3 * np.roll(np.eye(3), 1, 0) * rng.random((POINTS, 1, 1)) * slow
     passing[:, fields:] = passing[:, :, fields:] = 0
-    terms = Terms(0.5, ridge_of(fields, 0.5), prices, 0.4, passing if slow else None)
+    terms = Terms(0.5, ridge_of(fields, 0.5), penalties, 0.4, passing if slow else None, 0.05)
 
     def loss(led):
         sample = Sample(np.arange(50, 120), np.arange(POINTS), vertical, direction)
@@ -50,7 +52,7 @@ def test_the_gradient_matches_finite_differences(fields, vertical, direction, sl
 
     def value(led):
         parts = loss(led).parts.astype(float)
-        return np.mean(parts[:, 0] + 0.5 * parts[:, 1] + (prices * parts[:, 2:]).sum(axis=1))
+        return np.mean(parts[:, 0] + 0.5 * parts[:, 1] + (penalties * parts[:, 2:]).sum(axis=1))
 
     differences = np.empty(led.shape)
     for index in np.ndindex(led.shape):
@@ -96,6 +98,51 @@ def test_it_solves_for_the_panels_own_spread_and_primaries(scheme, coffee):
     own, ideal = (measure(solve(coffee, used, scheme), coffee, panel) for used in (panel, PANEL))
     rival = measure(solve(coffee, panel, RIVALS[scheme]), coffee, panel)
     assert own.mean_de00 < min(ideal.mean_de00 / 2, rival.mean_de00)
+
+
+@both
+@pytest.mark.parametrize("colour", [(1, 1, 1), (1, 0.8, 0.02)])
+def test_a_small_square_keeps_its_level_and_colour_across_a_dark_picture(scheme, colour, coffee):
+    solver, ground, codes = Solver(PANEL, Recipe(scheme)), coffee / 10, []
+    for step in range(14):
+        frame, square = ground.copy(), np.s_[90 + 3 * step :, 100 + 9 * step :]
+        frame[square][:10, :10] = colour
+        seen = fused(solver.solve(frame), PANEL)[square][:10, :10]
+        assert de00_map(seen, frame[square][:10, :10]).mean() < 3
+        codes.append(255 * encode_srgb(seen[..., 0].mean()))
+    assert min(codes) >= 245
+    assert np.ptp(codes) <= 6
+
+
+@both
+def test_subtitles_are_white_from_the_frame_in_which_they_appear(scheme, coffee):
+    solver, letters = Solver(PANEL, Recipe(scheme)), np.zeros((256, 384), bool)
+    letters[215:228, 60:320] = np.arange(260) % 7 < 2
+    solver.solve(coffee)
+    for step in range(1, 4):
+        frame = np.roll(coffee, 4 * step, 1)
+        frame[letters] = 1
+        assert de00_map(fused(solver.solve(frame), PANEL), frame)[letters].mean() < 3
+
+
+@both
+def test_a_star_of_one_pixel_keeps_its_light(scheme):
+    solver = Solver(PANEL, Recipe(scheme))
+    for step in range(5):
+        sky = np.zeros((256, 384, 3), np.float32)
+        sky[100, 50 + 11 * step] = 0.3, 0.4, 0.6
+        assert de00_map(fused(solver.solve(sky), PANEL), sky).max() < 2
+
+
+def test_charging_for_lightness_sharpens_a_pursued_picture(coffee, monkeypatch):
+    def doubling():
+        drive = solve(coffee, PANEL, "fitted-3")
+        retina = aligned_retina(drive, PANEL, light(drive, PANEL), Pursuit((360, 0)))
+        return (picture_to_lab(retina) - picture_to_lab(coffee))[:, 8:-8, 0].std()
+
+    charged = doubling()
+    monkeypatch.setitem(fit_penalties._LIGHTNESS, 3, 0)
+    assert charged < 0.9 * doubling()
 
 
 @both
@@ -146,7 +193,7 @@ def test_a_large_video_frame_is_fitted_as_well_as_from_every_pixel(scheme, monke
     solver = Solver(panel, Recipe(scheme))
     solver.solve(frames[0])
     quick = measure(solver.fork().solve(frames[1]), frames[1], panel)
-    monkeypatch.setattr(fit_descent, "_GLANCE_PX", 1000)
+    monkeypatch.setattr(fit_descent, "_SUBSAMPLE_PX", 1000)
     thorough = measure(solver.solve(frames[1]), frames[1], panel)
     assert quick != thorough
     assert quick.mean_de00 < 1.05 * thorough.mean_de00 + 0.05

@@ -1,4 +1,4 @@
-"""Prices on the fields' luminance, which keep it centred in time and hold its flicker down.
+"""Penalties on the fields' luminance, which keep it centred in time and hold its flicker down.
 
 An eye lines the picture up with the light's mean time, so a sharp main field lands true only while
 that time is its own. A limit on flicker is held by an augmented Lagrangian.
@@ -16,15 +16,20 @@ from fscview.schemes.maths.fit_loss import POINTS, Loss, Sample, Terms, main_fie
 from fscview.schemes.maths.slow_lc_tables import passing_of
 from fscview.schemes.recipe import Job
 
-_CENTRING, _CENTRED_FIELDS = 0.45, 0.05
+# What a doubled edge costs. Two fields have little say in it.
+_LIGHTNESS = {2: 0.0, 3: 0.13}
+# That adds to breakup, so three fields need less of the weight for the same colour error.
+_WEIGHT_SHARE = {2: 1.0, 3: 0.83}
+# Centring's penalty follows breakup's weight, but only so far: more would wash the colours out.
+_CENTRING, _MOST_CENTRING, _CENTRED_FIELDS = {2: 0.65, 3: 0.35}, 0.35, 0.05
 # A lower limit comes in over this many steps. At once, it leaves the fields all alike.
 _EASED_STEPS = 150
 # Two fields are centred on the first at this flicker, and share the light two to one at that.
 _CENTRED_FLICKER, _SHARED_FLICKER = 1.5, 0.6
 # Once they share it, breakup's weight is multiplied by this, but grows by no more than that.
-_SHARED_GAIN, _SHARED_EXTRA = 5.5, 0.9
-# Centring then keeps this share of its price, and more as flicker falls well short of its limit.
-_SHARED_CENTRING, _UNUSED = 0.08, 3.0
+_SHARED_GAIN, _SHARED_EXTRA = 2.2, 0.9
+# Centring then keeps this share of its penalty, and more as flicker falls well short of its limit.
+_SHARED_CENTRING, _UNUSED = 0.055, 3.0
 # In ΔE for a flicker of 1: the charge on an excess, how fast it is learnt, and its most.
 _STIFFNESS, _LEARNING, _DEAREST = 1.0, 0.1, 4.0
 _URGENT, _MOST_EXCESS = 1.0, 0.15
@@ -33,14 +38,14 @@ _SOFT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
+class Penalties:
     """What one step's loss tells the next.
 
-    terms: its `prices` are (block rows, 3, block columns), or one block for the whole picture.
+    terms: its `penalties` are (block rows, 3, block columns), or one block for the whole picture.
     shared: from 0 to 1, how far the limit makes two fields share the light.
     phasors: of the fields in the scheme's own order.
     multiplier: the limit's.
-    urgency: a further charge on flicker, for as long as it is over the limit.
+    surcharge: a further charge on flicker, for as long as it is over the limit.
     """
 
     terms: Terms
@@ -49,10 +54,10 @@ class Prices:
     shared: float
     phasors: NDArray[np.complex128]
     multiplier: float = 0.0
-    urgency: float = 0.0
+    surcharge: float = 0.0
 
     @staticmethod
-    def of(job: Job, fields: int, limit: float | None, binding: bool = False) -> "Prices":
+    def of(job: Job, fields: int, limit: float | None, binding: bool = False) -> "Penalties":
         weight, turns, shared = job.recipe.in_force("breakup_weight"), np.zeros(3, complex), 0.0
         if limit is not None:
             turns[list(job.order)] = phasors(job.panel, job.field_rate_hz, job.shown_shares, fields)
@@ -61,38 +66,46 @@ class Prices:
         # The ridge would hand the light back to the main field.
         ridge = ridge_of(fields, weight * (1 - 0.9 * shared))
         weight += shared * min((_SHARED_GAIN - 1) * weight, _SHARED_EXTRA)
-        terms = Terms(weight, ridge, np.zeros((1, 3, 1)), main_field(fields), _passing(job))
-        return Prices(terms, fields, limit, shared, turns)
+        weight *= _WEIGHT_SHARE[fields]
+        terms = Terms(
+            weight,
+            ridge,
+            np.zeros((1, 3, 1)),
+            main_field(fields),
+            _passing(job),
+            _LIGHTNESS[fields],
+        )
+        return Penalties(terms, fields, limit, shared, turns)
 
-    def pressed(self) -> "Prices":
-        return replace(self, urgency=min(max(3 * self.urgency, _URGENT), _DEAREST))
+    def pressed(self) -> "Penalties":
+        return replace(self, surcharge=min(max(3 * self.surcharge, _URGENT), _DEAREST))
 
     def terms_for(self, sample: Sample) -> Terms:
-        prices = self.terms.prices
-        if len(prices) == 1:
+        penalties = self.terms.penalties
+        if len(penalties) == 1:
             return self.terms
-        prices = (prices if sample.vertical else prices.T)[..., _blocks(len(sample.lines))]
-        return replace(self.terms, prices=prices.astype(np.float32)[_blocks(POINTS)])
+        penalties = (penalties if sample.vertical else penalties.T)[..., _blocks(len(sample.lines))]
+        return replace(self.terms, penalties=penalties.astype(np.float32)[_blocks(POINTS)])
 
-    def after(self, loss: Loss, sample: Sample, taken: int) -> "Prices":
+    def after(self, loss: Loss, sample: Sample, taken: int) -> "Penalties":
         times, total, main = np.arange(3), loss.luminances.sum() + 1e-12, main_field(self.fields)
         centre = times @ loss.luminances / total
         lean = min(max((centre - main) / _CENTRED_FIELDS, -1), 1)
-        lean *= self.terms.weight * _CENTRING
-        prices = (lean * loss.breakup * (times - centre) / total)[None, :, None]
+        lean *= min(self.terms.weight * _CENTRING[self.fields], _MOST_CENTRING)
+        penalties = (lean * loss.breakup * (times - centre) / total)[None, :, None]
         if self.limit is None:
-            return replace(self, terms=replace(self.terms, prices=prices))
+            return replace(self, terms=replace(self.terms, penalties=penalties))
         flicker, slopes = self.flicker_of(loss, sample)
         # A dear limit is learnt in proportion, or a low one would take too many steps.
         limit = self.limit + max(_SHARED_FLICKER - self.limit, 0) * max(1 - taken / _EASED_STEPS, 0)
         excess = min(flicker - limit, _MOST_EXCESS) * (1 + self.multiplier)
         multiplier = min(max(self.multiplier + _LEARNING * excess, 0), _DEAREST)
-        charge = max(multiplier + _STIFFNESS * excess, 0) + self.urgency * (excess > 0)
+        charge = max(multiplier + _STIFFNESS * excess, 0) + self.surcharge * (excess > 0)
         easing = (
             max(1 - _SHARED_CENTRING + _UNUSED * min(flicker - 0.7 * limit, 0), 0) * self.shared
         )
-        prices = (1 - easing) * prices + charge / total * slopes
-        terms = replace(self.terms, prices=prices, centre=centre if self.shared else main)
+        penalties = (1 - easing) * penalties + charge / total * slopes
+        terms = replace(self.terms, penalties=penalties, centre=centre if self.shared else main)
         return replace(self, terms=terms, multiplier=multiplier)
 
     def flicker_of(self, loss: Loss, sample: Sample) -> tuple[float, Floats]:
