@@ -32,7 +32,7 @@ def _exr(data: bytes, path: Path) -> Floats:
     decoder = av.CodecContext.create("exr", "r")
     decoder.options = {"max_pixels": str(limits.MAX_PIXELS)}
     try:
-        [frame] = [*decoder.decode(av.Packet(data)), *decoder.decode(None)]  # type: ignore[attr-defined]
+        [frame] = [*decoder.decode(av.Packet(data)), *decoder.decode(None)]
     except (av.FFmpegError, ValueError):
         raise InputError(
             f"{path} is damaged, or is an OpenEXR file with neither a Y channel nor R, G and B."

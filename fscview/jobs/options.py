@@ -41,6 +41,8 @@ class DisplayOptions(DisplaySettings):
         keys = {name: parsed(name, value) for name, value in assigned(self.set, "--set").items()}
         for name in keys.keys() & {*DECLARED, "scheme", "panel"}:
             object.__setattr__(self, name, keys.pop(name))
+        for name in keys.keys() & {"size", "zones"}:
+            object.__setattr__(self, name, getattr(self, name) or keys[name])
         object.__setattr__(self, "set", tuple(keys.items()))
         super().__post_init__()
 

@@ -9,13 +9,14 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import count, islice
 from multiprocessing.connection import Connection
 from pickle import PicklingError
 from queue import SimpleQueue
+from subprocess import Popen
 from typing import TYPE_CHECKING, Any
 
 from fscview.errors import InputError
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from fscview.panel.model import Panel
 
 _BYTES_A_WORKER = 2**30
+_EARLY: list[tuple["Popen[bytes]", Connection]] = []
 _MEASURED = count()
 _CONNECTS_WITHIN_S = 10
 _DIED = "the process that measured it died, perhaps for want of memory."
@@ -132,8 +134,25 @@ def heard() -> Iterator[list[str]]:
         logger.removeFilter(passes)
 
 
+@contextmanager
+def starting_early() -> Iterator[None]:
+    """Let one child load while this process does. That is much of a short sweep on two cores."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if cores != 1 and os.environ.get("FSCVIEW_CORES") != "1":
+        _EARLY.append(start_child(__name__, quiet=False))
+    try:
+        yield
+    finally:
+        while _EARLY:
+            process, pipe = _EARLY.pop()
+            with process, pipe:
+                process.kill()
+
+
 def on_cores(tasks: Tasks, children: int, progress: Callable[[int, float], None]) -> Results:
     """This process works too. It tries again what fails in a child, which may lack a scheme."""
+    from fscview.compute.kernels import on_one_core
+
     done: SimpleQueue[tuple[int, Task, Result | None]] = SimpleQueue()
     lock, processes, stopped = threading.Lock(), [], threading.Event()
 
@@ -149,7 +168,7 @@ def on_cores(tasks: Tasks, children: int, progress: Callable[[int, float], None]
             with lock:
                 if stopped.is_set():
                     return
-                process, pipe = start_child(__name__, quiet=False)
+                process, pipe = _EARLY.pop() if _EARLY else start_child(__name__, quiet=False)
                 processes.append(process)
             with pipe, suppress(EOFError, OSError):
                 pipe.recv()
@@ -181,7 +200,8 @@ def on_cores(tasks: Tasks, children: int, progress: Callable[[int, float], None]
             while (taken := take() if done.empty() else None) or held[0]:
                 number, task, result = (*taken, None) if taken else done.get()
                 if result is None or result.failures not in ([], [_DIED]):
-                    result = run(task, partial(progress, number))
+                    with on_one_core() if children else nullcontext():
+                        result = run(task, partial(progress, number))
                 with lock:
                     held[0] -= 1
                 yield number, result
@@ -192,7 +212,9 @@ def on_cores(tasks: Tasks, children: int, progress: Callable[[int, float], None]
 def main(pipe: Connection) -> None:
     os.environ["FSCVIEW_CORES"] = os.environ["OPENCV_FOR_THREADS_NUM"] = "1"
     import fscview.jobs.measure  # noqa: F401
+    from fscview.compute.kernels import prepare_numba
 
+    prepare_numba()
     with suppress(EOFError, OSError):
         pipe.send("ready")
         while True:

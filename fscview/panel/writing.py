@@ -19,11 +19,10 @@ from fscview.panel.schema import FORMAT_VERSION, as_stored, built, read_keys
 
 def save_panel(panel: Panel, output: Path) -> None:
     """Write a file that gives this panel. The files that it names are named from its folder."""
-    source = panel.origin.path or PRESETS / "ideal.toml"
-    if not source.is_file():
-        source = PRESETS / "ideal.toml"
-    document = tomlkit.parse(read_text(source).replace("\xa0", " "))
-    keys, written = _keys_of(panel), read_keys(source)
+    source = panel.origin.path or (None if panel.origin.changed else PRESETS / "ideal.toml")
+    keys, written, document = _keys_of(panel), {}, tomlkit.document()
+    if source and source.is_file():
+        written, document = read_keys(source), tomlkit.parse(read_text(source).replace("\xa0", " "))
     if "format-version" not in map(plain, document):
         document["format_version"] = FORMAT_VERSION
     for name, key in KEYS.items():

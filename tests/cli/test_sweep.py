@@ -34,6 +34,7 @@ LC = "liquid_crystal.rise_ms"
 @pytest.fixture(autouse=True)
 def on_one_core_in_an_empty_folder(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("FSCVIEW_CORES", "1")
     monkeypatch.setattr(sweeping, "most_workers", lambda: 1)
 
 

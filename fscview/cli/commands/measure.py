@@ -1,6 +1,8 @@
 """`fscview measure`."""
 
+import functools
 import sys
+from collections.abc import Callable
 from contextlib import nullcontext, redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,7 +20,19 @@ from fscview.jobs.options import DisplayOptions
 from fscview.metrics.declared import METRICS, Row
 
 
+def _with_a_worker_loading(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def started(**given: Any) -> None:
+        from fscview.jobs.workers import starting_early
+
+        with starting_early() if given["vary"] and not given["cluster"] else nullcontext():
+            command(**given)
+
+    return started
+
+
 @display_options("scheme", "zones")
+@_with_a_worker_loading
 @eye_options("saccade", "gain", "exposure", "pan")
 def command(
     context: typer.Context,
