@@ -106,11 +106,10 @@ class Viewing:
         check_positive(self.frames, "--frames")
         if self.monitor_response is not None and self.live_hz is None:
             raise InputError("--monitor-response needs --live-hz, the monitor's refresh rate.")
-        if self.live_hz and (self.region is not None or self.eye.head_turn is not None):
-            raise InputError(
-                "--live-hz scores the whole screen under pursuit, so it cannot go with "
-                "--region or --head-turn."
-            )
+        if self.live_hz and self.eye.head_turn is not None:
+            raise InputError("--live-hz is for a monitor, so it cannot go with --head-turn.")
+        if self.live_hz and self.region is not None:
+            warn("the figures of --live-hz are for the whole screen, whatever the --region.")
         if not 0 <= self.target_width <= limits.MAX_SIDE_PX:
             raise InputError(
                 f"--target-width must be 0 to {limits.MAX_SIDE_PX} px, not {self.target_width:g}."

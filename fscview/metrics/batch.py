@@ -115,6 +115,7 @@ class _Frame:
     scene: Scene
     scrolled: bool = False
     reference: Reference | None = None
+    target_lab: Picture | None = None
     motion: ArrayLike | None = None
 
 
@@ -235,8 +236,9 @@ class _Meter:
     ) -> dict[str, Any]:
         if self.length == 1:
             return {}
-        lab = frame.reference.baseline.target_lab if frame.reference else None
+        lab = frame.reference.baseline.target_lab if frame.reference else frame.target_lab
         last, self._errors = self._errors, Errors.of(seen, target, lab)
+        frame.target_lab = self._errors.target
         if last and before and frame.motion is None:
             frame.motion = _motion(frame, *before, target)
         if last is None or frame.motion is None:

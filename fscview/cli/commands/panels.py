@@ -11,6 +11,7 @@ from fscview.errors import InputError, warn
 from fscview.jobs.options import DisplayOptions
 from fscview.panel.keys import KEYS, as_text
 from fscview.schemes.settings import DECLARED
+from fscview.version import VERSION
 
 if TYPE_CHECKING:
     from fscview.panel.model import Panel
@@ -139,4 +140,5 @@ def _facts(panel: "Panel") -> dict[str, Any]:
     return {key: getattr(panel, key) for key in keys} | {
         "colour_filter": panel.colour.subpixels == 3,
         "primaries_xy": xyz_to_xy(panel.colour.primaries_xyz).round(6).tolist(),
+        "fscview_version": VERSION,
     }

@@ -10,6 +10,7 @@ from fscview.cli.output import print_json
 from fscview.cli.progress import progress_bar
 from fscview.cli.reports.figures import PlotOutput, check_plot, columns_of, print_figures
 from fscview.jobs.options import DisplayOptions
+from fscview.version import VERSION
 
 _COLUMNS = (
     ("flicker_limit", "Limit", ".0%"),
@@ -37,6 +38,7 @@ def command(
         points = trade_off_of(picture, display, scheme, speed, direction, show)
     records = [
         {"scheme": point.scheme, "flicker_limit": point.flicker_limit, **asdict(point.found)}
+        | {"fscview_version": VERSION}
         for point in points
     ]
     if as_json:
