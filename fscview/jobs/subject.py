@@ -10,7 +10,7 @@ from fscview.drive import Drive, check_values, is_drive, load_panel_keys
 from fscview.errors import InputError, warn
 from fscview.files.drive_folder import PANEL
 from fscview.jobs.options import DisplayOptions
-from fscview.jobs.panel import panel_from as panel_from
+from fscview.jobs.panel import panel_from
 from fscview.jobs.scene import SceneOptions, held_source, open_background, open_scene, own_size
 from fscview.optics.light import fused
 from fscview.optics.model import check_fit
