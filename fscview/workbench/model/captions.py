@@ -34,7 +34,8 @@ def pane_titles(workspace: Workspace, facts: Sequence[Facts | None]) -> list[Tit
     for control in (*controls.SCHEME, *controls.PANEL, *controls.PANEL_KEYS.values()):
         if control.name.removeprefix(SET) in ("field_rate_hz", "panel", "name"):
             continue
-        if any(pane.setting(control.name) not in (None, False) for pane, _ in known):
+        given = [pane.setting(control.name) for pane, _ in known]
+        if any(value is not None and value is not False for value in given):
             texts = [_named(control, *each) for each in known]
             if len(set(texts) - {None}) > 1:
                 for parts, text in zip(named, texts, strict=True):

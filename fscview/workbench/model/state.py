@@ -96,7 +96,8 @@ class Setup(DisplaySettings):
         """A text is read as if typed. None gives the key back to the panel."""
         if isinstance(value, str) and (value := parse_value(name, value)) is None:
             value = ""
-        gone = (name, *(KEYS[name].replaces if value not in (None, "", False) else ()))
+        is_given = value not in (None, "") and value is not False
+        gone = (name, *(KEYS[name].replaces if is_given else ()))
         kept = [(key, each) for key, each in self.set if key not in gone]
         shortcuts = [own for own, keys in _SHORTCUTS.items() if name.startswith(keys)]
         changes: dict[str, Any] = dict.fromkeys(shortcuts)
@@ -104,6 +105,8 @@ class Setup(DisplaySettings):
 
 
 def _frozen(value: Any) -> Any:
+    if isinstance(value, dict):
+        raise InputError("A panel's key takes a number, a text or a list, and not a table.")
     return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
 
 

@@ -110,3 +110,9 @@ def test_the_window_loads_nothing_slow():
     slow = {"numpy", "numba", "pyqtgraph", "pydantic", "OpenGL", "scipy", "av"}
     code = f"import sys, fscview.workbench.ui.application; print(sorted({slow} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_a_panel_s_key_takes_the_place_of_its_rivals_even_at_zero():
+    tuned = Workspace().with_setting("set.timing.led_duty", "0.5").with_setting("spoke_ms", 1.0)
+    setup = tuned.with_setting("set.timing.led_ms", "0").setup
+    assert (setup.set, setup.spoke_ms) == ((("timing.led_ms", 0),), None)
