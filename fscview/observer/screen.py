@@ -79,11 +79,12 @@ class ScriptWindow:
         self._window = Window(markers=markers, **own)
         self._loading: Future[Show] | None = None
         try:
-            screen = self._window.screen
+            self.size, self.refresh_hz = self._window.screen.size, self._window.screen.refresh.hz
+        except ClosedByUser:  # the block's first call raises it again
+            self.size, self.refresh_hz = (0, 0), 0.0
         except BaseException:
             self.close()
             raise
-        self.size, self.refresh_hz = screen.size, screen.refresh.hz
         self._since_s = self._returned_s = time.perf_counter()
         if own["pack"] is not None:
             warn(PACK_NOTICE)

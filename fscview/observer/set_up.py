@@ -41,13 +41,15 @@ def set_up(
     rig = replace(rig, calibrated=bool(steady_white and study.viewing.monitor))
     if obstacle or study.stimulus == "synthesised":
         why = f", because {obstacle}" if study.stimulus == "auto" else "."
+        why += " They are still, so the monitor's response is not used." * bool(
+            rig.monitor.response
+        )
         light = light_of(study, steady_white, 1.0)
         notes: tuple[str, ...] = (
             f"Stimuli are synthesised retinal images{why}",
             size_note,
             light.note,
         )
-        # A still picture needs no correction for the monitor's response.
         monitor = replace(rig.monitor, response=None)
         return replace(rig, stimulus="synthesised", monitor=monitor, light=light, notes=notes)
     hz = screen.refresh.hz
