@@ -1,4 +1,4 @@
-"""Solving a scrolling picture's LC on the graphics card, so that a frame needs only its LEDs."""
+"""Solving a moving picture's LC on the graphics card, so that a frame needs only its LEDs."""
 
 import numpy as np
 from OpenGL import GL
@@ -16,13 +16,13 @@ class LcSolver:
     def __init__(
         self, programs: Programs, renderer: FieldRenderer, rule: LcRule, picture: Planes
     ) -> None:
-        self._renderer, self._picture = renderer, Texture.of(picture[..., None])
+        self._renderer, self.picture = renderer, Texture.of(picture[..., None])
         self._sharing = rule.sharing
         layers = renderer.lc.layers
         methods = {each.name: each for each in Method}
         constants = methods | {"METHOD": rule.method, "LAYERS": layers, "TAPS": 0}
         self._program = programs.get("solve.frag", **constants)
-        self._uniforms: dict[str, object] = {"picture": self._picture, "ridge": rule.ridge}
+        self._uniforms: dict[str, object] = {"picture": self.picture, "ridge": rule.ridge}
         if rule.matrix is not None:
             self._uniforms["to_ratios"] = np.ascontiguousarray(rule.matrix.T, np.float32)
         self._framebuffer = int(GL.glGenFramebuffers(1))
@@ -32,14 +32,14 @@ class LcSolver:
             GL.glFramebufferTextureLayer(GL.GL_FRAMEBUFFER, attachment, renderer.lc.name, 0, layer)
         GL.glDrawBuffers(layers, attachments)
 
-    def solve(self, shift: tuple[int, int]) -> None:
+    def solve(self, shift: tuple[int, int], is_first: bool) -> None:
         """For the renderer's LEDs, and the picture moved right and down by `shift`."""
         GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self._framebuffer)
         GL.glViewport(0, 0, *self._renderer.size)
         # The first frame is solved as a still, in which each pixel has its own weights.
-        frame = {"shift": shift, "sharing": self._sharing if any(shift) else 1}
+        frame = {"shift": shift, "sharing": 1 if is_first else self._sharing}
         self._program.draw(self._renderer.uniforms | self._uniforms | frame)
 
     def release(self) -> None:
         GL.glDeleteFramebuffers(1, [self._framebuffer])
-        self._picture.release()
+        self.picture.release()

@@ -28,7 +28,7 @@ class Frame:
     """The next frame may overwrite its arrays.
 
     drive: None where only the LEDs were solved.
-    region: outside this, its light is that of the frame before.
+    region: outside this, its light is that of the frame before. With no Drive, its picture is.
     """
 
     led: Floats
@@ -81,7 +81,9 @@ class Footage:
             return None
         toward, cue = self._toward(scene, time_s), scene.motion.cue(time_s) % 2
         if self._plan.form.solves_lc and self._first is not None:
-            return Frame(solver.solve_leds(frame.picture, toward), None, whole, frame.picture, cue)
+            changed = None if scene.only_scrolls else changed
+            led = solver.solve_leds(frame.picture, toward, changed)
+            return Frame(led, None, changed or whole, frame.picture, cue)
         drive, region = solver.solve_changed(frame.picture, changed, onward, toward)
         first = self._first = self._first or drive
         if drive.lc.shape != first.lc.shape:

@@ -93,7 +93,7 @@ class Lookout:
             return
         shown = picture = small_picture(frame.picture)
         if self._plan.form.solves_lc:
-            shown = small_backlit(picture, frame.led, panel)
+            shown = small_backlit(picture, self._plan.form.passable(frame.led), panel)
         elif drive and self._is_dimmed:
             shown = small_light(drive, panel)
         before = bool(self.watch.content), bool(self.watch.added)

@@ -9,7 +9,7 @@ from fscview.errors import FlickerRefused, InputError
 from fscview.live.forms.codes import Codes
 from fscview.live.forms.form import Form
 from fscview.live.forms.lc import Lc
-from fscview.live.forms.picture import ScrolledPicture
+from fscview.live.forms.picture import ChangingPicture, ScrolledPicture
 from fscview.live.guard import misfit, refusal
 from fscview.live.messages import Screen, Style
 from fscview.live.pane import Looped, Pane, Solved
@@ -113,8 +113,11 @@ def plan_pane(pane: Pane, track: Track, screen: Screen, style: Style, start_s: f
             is_srgb = style.monitor is None or style.monitor.is_srgb
             if style.view == "light" and is_srgb and not style.mark_gamut:
                 form = Codes(levels, correction)
-        elif scene.only_scrolls and not pane.fused and (rule := solver.lc_rule):
-            form = ScrolledPicture(rule)
+        elif not (pane.fused or pace or scene.is_video) and (rule := solver.lc_rule):
+            if scene.only_scrolls:
+                form = ScrolledPicture(rule)
+            elif scene.target:
+                form = ChangingPicture(rule)
     changes = changes and not slides
     return Plan(pane, track, frame_s, form, levels, correction, changes, slides, recipe, pace)
 

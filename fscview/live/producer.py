@@ -195,7 +195,7 @@ class Producer:
             region = reduce(union, unseen, first.region)
         self._pack(ring, 0, replace(first, region=region))
         self._regions.append((0, region))
-        if self.plan.form.solves_lc and footage.solver and first.picture is not None:
+        if ring.layout.pixels_once and footage.solver and first.picture is not None:
             right, down = self.motion.shift(timeline.start_s)
             planes = np.roll(footage.solver.planes(first.picture), (-down, -right), (1, 2))
             ring.vacant(0).pixels[...] = planes
@@ -295,7 +295,12 @@ class Producer:
         size = max(0, columns.stop - columns.start), max(0, rows.stop - rows.start)
         slot = ring.vacant(number, (columns.start, rows.start), size, frame.cue)
         slot.led[...] = frame.led
-        if frame.drive is not None and not is_empty(frame.region):
+        if is_empty(frame.region) or ring.layout.pixels_once:
+            return
+        if self.plan.form.solves_lc:
+            assert self.footage.solver and frame.picture is not None
+            slot.pixels[...] = self.footage.solver.planes(frame.picture, frame.region)
+        elif frame.drive is not None:
             self.plan.form.pack(frame.drive, self.footage.panel, frame.region, slot.pixels)
 
     def _rehearse_pointer(self) -> None:

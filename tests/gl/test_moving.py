@@ -60,7 +60,7 @@ def assert_shows(window, drive, panel=IDEAL):
         if wanted.min() >= 0:
             error = decode_srgb(shown / 255) - np.minimum(wanted, 1)
             assert np.abs(uniform_filter(error, (8, 8, 1))[4:-4, 4:-4]).max() < 0.002
-        if form_of(window) in ("picture", "lc"):
+        if form_of(window) in ("picture", "picture parts", "lc"):
             unrounded = Target(panel.size)
             unrounded.select()
             window.stage._panes[0]._renderer.draw(field, View.LINEAR)

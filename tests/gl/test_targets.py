@@ -97,7 +97,18 @@ def test_a_steered_target_leaves_no_trace_of_the_frames_that_were_solved_ahead(r
             replace(before.plan, pane=replace(pane, scene=scene)), 3 / 60, before=before
         )
     window.stage.use([after.feed])
-    for (slot,) in frames_of(after, 2):
-        assert slot.pixels.shape[-1] < PANEL.size[0]
+    for frame, (slot,) in enumerate(frames_of(after, 2)):
+        assert renderer == GPU or slot.pixels.shape[-1] < PANEL.size[0]
         window.stage.upload(0, slot)
+        window.stage.advance(0, frame)
     assert_shows(window, fscview.solve(scene.picture(4 / 60), PANEL, "stencil-240"), PANEL)
+
+
+@pytest.mark.parametrize("path", ["circle", "scroll"])
+def test_the_shader_follows_a_fit_from_the_parts_of_the_picture_that_changed(path):
+    scene, solver = disc(speed=200, path=path), Solver(PANEL, Recipe("fitted-2"))
+    window = Window([Solved(PANEL, solver.recipe, scene)], frames=3, hz=120)
+    for frame in range(4):
+        window.go_to(frame)
+        drive = solver.solve_distinct(scene.picture(frame / 60))
+    assert_shows(window, drive, PANEL)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from numpy.typing import NDArray
 
+from fscview.compute.arrays import Floats
 from fscview.drive import Drive
 from fscview.live.ring import RingLayout, Slot
 
@@ -97,6 +98,10 @@ class Form(ABC):
     @abstractmethod
     def pack(self, drive: Drive, panel: "Panel", region: "Region", out: NDArray[Any]) -> None:
         """Write a region of the frame to a slot's pixels."""
+
+    def passable(self, led: Floats) -> Floats:
+        """Where `solves_lc`: LEDs whose fields add up to the most light that the LC can pass."""
+        return led
 
     @abstractmethod
     def painter(
