@@ -11,11 +11,16 @@ from fscview.colour.grey_to_grey import GreyToGrey
 from fscview.colour.monitor import Monitor
 from fscview.drive import lc_planes
 from fscview.gl import offscreen
-from fscview.optics.glass import correction_of
+from fscview.live.pane import Solved
+from fscview.optics.glass import brightness_of, correction_of
 from fscview.optics.light import light
 from fscview.optics.model import optics_of
 from fscview.panel.timing import LiquidCrystal, Timing
+from fscview.schemes.recipe import Recipe
+from fscview.stimuli.motion import Motion
+from fscview.stimuli.scene import Held, Scene
 from tests import glass
+from tests.gl.window import GPU, SOFTWARE, Window
 
 SIZE = (64, 40)
 
@@ -83,3 +88,23 @@ def test_a_monitor_whose_channels_do_not_add_up_gets_the_codes_for_each_colour()
     drive, panel = fscview.Drive(np.ones((1, 1, 1, 3)), wanted), fscview.Panel.ideal(SIZE, (1, 1))
     seen = light_of(drawn(drive, panel, tabled_monitor(light_of, None)))
     assert np.abs(glass.srgb_code(seen) - glass.srgb_code(wanted)).max() < 0.008
+
+
+@pytest.mark.parametrize(
+    ("scheme", "renderer", "form"),
+    [("rgbw-min", GPU, "lc"), ("stencil-240", GPU, "picture"), ("stencil-240", SOFTWARE, "codes")],
+)
+def test_every_form_of_a_scroll_is_corrected(scheme, renderer, form):
+    panel, monitor = fscview.Panel.ideal(SIZE, (4, 3)), Monitor(response=GreyToGrey.of(5, 2))
+    picture = fscview.load_picture("sample:coffee", panel)
+    scene = Scene(Held(picture, False), SIZE, Motion((300, 0)))
+    pane = Solved(panel, Recipe(scheme), scene)
+    window = Window([pane], renderer=renderer, frames=2, hz=240, monitor=monitor)
+    assert window.feeds[0].form.name == form
+    for frame in range(3):
+        window.go_to(frame)
+        sent = [glass.srgb_light(window.show(field) / 255) for field in range(4)]
+    seen = np.array(list(glass.stepped(sent * 3, 240, (5, 2), 1)))[-4:].sum(axis=(0, 1))
+    drive = fscview.solve(np.roll(picture, 10, axis=1), panel, scheme)
+    wanted = brightness_of(monitor, 240) * light(drive, panel).sum(axis=0)
+    assert np.abs(glass.srgb_code(seen) - glass.srgb_code(wanted)).max() < 2 / 255

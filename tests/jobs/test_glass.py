@@ -1,5 +1,9 @@
 """Live output on a slow monitor, against glass that is stepped through time."""
 
+import re
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from skimage.color import deltaE_cie76, rgb2lab
@@ -9,6 +13,8 @@ from fscview.colour.grey_to_grey import GreyToGrey
 from fscview.colour.monitor import Monitor
 from fscview.errors import InputError
 from fscview.jobs.glass import fidelity, on_monitor, statement
+from fscview.live.messages import Screen
+from fscview.live.refresh import Refresh
 from fscview.optics.correcting import correct
 from fscview.optics.glass import brightness_of, correction_of
 from fscview.optics.light import fused, light
@@ -112,3 +118,14 @@ def test_the_simulated_monitor_fuses_to_the_picture(picture, response, options):
 def test_a_response_that_is_no_time_and_no_file_is_refused(text):
     with pytest.raises(InputError, match="response"):
         load_response(text)
+
+
+def test_doctor_states_the_fidelity_of_the_schemes_that_a_screen_can_show(cli, monkeypatch):
+    screen = Screen(0, 1, "a", (640, 480), (300, 200), 1, "a card", Refresh(120, 120, 0, True))
+    presenter = SimpleNamespace(screen=lambda: screen)
+    monkeypatch.setattr("fscview.jobs.doctor.Presenter", lambda *_, **__: nullcontext(presenter))
+    monkeypatch.setattr("fscview.jobs.doctor._opengl_findings", lambda: {"problem": "No OpenGL."})
+    assert "An instant monitor is assumed." in cli("doctor").out
+    said = cli("doctor", "--monitor-response", "4").out
+    assert "assumed" not in said
+    assert re.findall(r"(?m)^  (\S+) +\d+% +\d+% +\d+% ", said) == ["stencil-lpd"]
