@@ -6,7 +6,7 @@ import numpy as np
 
 from fscview.colour.spaces import SRGB_TO_XYZ
 from fscview.compute.arrays import Floats, Picture, Planes, as_picture, as_planes
-from fscview.compute.kernels import in_bands, kernel
+from fscview.compute.kernels import cores_at_hand, in_bands, kernel
 
 XYZ_TO_OPPONENT = np.array(
     [
@@ -45,10 +45,10 @@ def filter_opponent(planes: Planes, pixels_per_degree: float) -> Planes:
     """Weight each spatial frequency. The cosine transform mirrors the picture at its edges."""
     from scipy import fft
 
-    spectrum = fft.dctn(planes, axes=(1, 2), workers=-1)
+    spectrum = fft.dctn(planes, axes=(1, 2), workers=cores_at_hand())
     _, height, width = spectrum.shape
     in_bands(_weigh, height, width, spectrum, _gains(pixels_per_degree))
-    return fft.idctn(spectrum, axes=(1, 2), workers=-1, overwrite_x=True)
+    return fft.idctn(spectrum, axes=(1, 2), workers=cores_at_hand(), overwrite_x=True)
 
 
 def as_resolved(picture: Picture, pixels_per_degree: float) -> Picture:

@@ -57,7 +57,8 @@ def holds_steps(path: Path) -> bool:
         return False
     if "BEGIN_DATA" in text.upper():
         return False
-    is_traced = _raw_rows(text, path) or _codes_in_name(path)
+    is_capture = _codes_in_name(path) and re.search(r"(?i)time|second|volt|ch ?\d", text[:2000])
+    is_traced = is_capture or _raw_rows(text, path)
     return bool(is_traced or may_be_list(text) or tabled_times(text, path))
 
 
@@ -155,7 +156,7 @@ def _scale(codes: Sequence[float], path: Path) -> tuple[float, tuple[float, ...]
 
 def _raw_rows(text: str, path: Path) -> list[tuple[int, list[str]]]:
     """OSRTT's rows of samples, without its latency row and its line of settings."""
-    delimiter = max(",;\t ", key=text.count)
+    delimiter = next((each for each in ";\t," if text.count(each) > 100), " ")
     if sum(line.count(delimiter) > 100 for line in text.split("\n", 8)[:8]) == 0:
         return []
     rows = split_rows(re.sub(r'(?m)^"?\{.*', "", text), delimiter, path)
