@@ -155,11 +155,13 @@ def on_cores(tasks: Tasks, children: int, progress: Callable[[int, float], None]
 
     done: SimpleQueue[tuple[int, Task, Result | None]] = SimpleQueue()
     lock, processes, stopped = threading.Lock(), [], threading.Event()
+    unfinished = 0
 
     def take() -> tuple[int, Task] | None:
+        nonlocal unfinished
         with lock:
             taken = next(tasks, None)
-            held[0] += taken is not None
+            unfinished += taken is not None
             return taken
 
     def feed() -> None:
@@ -175,7 +177,7 @@ def on_cores(tasks: Tasks, children: int, progress: Callable[[int, float], None]
                 while taken := take():
                     try:
                         pipe.send(taken[1])
-                    except (TypeError, AttributeError, PicklingError):
+                    except (TypeError, ValueError, AttributeError, PicklingError):
                         done.put((*taken, None))
                         return
                     done.put((*taken, pipe.recv()))
@@ -192,18 +194,17 @@ def on_cores(tasks: Tasks, children: int, progress: Callable[[int, float], None]
         for process in processes:
             process.wait()
 
-    held = [0]
     for _ in range(children):
         threading.Thread(target=feed, name="sweep", daemon=True).start()
     try:
         with undone_if_forced(stop):
-            while (taken := take() if done.empty() else None) or held[0]:
+            while (taken := take() if done.empty() else None) or unfinished:
                 number, task, result = (*taken, None) if taken else done.get()
                 if result is None or result.failures not in ([], [_DIED]):
                     with on_one_core() if children else nullcontext():
                         result = run(task, partial(progress, number))
                 with lock:
-                    held[0] -= 1
+                    unfinished -= 1
                 yield number, result
     finally:
         stop()
