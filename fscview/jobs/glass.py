@@ -102,10 +102,17 @@ def statement(
     track: Track | None = None,
 ) -> dict[str, Any]:
     """For a run's record. With no response nothing is known, and nothing is worked out."""
-    if response is None:
-        unknown = dict.fromkeys(("response", *_FIGURES))
-        return unknown | {"brightness": 1.0, "statement": ASSUMED_INSTANT}
-    return fidelity(drive, target, panel, hz, response, track=track).as_json()
+    said = ASSUMED_INSTANT
+    if response is not None:
+        try:
+            return fidelity(drive, target, panel, hz, response, track=track).as_json()
+        except InputError as error:  # the run itself can still be shown and recorded
+            said = f"Output is corrected for {response.name}, but was not simulated. {error}"
+    return dict.fromkeys(_FIGURES) | {
+        "response": response and response.name,
+        "brightness": brightness_of(_monitor(response), hz),
+        "statement": said,
+    }
 
 
 def fidelity(
