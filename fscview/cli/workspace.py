@@ -11,7 +11,7 @@ from fscview.workbench.engine.studio import Studio
 from fscview.workbench.model.file import load_workspace
 
 
-def options_of(path: str, command: str | None = None) -> tuple[str, list[dict[str, Any]], int]:
+def options_of(path: str, command: str | None) -> tuple[str, list[dict[str, Any]], int]:
     """The picture, each pane's options by their parameters' names, and which pane is selected."""
     workspace = load_workspace(Path(path))
     for setup in workspace.panes:
