@@ -14,7 +14,8 @@ from fscview.files.stored import ColourTags, Stored, stored_from
 def decode_heif(file: BinaryIO, path: Path) -> Stored:
     """The primary picture. libheif stands it upright, so its EXIF orientation is passed over."""
     picture = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-    limits.check_size(*picture.size, str(path))
+    width, height = picture.size
+    limits.check_size(width, height, str(path))
     # A copy, since older versions free the pixels from under a view.
     values, info = np.array(picture), picture.info
     stored = stored_from(values, None, picture.has_alpha, 2 ** info["bit_depth"] - 1)
