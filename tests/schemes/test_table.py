@@ -26,7 +26,7 @@ every_scheme = pytest.mark.parametrize("name", BUILT_IN)
 @pytest.fixture(autouse=True, scope="module")
 def short_fits():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fitted, "_STILL_STEPS", 20)
+        patch.setattr(fitted, "_STILL", replace(fitted._STILL, steps=20))
         yield
 
 
@@ -84,8 +84,8 @@ def test_neither_layout_nor_core_count_changes_the_result(name, monkeypatch):
     monkeypatch.setattr(kernels, "_WORK_WORTH_A_THREAD", 1)
     drives = []
     for cores, picture in ((1, target), (5, np.ascontiguousarray(target)), (3, np.float64(target))):
-        monkeypatch.setattr(kernels, "_CORES", cores)
-        drives.append(solve(picture, PANEL, name))
+        with kernels._Pool("test", cores) as pool, kernels._using(pool):
+            drives.append(solve(picture, PANEL, name))
     for drive in drives[1:]:
         assert np.array_equal(drive.led, drives[0].led)
         assert np.array_equal(drive.lc, drives[0].lc)

@@ -254,7 +254,7 @@ def test_the_methods_are_drafted_from_each_sittings_record(analyse, tmp_path):
     assert methods["text"] in Page((tmp_path / "report.html").read_text("utf-8")).texts
     first, second, _ = sorted(tmp_path.glob("*.json"))
     first.write_text("{")
-    second.write_text('{"format_version": 1, "monitor": {}}')
+    second.write_text('{"format_version": 1, "monitor": {"reported_hz": 180}}')
     found = analyse(tmp_path)
     assert found["methods"][0]["text"].startswith("1 observer took part")
     assert "damaged" in str(found["notes"]) and "not whole" in str(found["notes"])
