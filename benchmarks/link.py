@@ -9,7 +9,7 @@ from benchmarks.harness import Result
 from fscview.drive import Drive
 from fscview.panel.model import Panel
 from fscview.tether.messages import DeviceInfo
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.session import Tether
 from fscview.tether.virtual import ANY_PANEL, VirtualPanel
 from fscview.tether.wire import Line
@@ -21,12 +21,12 @@ def share_of_line(info: DeviceInfo, line: Line, size: tuple[int, int]) -> float:
     """Timed from handing over the Drive until the device has switched to it."""
     rng = np.random.default_rng(0)
     drive = Drive(rng.random((4, 8, 8, 3)), rng.random((4, size[1], size[0])))
-    job = Job(drive, Panel(size, drive.zones))
+    delivery = Delivery(drive, Panel(size, drive.zones))
     with VirtualPanel(info, line) as device, Tether(device.port) as tether:
         tether.wait(lambda status: status.device is not None)
         started = time.perf_counter()
-        tether.show(job)
-        tether.wait(lambda status: status.shown is job)
+        tether.show(delivery)
+        tether.wait(lambda status: status.shown is delivery)
         elapsed_s = time.perf_counter() - started
     payload_bytes = (drive.led.size * info.led_bits + drive.lc.size * info.lc_bits) / 8
     return payload_bytes / elapsed_s / line.bytes_per_s

@@ -147,12 +147,12 @@ def _two_laps(producer: Producer) -> tuple[float, float, list[Slot]]:
 
 def _uploaded(feed: Feed, slot: Slot) -> int:
     headless_context()
-    from fscview.gl.fields import Look, View
+    from fscview.gl.fields import GlView, Look
     from fscview.gl.programs import Program, Programs
     from fscview.gl.textures import Texture
     from fscview.live.canvas import Canvas
 
-    canvas = Canvas(Programs(), feed, Look(), View.LIGHT)
+    canvas = Canvas(Programs(), feed, Look(), GlView.LIGHT)
     canvas.painter.take(slot)
     with patch.object(Texture, "write") as write, patch.object(Program, "draw"):
         canvas.painter.take(slot)

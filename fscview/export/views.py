@@ -19,7 +19,7 @@ from fscview.panel.model import Panel
 from fscview.schemes.solver import Solver
 from fscview.stimuli.scene import Scene
 
-View = Literal["retina", "still", "error"]
+RenderView = Literal["retina", "still", "error"]
 
 
 def _cpu_retina(drive: Drive, panel: Panel, samples: list[Sample], corners: Ints) -> Picture:
@@ -46,7 +46,7 @@ class Look:
     """
 
     movement: Movement = Pursuit()
-    view: View = "retina"
+    view: RenderView = "retina"
     compensated: bool = False
     mark_gamut: bool = False
     backend: Backend = Backend()

@@ -21,7 +21,7 @@ from fscview.panel.spread import Taps
 _USUAL_TAPS = 6
 
 
-class View(IntEnum):
+class GlView(IntEnum):
     LINEAR = 0
     LIGHT = 1
     LC = 2
@@ -34,9 +34,9 @@ class Look:
     """How fields are shown.
 
     even_backlight: a promise that each field's backlight is one colour everywhere.
-    lc_codes: (sub-pixels, steps), the panel's codes at evenly spaced √lc, for `View.LC`.
+    lc_codes: (sub-pixels, steps), the panel's codes at evenly spaced √lc, for `GlView.LC`.
     lc_type: of the numbers in the LC's texture.
-    correction: of `View.LIGHT`. Every field's LC must then be written before any is drawn.
+    correction: of `GlView.LIGHT`. Every field's LC must then be written before any is drawn.
     """
 
     monitor: Monitor = field(default_factory=Monitor)
@@ -59,7 +59,7 @@ class FieldRenderer:
         self._programs, self._optics, self._even = programs, optics, look.even_backlight
         self._encoding = Encoding(look.monitor, bool(colours.gain.min() < -1e-4), look.mark_gamut)
         self._even_colours: list[tuple[float, ...]] = []
-        self._variants: dict[View, Program] = {}
+        self._variants: dict[GlView, Program] = {}
         subpixels = colours.gain.shape[1]
         self.lc = Texture((fields * subpixels, self.size[1], self.size[0], 1), look.lc_type)
         self._led = Texture((fields * zones[1], zones[0], 3))
@@ -98,10 +98,10 @@ class FieldRenderer:
         self._lines.select()
         self._programs.get("across.frag", TAPS=_unrolled(spread.across)).draw(self.uniforms)
 
-    def draw(self, index: int, view: View, level: float = 1.0, top_first: bool = False) -> None:
+    def draw(self, index: int, view: GlView, level: float = 1.0, top_first: bool = False) -> None:
         """Draw a field into the viewport, which must be of the panel's size."""
-        if self._corrector and view == View.LIGHT and not self._is_corrected:
-            self._corrector.solve(lambda each, own: self.draw(each, View.CHANNELS, own, True))
+        if self._corrector and view == GlView.LIGHT and not self._is_corrected:
+            self._corrector.solve(lambda each, own: self.draw(each, GlView.CHANNELS, own, True))
             self.uniforms["scales"], self._is_corrected = self._corrector.scales, True
         self.uniforms.update(field=index, level=level, top_first=int(top_first))
         if self._even:
@@ -129,7 +129,7 @@ class FieldRenderer:
         for texture in self._textures:
             texture.release()
 
-    def _variant(self, view: View) -> Program:
+    def _variant(self, view: GlView) -> Program:
         if view not in self._variants:
             optics, response = self._optics, self._optics.response
             measured = response and response.measured
@@ -147,10 +147,10 @@ class FieldRenderer:
                 MEASURED_PARTS=measured.decay.shape[1] if measured else 0,
                 OVERDRIVEN=bool(measured and len(measured.gains)),
                 PASSES=PASSES,
-                CORRECTED=view == View.LIGHT and self._corrector is not None,
+                CORRECTED=view == GlView.LIGHT and self._corrector is not None,
                 TONE=optics.colours.tone is not None,
                 **self._encoding.constants,
-                **{f"VIEW_{each.name}": each for each in View},
+                **{f"VIEW_{each.name}": each for each in GlView},
             )
         return self._variants[view]
 

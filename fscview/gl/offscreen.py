@@ -24,12 +24,12 @@ if TYPE_CHECKING:
 def light(drive: Drive, panel: Panel) -> Floats:
     """As `optics.light.light`."""
     with _uploaded(drive, panel) as (renderer, target):
-        from fscview.gl.fields import View
+        from fscview.gl.fields import GlView
 
         fields = np.empty((drive.fields, drive.size[1], drive.size[0], 3), np.float32)
         for index in range(drive.fields):
             target.select()
-            renderer.draw(index, View.LINEAR)
+            renderer.draw(index, GlView.LINEAR)
             fields[index] = target.read()
         return fields
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fscview.compute.arrays import Ints
 from fscview.eye.samples import Sample
-from fscview.gl.fields import FieldRenderer, View
+from fscview.gl.fields import FieldRenderer, GlView
 from fscview.gl.programs import Programs, blending, clear
 from fscview.gl.textures import Target
 
@@ -23,7 +23,7 @@ def draw_retina(
     clear()
     for field in sorted({sample.field for sample in samples}):
         light.select()
-        renderer.draw(field, View.LINEAR)
+        renderer.draw(field, GlView.LINEAR)
         into.select()
         corner = int(corners[field, 0] % width), int(-corners[field, 1] % height)
         for _, right, down, weight in (sample for sample in samples if sample.field == field):

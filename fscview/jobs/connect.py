@@ -10,7 +10,7 @@ from fscview.errors import InputError, warn
 from fscview.panel.file import load_panel, preset_names
 from fscview.panel.model import Panel
 from fscview.tether.bench import Bench
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.protocols import find_protocol
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
@@ -55,7 +55,7 @@ class Connection:
         given = {"field": field, "zone": zone, "flash_ms": flash_ms}
         changes: dict[str, Any] = {key: it for key, it in given.items() if it is not None}
         bench = replace(self._bench, **changes)
-        self._settle(Job(drive, panel or self._panel_of(drive), bench=bench))
+        self._settle(Delivery(drive, panel or self._panel_of(drive), bench=bench))
         plan = self._tether.status.plan
         for warning in plan.warnings if plan else ():
             self._warn_once(warning)
@@ -68,10 +68,10 @@ class Connection:
         atexit.unregister(self.close)
         self._tether.close()
 
-    def _settle(self, job: Job | None) -> None:
+    def _settle(self, delivery: Delivery | None) -> None:
         tether = self._tether
         try:
-            tether.show(job)
+            tether.show(delivery)
             if not tether.wait(lambda _: tether.is_up_to_date):
                 raise InputError(f"The connection to {tether.port} is closed. Connect again.")
         except BaseException:

@@ -15,7 +15,7 @@ from fscview.export.images import save_png
 from fscview.export.sheets import comparison_sheet, field_codes, fields_sheet, tile_of
 from fscview.export.titles import differing
 from fscview.export.video import Clip, save_retinal_video, slip_of
-from fscview.export.views import Backend, Look, View, shot_codes
+from fscview.export.views import Backend, Look, RenderView, shot_codes
 from fscview.eye.following import Shot, follows_target
 from fscview.files.atomic import check_writable
 from fscview.files.series import is_series, numbering
@@ -115,7 +115,7 @@ def render(
     for given in (picture, eye.background):
         if isinstance(given, str) and Path(given).resolve() == output.path.resolve():
             raise InputError(f"{output.name} is the input. Give the output another name.")
-    view = cast(View, "retina" if output.view == "fields" else output.view)
+    view = cast(RenderView, "retina" if output.view == "fields" else output.view)
     glass = live_output(output.live_hz, output.monitor_response)
     look = Look(view=view, glass=glass, mark_gamut=output.mark_gamut, backend=_backend(output))
     if len(cases) > 1:

@@ -17,8 +17,8 @@ from fscview.export.sweep_plot import save_sweep_plot
 from fscview.jobs.cases import at_point, axes_of, expanded, points_of
 from fscview.jobs.measure import plan_of, recipes_from
 from fscview.jobs.options import Assignments, DisplayOptions, Progress, assigned
-from fscview.jobs.pace import Pace
 from fscview.jobs.rows_file import Finished, RowsFile
+from fscview.jobs.sweep_clock import SweepClock
 from fscview.jobs.task_files import files_of, with_absolute_paths
 from fscview.jobs.workers import Result, Results, Task, cluster_at, heard, most_workers, on_cores
 from fscview.metrics.declared import METRICS, Row
@@ -201,15 +201,17 @@ class Sweep:
                 workers, on_cluster = stack.enter_context(cluster_at(cluster))
             else:
                 workers = max(1, min(most_workers(), len(left))) if sweep else 1
-            pace = Pace(self._listener.say if sweep else _ignore, self.cases, self._count, workers)
-            pace.begin(
+            clock = SweepClock(
+                self._listener.say if sweep else _ignore, self.cases, self._count, workers
+            )
+            clock.begin(
                 len(kept),
                 finished.path if finished else None,
                 "worker thread" if cluster else "core",
             )
 
             def within(number: int, share: float) -> None:
-                done = (pace.done + share) / self._count
+                done = (clock.done + share) / self._count
                 self._listener.progress(done, self._name(number))
 
             results = on_cluster(tasks) if cluster else on_cores(tasks, workers - 1, within)
@@ -221,7 +223,7 @@ class Sweep:
                     if finished and not result.failures:
                         finished.add(digests[number], result.rows)
                     ready[number] = result
-                    pace.add(result.seconds, result.is_cold)
+                    clock.add(result.seconds, result.is_cold)
                     within(number, 0)
                 if finished and wanted in kept:
                     ready[wanted] = Result(finished.rows(digests[wanted]))

@@ -14,7 +14,7 @@ from fscview.jobs.tether_request import (
     send_first,
     shaped,
 )
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
 
@@ -52,11 +52,11 @@ def _stored(request: Request, subject: "Subject", tether: Tether, reporter: Repo
         subject = shaped(subject, request.display, device.fixed_size, device.fixed_zones)
     source = subject.source
     pictures_per_s = 0.0 if request.skip_frames else source.frame_rate_hz
-    job = Job(subject.drive(), subject.panel, None, pictures_per_s, bench=request.bench)
-    tether.plan(job)
-    video = Clip(subject, job, request.seconds) if source.is_video else None
+    delivery = Delivery(subject.drive(), subject.panel, None, pictures_per_s, bench=request.bench)
+    tether.plan(delivery)
+    video = Clip(subject, delivery, request.seconds) if source.is_video else None
     with blanked_on_stop(tether):
-        if not send_first(video.job if video else job, request, tether, reporter):
+        if not send_first(video.delivery if video else delivery, request, tether, reporter):
             return
         started_s = time.monotonic()
         while (elapsed_s := time.monotonic() - started_s) < (request.seconds or math.inf):

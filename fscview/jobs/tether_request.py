@@ -11,7 +11,7 @@ from fscview.errors import InputError
 from fscview.jobs.options import DisplayOptions
 from fscview.system.signals import on_stop
 from fscview.tether.bench import Bench
-from fscview.tether.plan import Job, Plan
+from fscview.tether.plan import Delivery, Plan
 from fscview.tether.session import Status, Tether
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class Reporter(Protocol):
 
     def say(self, line: str) -> None: ...
 
-    def planned(self, job: Job, plan: Plan) -> None: ...
+    def planned(self, delivery: Delivery, plan: Plan) -> None: ...
 
     def progress(self, total: int, /) -> AbstractContextManager[Callable[[float], None]]: ...
 
@@ -88,15 +88,15 @@ def blanked_on_stop(tether: Tether) -> Iterator[None]:
         yield
 
 
-def send_first(job: Job, request: Request, tether: Tether, reporter: Reporter) -> bool:
+def send_first(delivery: Delivery, request: Request, tether: Tether, reporter: Reporter) -> bool:
     """Whether it is now on the device."""
-    plan = tether.plan(job)
-    reporter.planned(job, plan)
+    plan = tether.plan(delivery)
+    reporter.planned(delivery, plan)
     if request.dry_run:
         return False
-    tether.show(job)
+    tether.show(delivery)
     with reporter.progress(plan.payload_bytes) as advance:
-        while not tether.wait(lambda status: status.shown is job, LOOK_EVERY_S):
+        while not tether.wait(lambda status: status.shown is delivery, LOOK_EVERY_S):
             reporter.follow(tether.status)
             advance(tether.status.progress)
     reporter.follow(tether.status)

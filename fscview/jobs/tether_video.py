@@ -26,7 +26,7 @@ from fscview.schemes.table import find_scheme
 from fscview.tether.bench import Bench
 from fscview.tether.marker import marks
 from fscview.tether.messages import Capability, Clock, DeviceInfo, Feature, State
-from fscview.tether.plan import Job, plan_upload
+from fscview.tether.plan import Delivery, plan_upload
 from fscview.tether.session import Status, Tether
 from fscview.tether.settings import Settings
 from fscview.tether.stream import Stream
@@ -52,20 +52,20 @@ def run_video(request: Request, subject: Subject, tether: Tether, reporter: Repo
             raise FlickerRefused(f"{contradiction} Check the monitor's mode, or leave it out.")
         if screen.refresh.doubt and not tether.settings.accept_flicker:
             raise FlickerRefused(f"{screen.refresh.doubt} --accept-flicker overrides this.")
-        job, pane, style = plan_video(
+        delivery, pane, style = plan_video(
             subject, video, screen.refresh.hz, device, tether.settings, request.bench
         )
         lit.enter_context(blanked_on_stop(tether))
-        if not send_first(job, request, tether, reporter):
+        if not send_first(delivery, request, tether, reporter):
             return
         try:
             show = presenter.ready([pane], replace(style, seconds=request.seconds))
             for warning in (said := list(show.warnings)):
                 warn(warning)
             presenter.start(show)
-            if job.stream:
-                job.stream.frames = show.producers[0]
-            ended = _watch(presenter, show, job, tether, reporter)
+            if delivery.stream:
+                delivery.stream.frames = show.producers[0]
+            ended = _watch(presenter, show, delivery, tether, reporter)
         except ClosedByUser:
             return
         except FlickerRefused as error:
@@ -87,7 +87,7 @@ def plan_video(
     device: DeviceInfo,
     settings: Settings,
     bench: Bench = _AS_SOLVED,
-) -> tuple[Job, Pane, Style]:
+) -> tuple[Delivery, Pane, Style]:
     """What the device and the presenter are each to be given."""
     panel, scheme, scene = subject.panel, find_scheme(subject.recipe.scheme), None
     drive, options = subject.drive(), subject.options
@@ -100,19 +100,21 @@ def plan_video(
         if options.changes_picture:
             drive = Solver(panel, subject.recipe).solve(scene.picture(0.0))
     hold = refreshes_per_field(refresh_hz, drive.field_rate_hz)
-    job = Job(replace(drive, field_rate_hz=refresh_hz / hold), panel, refresh_hz, bench=bench)
-    by_marker = replace(job, monitor_delay_ms=video.monitor_delay_ms or 0.0)
+    delivery = Delivery(
+        replace(drive, field_rate_hz=refresh_hz / hold), panel, refresh_hz, bench=bench
+    )
+    by_marker = replace(delivery, monitor_delay_ms=video.monitor_delay_ms or 0.0)
     has_marker_only = device.can(Capability.MARKER_LOCK) and not device.has(Feature.SYNC_INPUT)
     is_asked = video.lock == "marker" or video.monitor_delay_ms is not None
     if is_asked or (has_marker_only and video.lock is None):
-        job = by_marker
+        delivery = by_marker
     pane: Pane = Looped(panel, bench.applied(drive))
     if scene and not scene.is_still:
         if bench.field or bench.zone:
             raise InputError("With --mode video, --field and --zone need a still picture.")
         try:
             if not scheme.fixed_leds:
-                job = _streamed(by_marker, video, device, settings)
+                delivery = _streamed(by_marker, video, device, settings)
             pane = Solved(panel, subject.recipe, scene)
         except HardwareError as refusal:
             if options.changes_picture or isinstance(refusal, FlickerRefused):
@@ -121,29 +123,35 @@ def plan_video(
                 f"{scheme.name} sets its LEDs from the picture, and the video stays on its first "
                 f"frame. {refusal}"
             )
-    header = plan_upload(job, device, settings).header
+    header = plan_upload(delivery, device, settings).header
     marker = marks(header.periods) if header and header.clock == Clock.MARKER else ()
-    return job, pane, Style("lc", patch=True, accept_flicker=settings.accept_flicker, marker=marker)
+    return (
+        delivery,
+        pane,
+        Style("lc", patch=True, accept_flicker=settings.accept_flicker, marker=marker),
+    )
 
 
-def _streamed(job: Job, video: Video, device: DeviceInfo, settings: Settings) -> Job:
+def _streamed(delivery: Delivery, video: Video, device: DeviceInfo, settings: Settings) -> Delivery:
     if video.lock == "sync":
         raise HardwareError("New LEDs for each frame need --lock marker, which counts the frames.")
-    job = replace(job, stream=Stream())
-    plan_upload(job, device, settings)
-    return job
+    delivery = replace(delivery, stream=Stream())
+    plan_upload(delivery, device, settings)
+    return delivery
 
 
-def _watch(presenter: Presenter, show: Show, job: Job, tether: Tether, reporter: Reporter) -> Ended:
+def _watch(
+    presenter: Presenter, show: Show, delivery: Delivery, tether: Tether, reporter: Reporter
+) -> Ended:
     """Keep the LEDs out while the show is paused, and say why they are dark when it is not."""
     paused, lit_s, said = False, time.monotonic(), set()
     flashes = show.tracks[0].slots_per_cycle > 1
     while (ended := show.wait(0)) is None:
         look(tether, reporter, LOOK_EVERY_S)
         if paused != (paused := flashes and not presenter.has_keyboard):
-            tether.show(None if paused else job)
+            tether.show(None if paused else delivery)
             reporter.say("Paused: the window has lost the keyboard." if paused else "Resumed.")
-        if paused or not (why := _why_dark(job, tether.status)):
+        if paused or not (why := _why_dark(delivery, tether.status)):
             lit_s = time.monotonic()
         elif time.monotonic() > lit_s + _DARK_FOR_S and why not in said:
             said.add(why)
@@ -151,13 +159,13 @@ def _watch(presenter: Presenter, show: Show, job: Job, tether: Tether, reporter:
     return ended
 
 
-def _why_dark(job: Job, status: Status) -> str | None:
+def _why_dark(delivery: Delivery, status: Status) -> str | None:
     state = status.device_status.state if status.shown and status.device_status else None
     if state == State.STARVED:
         return "each frame's LEDs reach it too late. Use a faster link, or fewer zones."
     if state != State.SEEKING:
         return None
-    if job.monitor_delay_ms is None:
+    if delivery.monitor_delay_ms is None:
         return "it has no regular sync pulses or marker. Check their wiring, or try --lock marker."
     return (
         "it cannot follow the marker. Check that the photodiode is over the top left corner, and "

@@ -228,7 +228,7 @@ def cluster_at(address: str) -> Iterator[tuple[int, Callable[[Tasks], Results]]]
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise InputError("--cluster needs Dask: pip install 'fscview[cluster]'.") from None
+        raise InputError("--cluster needs Dask: pip install distributed.") from None
     try:
         client = Client(address, timeout=_CONNECTS_WITHIN_S, set_as_default=False)
     except (OSError, ValueError) as error:

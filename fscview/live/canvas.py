@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from OpenGL import GL
 
-from fscview.gl.fields import FieldRenderer, Look, View
+from fscview.gl.fields import FieldRenderer, GlView, Look
 from fscview.gl.programs import Programs
 from fscview.gl.textures import Target
 from fscview.live.feed import Feed
@@ -17,7 +17,7 @@ from fscview.live.layout import Box
 class Canvas:
     """A field that will be shown more than once is drawn once, and then copied."""
 
-    def __init__(self, programs: Programs, feed: Feed, look: Look, view: View) -> None:
+    def __init__(self, programs: Programs, feed: Feed, look: Look, view: GlView) -> None:
         fields, rows, columns, _ = feed.ring.led_shape
         look = replace(
             look, even_backlight=feed.even_backlight, lc_codes=feed.lc_codes, lc_type=np.uint16
@@ -26,7 +26,7 @@ class Canvas:
         self._renderer = FieldRenderer(programs, feed.optics, fields, (columns, rows), look)
         self.size, self.fields, self._view = self._renderer.size, fields, view
         self._kept = [Target(self.size, floats=False) for _ in range(fields)]
-        painter = Painter if view == View.BACKLIGHT else feed.form.painter
+        painter = Painter if view == GlView.BACKLIGHT else feed.form.painter
         self.painter = painter(programs, self._renderer, self._kept)
         self.use(feed)
 

@@ -151,7 +151,7 @@ class Screen:
 
 
 @dataclass(frozen=True)
-class Progress:
+class Running:
     """Sent four times a second during a show, with the swap intervals since the last one.
 
     `missed_refreshes` includes what `Ended` calls `missed_before`. It can fall by a few, when the
@@ -280,7 +280,7 @@ class Finished:
 
 
 Order = Load | Start | Steer | Caption | Stop | Share | Quit
-Event = Screen | Progress | Moment | Warned | Key | Keyboard | Ended | Closed
+Event = Screen | Running | Moment | Warned | Key | Keyboard | Ended | Closed
 """What a front is told."""
 Message = Event | Loaded | Pointer | Logged | Stalled | Finished
 """What the presenter sends."""

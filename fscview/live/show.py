@@ -22,7 +22,7 @@ from fscview.live.messages import (
     Logged,
     Moment,
     Order,
-    Progress,
+    Running,
     Screen,
     Stalled,
     Stop,
@@ -78,7 +78,7 @@ class Show:
         self.warnings: list[str] = []
         self.flashing: Flashing | None = None
         self.fidelity: dict[str, Any] | None = None
-        self.progress: Progress | None = None
+        self.progress: Running | None = None
         self.ended: Ended | None = None
         self.error: Exception | None = None
         self.loaded, self.over = threading.Event(), threading.Event()
@@ -238,7 +238,7 @@ class Show:
                 advice = "Flashing was stopped. Close busy programs or lower the size."
                 self.order(Stop(self.number, f"{sentence} {advice}"))
 
-    def _log(self, logged: Logged) -> Progress | None:
+    def _log(self, logged: Logged) -> Running | None:
         last = max(0, len(self._swaps.times_s) - 1)
         self._swaps.extend(logged.swaps)
         if logged.is_last:
@@ -248,7 +248,7 @@ class Show:
             return None
         counts = len(self._swaps.times_s), logged.missed_refreshes, logged.late_frames
         rate_hz = 1 / typical_interval_s(intervals_s)
-        self.progress = Progress(self.number, rate_hz, *counts, intervals_s)
+        self.progress = Running(self.number, rate_hz, *counts, intervals_s)
         return self.progress
 
     def _ended(self, finished: Finished) -> Ended:

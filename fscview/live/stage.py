@@ -9,7 +9,7 @@ from OpenGL import GL
 
 from fscview.colour.monitor import Monitor
 from fscview.compute.arrays import Size
-from fscview.gl.fields import Look, View
+from fscview.gl.fields import GlView, Look
 from fscview.gl.programs import Programs, blending, clear
 from fscview.gl.textures import Target, Texture
 from fscview.live.canvas import Canvas
@@ -63,7 +63,7 @@ class GlStage:
         """Textures are kept for as long as the show, so that going back to a pane costs nothing."""
         self._surface.select()
         style = self._style
-        view = View.BACKLIGHT if self._rear else View[style.view.upper()]
+        view = GlView.BACKLIGHT if self._rear else GlView[style.view.upper()]
         look = Look(style.monitor or Monitor(), style.mark_gamut)
         for pane in self._panes:
             pane.painter.forget()

@@ -62,7 +62,7 @@ class Target:
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class Section:
     """A target on the small panel, where it covers `lit`.
 
     The cut is `rows` and `columns`, and spans `span_deg`.
@@ -94,7 +94,7 @@ class Fringes:
         return self.travel_deg / _TRAVEL_PX
 
 
-def stage_of(target: Target, panel: Panel) -> Stage:
+def section_of(target: Target, panel: Panel) -> Section:
     width, height = panel.size
     timing = replace(
         panel.timing,
@@ -106,7 +106,7 @@ def stage_of(target: Target, panel: Panel) -> Stage:
     if target.picture is not None:
         planes = _resampled(_resampled(as_planes(target.picture), _WIDTH), _HEIGHT, axis=1)
         whole = _PICTURE_ROWS.tolist(), range(_WIDTH), width / degree_px
-        return Stage(target, small, as_picture(planes), np.s_[:, :], *whole)
+        return Section(target, small, as_picture(planes), np.s_[:, :], *whole)
     across, down = (
         min(max(1, round(target.size_deg * degree_px * side / own)), side - 2)
         for side, own in zip(_SMALL, panel.size, strict=True)
@@ -115,18 +115,20 @@ def stage_of(target: Target, panel: Panel) -> Stage:
     picture = np.zeros((_HEIGHT, _WIDTH, 3), np.float32)
     picture[lit := np.s_[top : top + down, left : left + across]] = target.colour
     columns = np.arange(left - across, left + 2 * across).clip(0, _WIDTH - 1).tolist()
-    return Stage(target, small, picture, lit, [top + down // 2], columns, 3 * target.size_deg)
+    return Section(target, small, picture, lit, [top + down // 2], columns, 3 * target.size_deg)
 
 
-def fringes_of(stage: Stage, drive: Drive) -> list[Fringes]:
+def fringes_of(section: Section, drive: Drive) -> list[Fringes]:
     """From the least travel worth simulating, to one that has pulled the fields right apart."""
-    target = stage.target
-    light = as_planes(distinct_light(drive, stage.panel))[:, :, stage.rows][..., stage.columns]
+    target = section.target
+    light = as_planes(distinct_light(drive, section.panel))[:, :, section.rows][
+        ..., section.columns
+    ]
     drive = drive if target.moves else held_still(drive, len(light))
-    samples = samples_of(drive, stage.panel, Pursuit((_TRAVEL_PX * drive.field_rate_hz, 0)))
+    samples = samples_of(drive, section.panel, Pursuit((_TRAVEL_PX * drive.field_rate_hz, 0)))
     reach = math.ceil(max(abs(sample.dx) for sample in samples))
     gain = sum(sample.weight for sample in samples) / len(light)
-    fields = _adapted(light, gain, white_of(stage.panel, target.white_cd_per_m2))
+    fields = _adapted(light, gain, white_of(section.panel, target.white_cd_per_m2))
     both = np.concatenate([fields, _without_breakup(fields)], axis=2)
     # A block's fringes only widen until they meet. A picture has detail down to a pixel.
     most_px = 12 * max(reach, _TRAVEL_PX) if target.picture is None else _TRAVEL_PX * _WIDTH
@@ -136,7 +138,7 @@ def fringes_of(stage: Stage, drive: Drive) -> list[Fringes]:
         padded = np.pad(_resampled(both, pixels), [(0, 0)] * 3 + [(2 * reach, 2 * reach)], "edge")
         lab = as_planes(picture_to_lab(sum_displaced(as_picture(padded), samples)))
         seen, blurred = np.split(lab[1:, :, reach : lab.shape[2] - reach], 2, axis=1)
-        pixel_deg = stage.span_deg / pixels
+        pixel_deg = section.span_deg / pixels
         window = round(3 * target.size_deg / pixel_deg) + 2 * reach
         found.append(Fringes(_TRAVEL_PX * pixel_deg, seen - blurred, max(1, window)))
         if pixels <= _TRAVEL_PX:

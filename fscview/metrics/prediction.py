@@ -20,7 +20,7 @@ from fscview.metrics.flicker import (
     sensitivity,
     white_of,
 )
-from fscview.metrics.fringes import Fringes, Target, fringes_of, stage_of
+from fscview.metrics.fringes import Fringes, Target, fringes_of, section_of
 from fscview.metrics.rating import HELD_OUT_ERRORS, Curve, Model, Noticing
 from fscview.panel.colour_model import IDEAL_COLOUR
 from fscview.panel.model import Panel, budget_of, highest_field_rate_hz
@@ -72,9 +72,9 @@ class Predictor:
     def __init__(self, panel: Panel, recipe: Recipe, target: Target) -> None:
         self.panel, self.target = panel, target
         self.recipe = replace(recipe, compensate_px_per_s=(0.0, 0.0))
-        self._stage = stage_of(self.target, panel)
-        solver = Solver(self._stage.panel, self.recipe)
-        self._zoned, self._drive = solver.scheme.zoned, solver.solve(self._stage.picture)
+        self._section = section_of(self.target, panel)
+        solver = Solver(self._section.panel, self.recipe)
+        self._zoned, self._drive = solver.scheme.zoned, solver.solve(self._section.picture)
         self._curves: dict[float, Curve] = {}
 
     def predict(
@@ -115,10 +115,10 @@ class Predictor:
     @cached_property
     def fringes(self) -> dict[float, list[Fringes]]:
         rates_hz = _SIMULATED_HZ if self._is_timed else _SIMULATED_HZ[:1]
-        found = {rates_hz[0]: fringes_of(self._stage, self.drive_at(rates_hz[0]))}
+        found = {rates_hz[0]: fringes_of(self._section, self.drive_at(rates_hz[0]))}
         with suppress(InputError):  # a rate that leaves no time for light ends the series
             for rate_hz in rates_hz[1:]:
-                found[rate_hz] = fringes_of(self._stage, self.drive_at(rate_hz))
+                found[rate_hz] = fringes_of(self._section, self.drive_at(rate_hz))
         return found
 
     @property
@@ -134,13 +134,13 @@ class Predictor:
             return self._drive
         recipe = replace(self.recipe, field_rate_hz=rate_hz)
         if self._is_timed and (recipe.allow_for_lc or recipe.flicker_limit is not None):
-            return Solver(self._stage.panel, recipe).solve(self._stage.picture)
+            return Solver(self._section.panel, recipe).solve(self._section.picture)
         return replace(self._drive, field_rate_hz=rate_hz)
 
     def _flicker_visibility(self, drive: Drive) -> float:
-        stage, target = self._stage, self.target
+        section, target = self._section, self.target
         fields = self._light(drive) if self._is_timed else self._untimed_light
-        modulation = flicker(block_luminances(fields), drive, stage.panel)
+        modulation = flicker(block_luminances(fields), drive, section.panel)
         seen = fields.sum(axis=0) * (drive.exposure * drive.fields / len(fields))
         rate_hz, white = (
             drive.field_rate_hz / len(fields),
@@ -154,7 +154,7 @@ class Predictor:
 
     def _phantom_array(self, drive: Drive) -> float:
         luminances = block_luminances(self._light(drive)) if self._is_timed else self._untimed
-        return phantom_array.visibility(luminances, drive, self._stage.panel)
+        return phantom_array.visibility(luminances, drive, self._section.panel)
 
     @cached_property
     def _phantom_array_free_hz(self) -> float | None:
@@ -168,7 +168,7 @@ class Predictor:
         return block_luminances(self._untimed_light)
 
     def _light(self, drive: Drive) -> Floats:
-        return distinct_light(drive, self._stage.panel)[:, *self._stage.lit]
+        return distinct_light(drive, self._section.panel)[:, *self._section.lit]
 
     @cached_property
     def _untimed_light(self) -> Floats:

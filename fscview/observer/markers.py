@@ -23,7 +23,7 @@ def opener(markers: str) -> Callable[[], Send]:
     kind, _, name = markers.partition(":")
     if kind.lower() == "lsl":
         if not find_spec("pylsl"):
-            raise InputError("Markers on Lab Streaming Layer need `pip install fscview[lsl]`.")
+            raise InputError("Markers on Lab Streaming Layer need pylsl: pip install pylsl.")
         return partial(_stream, name or "fscview")
     port, at, rate = markers.rpartition("@")
     port, baud = (port, int(rate)) if at and rate.isdecimal() else (markers, DEFAULT_BAUD)

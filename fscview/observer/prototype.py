@@ -28,7 +28,7 @@ from fscview.stimuli.motion import Motion
 from fscview.study.conditions import Condition, at_level, everything_shown, level_range
 from fscview.study.file import Study
 from fscview.study.stimulus import Geometry, drive_of
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.session import Tether
 
 _USUAL_SIZE = (320, 240)
@@ -117,7 +117,7 @@ class _Frames:
             scene.motion = Motion(mark="saccade", saccade_span=span, saccade_every_s=rig.cue_s)
         drive = self._undimmed(0)
         self.field_rate_hz, self.frame_rate_hz = drive.field_rate_hz, drive.frame_rate_hz
-        plan = tether.plan(Job(drive, stimulus.panel, None, self.frame_rate_hz * self.moves))
+        plan = tether.plan(Delivery(drive, stimulus.panel, None, self.frame_rate_hz * self.moves))
         assert plan.header is not None
         self.upload_s, self.warnings = plan.upload_s or 0.0, plan.warnings
         # Every field has the same flash, whatever its share of the cycle.
@@ -229,7 +229,7 @@ class PrototypeBooth(Booth):
 
     def _put(self, drive: Drive | None, frames: _Frames) -> None:
         tether = self._tether
-        tether.show(Job(drive, frames.stimulus.panel) if drive else None)
+        tether.show(Delivery(drive, frames.stimulus.panel) if drive else None)
         while not tether.wait(lambda _: tether.is_up_to_date, _LOOK_EVERY_S):
             self._wait(0)
 

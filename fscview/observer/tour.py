@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import Literal
 
 from fscview.errors import FlickerRefused, warn
-from fscview.live.messages import Ended, Key, Progress
+from fscview.live.messages import Ended, Key, Running
 from fscview.live.show import Show
 from fscview.observer import pages, slides
 from fscview.observer.keys import key_names
@@ -42,7 +42,7 @@ _FLASHES = "live, its backlight would flash"
 
 
 @dataclass(frozen=True)
-class Pace:
+class Autoplay:
     """`timed` steps move on by themselves, after `step_s` or else after their own time."""
 
     timed: bool = False
@@ -57,11 +57,11 @@ class Guide:
         self,
         window: Window,
         steps: Sequence[Step],
-        pace: Pace,
+        autoplay: Autoplay,
         may_be_live: bool,
         tell: Callable[[str], None],
     ) -> None:
-        self._window, self._steps, self._pace, self._tell = window, steps, pace, tell
+        self._window, self._steps, self._autoplay, self._tell = window, steps, autoplay, tell
         screen = self._screen = window.screen
         self._tiles = lru_cache(32)(partial(tiles_of, room=slides.room_on(screen.size)))
         self._may_be_live = may_be_live
@@ -82,7 +82,7 @@ class Guide:
                 action = self._visit(index)
                 moves = {"next": index + 1, "back": max(0, index - 1), "first": 0, "last": last}
                 index = moves[action]
-            if not self._pace.loop:
+            if not self._autoplay.loop:
                 return
 
     def _give_notice(self) -> None:
@@ -165,7 +165,9 @@ class Guide:
         return step, slides.simulated(step, self._tiles(step), why)
 
     def _deadline(self, own_s: float) -> float | None:
-        return time.perf_counter() + (self._pace.step_s or own_s) if self._pace.timed else None
+        return (
+            time.perf_counter() + (self._autoplay.step_s or own_s) if self._autoplay.timed else None
+        )
 
     def _wait(self, show: Show, until_s: float | None, asks: bool = False) -> _Action:
         shown_s = time.perf_counter()
@@ -180,12 +182,12 @@ class Guide:
             if isinstance(event, Ended) and event.number == show.number:
                 self._window.watch(show)  # raises, unless it was the guard that ended it
                 return "flickered"
-            if isinstance(event, Progress) and _lags(event, show):
+            if isinstance(event, Running) and _lags(event, show):
                 return "lagged"
         return "next"
 
 
-def _lags(progress: Progress, show: Show) -> bool:
+def _lags(progress: Running, show: Show) -> bool:
     """Whether frames are solved so late that the eye would have no smooth motion to follow."""
     if progress.number != show.number or progress.swaps < _LAG_AFTER_S * progress.refresh_hz:
         return False

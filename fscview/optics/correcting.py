@@ -174,13 +174,13 @@ def _step(
     """By the secant, within a factor of the slope through 0. Gives the number still far off."""
     far = 0
     for x in range(len(aim)):
-        now, light, owed = scale[x], given[x], aim[x] - given[x]
+        now, light, residual = scale[x], given[x], aim[x] - given[x]
         plain, moved = (light + _DARK) / now, now - last_scale[x]
         secant = (light - last_given[x]) * moved / (moved * moved + _DARK)
         slope = min(max(secant, _F(0.5) * plain), _F(4) * plain)
-        is_far = abs(owed) > _NEAR_ENOUGH * aim[x] + _F(1e-5)
+        is_far = abs(residual) > _NEAR_ENOUGH * aim[x] + _F(1e-5)
         scale[x] = min(
-            max(now + owed / (slope if is_far else _F(2) * plain), _F(0.4) * now), _F(2.5) * now
+            max(now + residual / (slope if is_far else _F(2) * plain), _F(0.4) * now), _F(2.5) * now
         )
         last_scale[x], last_given[x] = now, light
         level[x] *= scale[x] / now

@@ -102,9 +102,9 @@ class _Fit:
         _, _, onset_ms, log_tau, boost, _ = self._values.tolist()
         share = self._share()
         edges_ms = onset_ms + FIELD_MS * (np.linspace(-0.5, 0.5, 41)[:, None] + range(FIELDS + 1))
-        # Past the capture's end, nothing more is owed.
-        owed = np.cumsum(1 - share) * self._point_ms
-        seen = 1 - np.diff(np.interp(edges_ms, self._ms + self._point_ms / 2, owed)) / FIELD_MS
+        # Past the capture's end, no light is lacking.
+        lacking = np.cumsum(1 - share) * self._point_ms
+        seen = 1 - np.diff(np.interp(edges_ms, self._ms + self._point_ms / 2, lacking)) / FIELD_MS
         return Step(self.trace.start, self.trace.end, math.exp(log_tau) * math.log(9), boost, seen)
 
     def _share(self) -> Floats:

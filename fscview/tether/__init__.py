@@ -1,5 +1,5 @@
 """Driving a prototype over serial.
 
-`session.Tether` keeps a device showing a `plan.Job`, `usb.list_ports` finds devices, and
+`session.Tether` keeps a device showing a `plan.Delivery`, `usb.list_ports` finds devices, and
 `virtual.VirtualPanel` is one in software.
 """

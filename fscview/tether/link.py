@@ -38,7 +38,7 @@ _IN_FLIGHT_S = 0.08
 _PACKET_S = 0.006
 _MAX_REPLY = 255
 
-Progress = Callable[[int, int], None]
+BytesSent = Callable[[int, int], None]
 """Called with the bytes done and their total. It may raise, to abandon the upload."""
 
 
@@ -110,7 +110,7 @@ class Link:
         # Boot text is no fault of the link.
         self.statistics.bad_replies = bad_replies
 
-    def upload(self, header: Header, data: bytes, progress: Progress = lambda *_: None) -> None:
+    def upload(self, header: Header, data: bytes, progress: BytesSent = lambda *_: None) -> None:
         """Fill the idle bank, commit it, and return once the device has switched to it."""
         if not self._in_step:
             self._shake_hands()

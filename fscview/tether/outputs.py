@@ -8,9 +8,9 @@ import numpy as np
 
 from fscview.compute.arrays import Picture
 from fscview.tether.bank import encode_bank, encode_leds
-from fscview.tether.link import QUIET_S, Forgotten, Link, Progress, Statistics
+from fscview.tether.link import QUIET_S, BytesSent, Forgotten, Link, Statistics
 from fscview.tether.messages import DeviceInfo, DeviceStatus, State
-from fscview.tether.plan import Job, Plan, plan_upload
+from fscview.tether.plan import Delivery, Plan, plan_upload
 from fscview.tether.ports import BITS_PER_BYTE, Port
 from fscview.tether.settings import Settings
 from fscview.tether.strips import Strip, plan_strip, strip_colours
@@ -29,16 +29,16 @@ class Output(Protocol):
     @property
     def heard_s(self) -> float: ...
 
-    def plan(self, job: Job) -> Plan:
-        """Refuses a Job that does not fit. It sends nothing, so any thread may call it."""
+    def plan(self, delivery: Delivery) -> Plan:
+        """Refuses a Delivery that does not fit. It sends nothing, so any thread may call it."""
 
-    def light(self, job: Job) -> Picture:
+    def light(self, delivery: Delivery) -> Picture:
         """What a still eye would see, at any size."""
 
-    def send(self, job: Job, plan: Plan, progress: Progress) -> None: ...
+    def send(self, delivery: Delivery, plan: Plan, progress: BytesSent) -> None: ...
 
-    def feed(self, job: Job, plan: Plan) -> bool:
-        """Send what is due of its stream. False if the device no longer has the Job."""
+    def feed(self, delivery: Delivery, plan: Plan) -> bool:
+        """Send what is due of its stream. False if the device no longer has the Delivery."""
 
     def keep_alive(self) -> bool:
         """Whether the device still has what it was last sent."""
@@ -56,28 +56,30 @@ class FscOutput:
     def heard_s(self) -> float:
         return self._link.heard_s
 
-    def plan(self, job: Job) -> Plan:
-        return plan_upload(job, self._link.info, self._settings)
+    def plan(self, delivery: Delivery) -> Plan:
+        return plan_upload(delivery, self._link.info, self._settings)
 
-    def light(self, job: Job) -> Picture:
+    def light(self, delivery: Delivery) -> Picture:
         from fscview.flashing.small import small_light
 
         if self._link.info.subpixels:
-            return small_light(job.sent, job.panel)
-        return job.sent.led.sum(axis=0) * np.float32(job.sent.exposure)
+            return small_light(delivery.sent, delivery.panel)
+        return delivery.sent.led.sum(axis=0) * np.float32(delivery.sent.exposure)
 
-    def send(self, job: Job, plan: Plan, progress: Progress) -> None:
+    def send(self, delivery: Delivery, plan: Plan, progress: BytesSent) -> None:
         assert plan.header
         info, max_led = self._link.info, self._settings.max_led
-        data = encode_bank(job.sent, plan.header, info, job.panel.colour, max_led, plan.extras_ns)
+        data = encode_bank(
+            delivery.sent, plan.header, info, delivery.panel.colour, max_led, plan.extras_ns
+        )
         self._link.upload(plan.header, data, progress)
-        if job.stream:
-            job.stream.unsent = 0
+        if delivery.stream:
+            delivery.stream.unsent = 0
 
-    def feed(self, job: Job, plan: Plan) -> bool:
-        assert job.stream and plan.header
+    def feed(self, delivery: Delivery, plan: Plan) -> bool:
+        assert delivery.stream and plan.header
         info, max_led = self._link.info, self._settings.max_led
-        due = job.stream.due(plan.header.steps_per_frame, plan.header.steps)
+        due = delivery.stream.due(plan.header.steps_per_frame, plan.header.steps)
         try:
             self._link.put((step, encode_leds(led, info, max_led)) for step, led in due)
         except Forgotten:
@@ -120,21 +122,21 @@ class StripOutput:
         self._colours = np.zeros((0, 3), np.uint8)
         self.heard_s = time.monotonic()
 
-    def plan(self, job: Job) -> Plan:
-        return plan_strip(self._strip, job, self._settings)
+    def plan(self, delivery: Delivery) -> Plan:
+        return plan_strip(self._strip, delivery, self._settings)
 
-    def light(self, job: Job) -> Picture:
-        return job.sent.led.mean(axis=0)
+    def light(self, delivery: Delivery) -> Picture:
+        return delivery.sent.led.mean(axis=0)
 
-    def send(self, job: Job, plan: Plan, progress: Progress) -> None:
+    def send(self, delivery: Delivery, plan: Plan, progress: BytesSent) -> None:
         started = time.monotonic()
-        self._colours = strip_colours(job.sent, self._settings)
+        self._colours = strip_colours(delivery.sent, self._settings)
         self.keep_alive()
         self._statistics.uploads += 1
         self._statistics.payload_bytes += self._colours.size
         self._statistics.upload_s += time.monotonic() - started
 
-    def feed(self, job: Job, plan: Plan) -> bool:
+    def feed(self, delivery: Delivery, plan: Plan) -> bool:
         raise AssertionError("a strip has no video mode")
 
     def keep_alive(self) -> bool:

@@ -31,7 +31,7 @@ _UPDATE = "Its firmware may be too old: see `fscview firmware`."
 
 
 @dataclass(frozen=True)
-class Job:
+class Delivery:
     """What to show.
 
     refresh_hz: the rate of the video signal that carries the LC fields. With it, only the LEDs are
@@ -67,33 +67,33 @@ class Plan:
     extras_ns: tuple[int, ...] = ()
 
 
-def plan_upload(job: Job, info: DeviceInfo, settings: Settings) -> Plan:
-    _check_capabilities(job, info)
-    drive, rate_hz = job.sent, job.refresh_hz or job.sent.field_rate_hz
-    flash = flash_of(job.panel, rate_hz, drive.field_shares, job.bench.flash_ms, info)
-    header = _header(job, info, flash)
-    _check_flicker(job, header.hold, settings)
+def plan_upload(delivery: Delivery, info: DeviceInfo, settings: Settings) -> Plan:
+    _check_capabilities(delivery, info)
+    drive, rate_hz = delivery.sent, delivery.refresh_hz or delivery.sent.field_rate_hz
+    flash = flash_of(delivery.panel, rate_hz, drive.field_shares, delivery.bench.flash_ms, info)
+    header = _header(delivery, info, flash)
+    _check_flicker(delivery, header.hold, settings)
     _check_shape(header, info)
     _check_clock(header, flash, info)
-    if job.monitor_delay_ms is None:
+    if delivery.monitor_delay_ms is None:
         flash = fitted(flash, info)
     else:
-        flash = after_marker(flash, job.monitor_delay_ms, info)
-    header = _header(job, info, flash)
+        flash = after_marker(flash, delivery.monitor_delay_ms, info)
+    header = _header(delivery, info, flash)
     total = header.bank_bytes(info)
     if total > info.bank_bytes:
-        what = f"Streaming {HELD_FRAMES} frames of LEDs" if job.stream else "The Drive"
+        what = f"Streaming {HELD_FRAMES} frames of LEDs" if delivery.stream else "The Drive"
         raise HardwareError(
             f"{what} takes {total:,} bytes, and a bank of {info.name} holds "
             f"{info.bank_bytes:,}. {_advice(_what_fits(header, info, info.bank_bytes))}"
         )
     rate, total = payload_bytes_per_s(info), header.upload_bytes(info)
-    if rate and job.stream:
+    if rate and delivery.stream:
         _check_stream(header, info)
     elif rate:
-        _check_link(job, header, info, rate, settings)
+        _check_link(delivery, header, info, rate, settings)
     warnings = flash.warnings
-    if not info.subpixels and job.refresh_hz is None:
+    if not info.subpixels and delivery.refresh_hz is None:
         warnings = [
             f"{info.name} has no LC, so it shows the backlight alone. See --mode video.",
             *warnings,
@@ -107,26 +107,26 @@ def faster_baud(bytes_per_s: float, fastest_baud: int = 0) -> list[str]:
     return [f"a link of {baud} baud" for baud in bauds if baud / 10.7 >= bytes_per_s][:1]
 
 
-def _check_capabilities(job: Job, info: DeviceInfo) -> None:
-    if job.sent.field_shares and job.refresh_hz is not None:
+def _check_capabilities(delivery: Delivery, info: DeviceInfo) -> None:
+    if delivery.sent.field_shares and delivery.refresh_hz is not None:
         raise InputError("A video signal's refreshes are equal. Unequal fields need --mode stored.")
     for wanted, capability, what in (
-        (job.sent.field_shares, Capability.UNEQUAL, "keep unequal fields"),
-        (job.stream, Capability.STREAMED, "take new LEDs for each frame"),
-        (job.monitor_delay_ms is not None, Capability.MARKER_LOCK, "lock to the marker alone"),
+        (delivery.sent.field_shares, Capability.UNEQUAL, "keep unequal fields"),
+        (delivery.stream, Capability.STREAMED, "take new LEDs for each frame"),
+        (delivery.monitor_delay_ms is not None, Capability.MARKER_LOCK, "lock to the marker alone"),
     ):
         if wanted and not info.can(capability):
             raise HardwareError(f"{info.name} cannot {what}. {_UPDATE}")
 
 
-def _header(job: Job, info: DeviceInfo, flash: Flash) -> Header:
-    drive, by_video = job.sent, job.refresh_hz is not None
-    hold = max(1, round((job.refresh_hz or 0) / drive.field_rate_hz))
+def _header(delivery: Delivery, info: DeviceInfo, flash: Flash) -> Header:
+    drive, by_video = delivery.sent, delivery.refresh_hz is not None
+    hold = max(1, round((delivery.refresh_hz or 0) / drive.field_rate_hz))
     if hold > _MAX_HOLD:
         raise InputError(f"A field can last {_MAX_HOLD} refreshes at most, not {hold}.")
     has_lc = bool(info.subpixels) and not by_video
     subpixels = drive.lc.shape[3] if drive.lc.ndim == 4 else 1
-    clock, stored, steps, per_frame = _cycle(job, hold)
+    clock, stored, steps, per_frame = _cycle(delivery, hold)
     return Header(
         clock,
         stored,
@@ -139,7 +139,7 @@ def _header(job: Job, info: DeviceInfo, flash: Flash) -> Header:
         flash.start_ns,
         flash.length_ns,
         len(note_of(drive)) if info.has(Feature.KEEPS_NOTE) and not by_video else 0,
-        Capability.STREAMED if job.stream else Capability.UNEQUAL if flash.extras_ns else 0,
+        Capability.STREAMED if delivery.stream else Capability.UNEQUAL if flash.extras_ns else 0,
         flash.blocks,
         flash.lag,
         flash.block_ns,
@@ -147,29 +147,29 @@ def _header(job: Job, info: DeviceInfo, flash: Flash) -> Header:
     )
 
 
-def _cycle(job: Job, hold: int) -> tuple[Clock, int, int, int]:
+def _cycle(delivery: Delivery, hold: int) -> tuple[Clock, int, int, int]:
     """The clock, the stored fields, the steps, and the steps in a frame."""
-    drive, period = job.sent, colour_period(job.sent)
-    if job.refresh_hz is None:
+    drive, period = delivery.sent, colour_period(delivery.sent)
+    if delivery.refresh_hz is None:
         return Clock.OWN, period, drive.fields, drive.fields_per_frame
-    if job.monitor_delay_ms is None:
+    if delivery.monitor_delay_ms is None:
         # The presenter lights its marker each time that the colours come round.
         return Clock.SYNC, period, period, period
-    per_frame = drive.fields_per_frame if job.stream else period
-    unit = 2 * HELD_FRAMES if job.stream else 1
+    per_frame = drive.fields_per_frame if delivery.stream else period
+    unit = 2 * HELD_FRAMES if delivery.stream else 1
     frames = unit * math.ceil(FEWEST_MARKS / (unit * per_frame * hold))
     if frames * per_frame * hold > _MAX_MARKS or frames * per_frame > _MAX_STEPS:
         raise HardwareError(
             f"The marker cannot count frames of {per_frame * hold} refreshes. "
             "Choose another scheme or field rate."
         )
-    stored = HELD_FRAMES * per_frame if job.stream else period
+    stored = HELD_FRAMES * per_frame if delivery.stream else period
     return Clock.MARKER, stored, frames * per_frame, per_frame
 
 
-def _check_flicker(job: Job, hold: int, settings: Settings) -> None:
-    flash_rate_hz = round(job.refresh_hz or job.sent.field_rate_hz, 3)
-    field_rate_hz, period = flash_rate_hz / hold, colour_period(job.sent)
+def _check_flicker(delivery: Delivery, hold: int, settings: Settings) -> None:
+    flash_rate_hz = round(delivery.refresh_hz or delivery.sent.field_rate_hz, 3)
+    field_rate_hz, period = flash_rate_hz / hold, colour_period(delivery.sent)
     # On a device even one unchanging field is a flash each period.
     if settings.accept_flicker or not (
         is_slow(field_rate_hz, period) or flash_rate_hz < MIN_COLOUR_RATE_HZ
@@ -233,15 +233,15 @@ def _check_stream(header: Header, info: DeviceInfo) -> None:
 
 
 def _check_link(
-    job: Job, header: Header, info: DeviceInfo, rate: float, settings: Settings
+    delivery: Delivery, header: Header, info: DeviceInfo, rate: float, settings: Settings
 ) -> None:
     total = header.bank_bytes(info)
-    allowed_s = 1 / job.pictures_per_s if job.pictures_per_s else settings.max_upload_s
+    allowed_s = 1 / delivery.pictures_per_s if delivery.pictures_per_s else settings.max_upload_s
     if total / rate <= allowed_s:
         return
-    if job.pictures_per_s:
+    if delivery.pictures_per_s:
         problem = (
-            f"The link carries {rate / total:.2g} of the video's {job.pictures_per_s:.4g} "
+            f"The link carries {rate / total:.2g} of the video's {delivery.pictures_per_s:.4g} "
             "frames a second"
         )
         consent = "--skip-frames"

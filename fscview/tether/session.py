@@ -12,7 +12,7 @@ from fscview.tether.history import History
 from fscview.tether.link import HANDSHAKE_S, Statistics
 from fscview.tether.messages import DeviceInfo, DeviceStatus
 from fscview.tether.outputs import Output
-from fscview.tether.plan import Job, Plan
+from fscview.tether.plan import Delivery, Plan
 from fscview.tether.ports import LinkLost, Port, Unplugged, can_return, check_port
 from fscview.tether.protocols import find_protocol
 from fscview.tether.settings import Settings
@@ -33,18 +33,18 @@ _WORTH_ABANDONING_S = 0.5
 
 @dataclass(frozen=True)
 class Status:
-    """A snapshot. "failed" and "closed" are final; after "refused" the next Job is tried.
+    """A snapshot. "failed" and "closed" are final; after "refused" the next Delivery is tried.
 
     error: why it is "refused", "reconnecting" or "failed".
     progress: of the upload under way, from 0 to 1.
-    shown: the Job that is on the device.
+    shown: the Delivery that is on the device.
     device, device_status: None until connected, and always for Adalight and TPM2.
     """
 
     phase: Phase = "connecting"
     error: FscviewError | None = None
     progress: float = 0.0
-    shown: Job | None = None
+    shown: Delivery | None = None
     plan: Plan | None = None
     device: DeviceInfo | None = None
     device_status: DeviceStatus | None = None
@@ -68,7 +68,7 @@ class Tether:
         self.status, self.history = Status(), History()
         self._output: Output | None = None
         self._statistics = Statistics()
-        self._wanted: tuple[int, Job | None] = 0, None
+        self._wanted: tuple[int, Delivery | None] = 0, None
         # The request that the device is up to date with. Request 0 is for nothing to be shown.
         self._handled = 0
         self._heard_s = self._started_s = time.monotonic()
@@ -89,16 +89,18 @@ class Tether:
         """Whether the device has done what `show` last asked."""
         return self._handled == self._wanted[0] and self.status.phase in ("idle", "showing")
 
-    def plan(self, job: Job) -> Plan:
+    def plan(self, delivery: Delivery) -> Plan:
         """Raises the refusal that `show` would meet, and sends nothing. It must have connected."""
         assert self._output
-        find_protocol(self.settings.protocol, flash_ms=job.bench.flash_ms, video=job.refresh_hz)
-        return self._output.plan(job)
+        find_protocol(
+            self.settings.protocol, flash_ms=delivery.bench.flash_ms, video=delivery.refresh_hz
+        )
+        return self._output.plan(delivery)
 
-    def show(self, job: Job | None) -> None:
+    def show(self, delivery: Delivery | None) -> None:
         """Replace whatever is shown or waiting. None blanks the LEDs."""
         with self._changed:
-            self._wanted = self._wanted[0] + 1, job
+            self._wanted = self._wanted[0] + 1, delivery
             if self.status.phase == "refused":
                 self._report(phase="idle", error=None)
             self._changed.notify_all()
@@ -205,10 +207,10 @@ class Tether:
 
     def _follow(self, output: Output) -> None:
         while not self._closing:
-            request, job = self._wanted
+            request, delivery = self._wanted
             if request != self._handled:
                 with suppress(_Abandoned):
-                    self._apply(output, request, job)
+                    self._apply(output, request, delivery)
                     self._handled = request
                     self._report()
                 continue
@@ -219,13 +221,17 @@ class Tether:
                 self._report(phase="idle", shown=None)
 
     def _rest(self, output: Output) -> bool:
-        """Until the next keep-alive or request. False if the device drops the Job meanwhile."""
+        """Until the next keep-alive or request. False if the device drops what it shows."""
         self._losses = 0
         self._report(device_status=output.status)
-        job, plan, until_s = self.status.shown, self.status.plan, time.monotonic() + _KEEP_ALIVE_S
-        streams = job is not None and job.stream is not None
+        delivery, plan, until_s = (
+            self.status.shown,
+            self.status.plan,
+            time.monotonic() + _KEEP_ALIVE_S,
+        )
+        streams = delivery is not None and delivery.stream is not None
         while (left_s := until_s - time.monotonic()) > 0:
-            if job and plan and streams and not output.feed(job, plan):
+            if delivery and plan and streams and not output.feed(delivery, plan):
                 return False
             with self._changed:
                 if self._wanted[0] != self._handled or self._closing:
@@ -233,9 +239,9 @@ class Tether:
                 self._changed.wait(_FEED_EVERY_S if streams else left_s)
         return True
 
-    def _apply(self, output: Output, request: int, job: Job | None) -> None:
+    def _apply(self, output: Output, request: int, delivery: Delivery | None) -> None:
         try:
-            plan = self.plan(job) if job else None
+            plan = self.plan(delivery) if delivery else None
         except FscviewError as refusal:
             output.blank()
             with self._changed:
@@ -243,23 +249,25 @@ class Tether:
                 if self._wanted[0] == request:
                     self._report(phase="refused", error=refusal)
             return
-        if job is None or plan is None:
+        if delivery is None or plan is None:
             output.blank()
             self.history.note(time.monotonic(), None, output.light)
             self._report(phase="idle", shown=None, plan=None, device_status=output.status)
             return
         self._report(phase="uploading", error=None, progress=0.0, plan=plan)
-        output.send(job, plan, lambda done, total: self._progress(job, plan, done / total))
-        self.history.note(time.monotonic(), job, output.light)
+        output.send(
+            delivery, plan, lambda done, total: self._progress(delivery, plan, done / total)
+        )
+        self.history.note(time.monotonic(), delivery, output.light)
         self._losses, self._abandoned_last = 0, False
-        self._report(phase="showing", progress=1.0, shown=job)
+        self._report(phase="showing", progress=1.0, shown=delivery)
 
-    def _progress(self, job: Job, plan: Plan, share: float) -> None:
+    def _progress(self, delivery: Delivery, plan: Plan, share: float) -> None:
         if self._closing or self._wanted[1] is None:
             raise _Abandoned
         # Never twice running, or a stream of Drives on a slow link would show none of them.
         is_long = (plan.upload_s or 0) * (1 - share) > _WORTH_ABANDONING_S
-        if self._wanted[1] is not job and is_long and not self._abandoned_last:
+        if self._wanted[1] is not delivery and is_long and not self._abandoned_last:
             self._abandoned_last = True
             raise _Abandoned
         if share - self.status.progress >= 0.005:

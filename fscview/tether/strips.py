@@ -13,7 +13,7 @@ from fscview.compute.arrays import Bytes
 from fscview.drive import Drive
 from fscview.errors import HardwareError
 from fscview.tether.bank import led_codes
-from fscview.tether.plan import Job, Plan, faster_baud
+from fscview.tether.plan import Delivery, Plan, faster_baud
 from fscview.tether.ports import BITS_PER_BYTE
 from fscview.tether.settings import Settings
 
@@ -56,8 +56,8 @@ def strip_colours(drive: Drive, settings: Settings) -> Bytes:
     return codes.reshape(-1, 3)
 
 
-def plan_strip(strip: Strip, job: Job, settings: Settings) -> Plan:
-    drive = job.sent
+def plan_strip(strip: Strip, delivery: Delivery, settings: Settings) -> Plan:
+    drive = delivery.sent
     leds = math.prod(drive.zones)
     if leds > (most := strip.most_leds):
         raise HardwareError(
@@ -65,7 +65,7 @@ def plan_strip(strip: Strip, job: Job, settings: Settings) -> Plan:
             f"This would fit: {_fewer_zones(drive, most)}."
         )
     total, rate = 3 * leds + _ENVELOPE_BYTES, settings.baud / BITS_PER_BYTE
-    frames_per_s = max(job.pictures_per_s, 1 / _LONGEST_FRAME_S)
+    frames_per_s = max(delivery.pictures_per_s, 1 / _LONGEST_FRAME_S)
     if rate / total < frames_per_s:
         options = [
             _fewer_zones(drive, int(rate / frames_per_s - _ENVELOPE_BYTES) // 3),
@@ -76,7 +76,7 @@ def plan_strip(strip: Strip, job: Job, settings: Settings) -> Plan:
             f"{settings.baud} baud carries {leds:,} LEDs {rate / total:.2g} times a second, and "
             f"this needs {frames_per_s:.4g}. This would fit: {', or '.join(options)}."
         )
-    shown = f"field {job.bench.field}" if job.bench.field else "their mean over the cycle"
+    shown = f"field {delivery.bench.field}" if delivery.bench.field else "their mean over the cycle"
     warning = f"{strip.label} has no clock to run the fields by, so the LEDs show {shown}."
     return Plan(3 * leds, total / rate, (warning,))
 

@@ -18,7 +18,7 @@ from fscview.panel.file import load_panel
 from fscview.panel.model import Panel
 from fscview.panel.timing import Timing
 from fscview.tether.marker import marks
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.session import Tether
 from fscview.tether.stream import Stream
 from tests.firmware.pins import events, rgb_flashes, tlc_flashes
@@ -81,9 +81,9 @@ def board(simulators, workshop, tmp_path):
     return start
 
 
-def job_of(led, panel=OCB, rate_hz=240, shares=None, **more):
+def delivery_of(led, panel=OCB, rate_hz=240, shares=None, **more):
     lc = np.ones((len(led), 1, 1))
-    return Job(Drive(led, lc, field_rate_hz=rate_hz, field_shares=shares), panel, **more)
+    return Delivery(Drive(led, lc, field_rate_hz=rate_hz, field_shares=shares), panel, **more)
 
 
 @pytest.mark.parametrize("kind", BOARDS)
@@ -107,9 +107,9 @@ def test_the_command_lights_an_rgb_led_as_the_drive_says(cli, board, tmp_path, k
 
 
 def test_unequal_fields_keep_their_shares_and_their_light(board, tmp_path):
-    job = job_of(np.eye(3).reshape(3, 1, 1, 3), Panel((1, 1), (1, 1)), 180, (1, 3, 2))
+    delivery = delivery_of(np.eye(3).reshape(3, 1, 1, 3), Panel((1, 1), (1, 1)), 180, (1, 3, 2))
     with board("uno", "RgbLed") as port, Tether(port) as tether:
-        show(tether, job, 14)
+        show(tether, delivery, 14)
         flash_s = tether.status.plan.header.flash_ns / 1e9
     flashes = rgb_flashes(tmp_path / "pins")[:12]
     lit = [flash.on_s / flash_s for flash in flashes]
@@ -125,7 +125,7 @@ def test_zones_flash_together_or_block_by_block(board, tmp_path, kind, blocks):
     timing = Timing(line_us=4000 / 480, led_ms=1.2, blocks=blocks)
     panel = replace(Panel((640, 480), (4, 4)), timing=timing)
     with board(kind, "Tlc5940Zones") as port, Tether(port) as tether:
-        show(tether, job_of(led, panel), 14)
+        show(tether, delivery_of(led, panel), 14)
         assert not tether.status.plan.warnings[1:]
     rows = tlc_flashes(tmp_path / "pins", 1 / 16e6, BLOCKS, 1)
     for row, flashes in enumerate(rows):
@@ -146,7 +146,7 @@ def test_no_flash_is_lost_at_the_highest_rate_while_uploads_arrive(board, tmp_pa
         rate_hz = 0.9 * device.max_field_rate_hz
         for level in (0.5, 0.6, 0.7):
             led = np.linspace(level, 1, 4).reshape(4, 1, 1, 1) * np.ones((*device.zones, 3))
-            show(tether, job_of(led, Panel((1, 1), device.zones), rate_hz), 15)
+            show(tether, delivery_of(led, Panel((1, 1), device.zones), rate_hz), 15)
     trace = tmp_path / "pins"
     flashes = rgb_flashes(trace) if name == "RgbLed" else tlc_flashes(trace, 1 / 16e6, BLOCKS, 1)[3]
     assert rate_hz > 270
@@ -160,7 +160,7 @@ def lit_fields(flashes):
 
 def test_the_sync_wire_steps_the_fields(board, tmp_path):
     with board("uno", "RgbLed", 240, "100") as port, Tether(port) as tether:
-        show(tether, job_of(np.eye(3).reshape(3, 1, 1, 3), refresh_hz=240), 20)
+        show(tether, delivery_of(np.eye(3).reshape(3, 1, 1, 3), refresh_hz=240), 20)
     lit = lit_fields(rgb_flashes(tmp_path / "pins"))
     assert len(lit) == max(lit) - min(lit) + 1 >= 19
     assert all(field == refresh % 3 for refresh, field in lit.items())
@@ -171,9 +171,11 @@ def test_a_photodiode_alone_keeps_the_fields_in_step(board, tmp_path, delay, lin
     """The screen is 0.4% faster than the board thinks, and misses a refresh in every 73."""
     drawn = [*range(41), *range(40, 72)]
     marker = "".join("01"[marks(24)[count % 24]] for count in drawn)
-    job = job_of(np.eye(3).reshape(3, 1, 1, 3), refresh_hz=239, monitor_delay_ms=delay / 0.24)
+    delivery = delivery_of(
+        np.eye(3).reshape(3, 1, 1, 3), refresh_hz=239, monitor_delay_ms=delay / 0.24
+    )
     with board("uno", "RgbLed", 240, marker, linger_us) as port, Tether(port) as tether:
-        show(tether, job, 160)
+        show(tether, delivery, 160)
         slips, header = tether.status.device_status.slips, tether.status.plan.header
     flashes = rgb_flashes(tmp_path / "pins")
     lit = lit_fields(flashes)
@@ -213,10 +215,10 @@ def test_a_moving_pictures_leds_are_streamed_and_follow_the_count(board, tmp_pat
     drawn = [-1] * 100 + sorted([*range(12800), *range(50, 12800, 97)])
     marker = "".join("01"[count >= 0 and marks(64)[count % 64]] for count in drawn)
     scroll, stream = Scroll(tmp_path / "pins", drawn), Stream()
-    job = job_of(scroll.promise(0), refresh_hz=240, monitor_delay_ms=0.0, stream=stream)
+    delivery = delivery_of(scroll.promise(0), refresh_hz=240, monitor_delay_ms=0.0, stream=stream)
     stream.frames = scroll
     with board("uno", "RgbLed", 240, marker) as port, Tether(port) as tether:
-        show(tether, job, 240)
+        show(tether, delivery, 240)
     flashes = [each for each in rgb_flashes(tmp_path / "pins") if each.refresh < len(drawn)]
     counts = [drawn[flash.refresh] for flash in flashes]
     wanted = np.array([scroll.promise(count // 4)[count % 4, 0, 0] for count in counts])

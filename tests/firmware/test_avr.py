@@ -13,7 +13,7 @@ from fscview.panel.file import load_panel
 from fscview.panel.model import Panel
 from fscview.tether.bank import encode_bank
 from fscview.tether.link import Link
-from fscview.tether.plan import Job, plan_upload
+from fscview.tether.plan import Delivery, plan_upload
 from fscview.tether.ports import Port
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
@@ -88,10 +88,10 @@ def board(simulators, tmp_path):
     return start
 
 
-def ocb_job(led, rate_hz=240, refresh_hz=None):
+def ocb_delivery(led, rate_hz=240, refresh_hz=None):
     panel = load_panel("ocb-5.6", size=(320, 240 if rate_hz == 240 else 160))
     lc = np.ones((len(led), *panel.size[::-1]))
-    return Job(Drive(led, lc, field_rate_hz=rate_hz), panel, refresh_hz)
+    return Delivery(Drive(led, lc, field_rate_hz=rate_hz), panel, refresh_hz)
 
 
 def on_ocb_channels(counts):
@@ -102,7 +102,7 @@ def on_ocb_channels(counts):
 def test_a_full_flash_of_650_us_is_813_counts(board, tmp_path, rate_hz):
     led = np.concatenate([RGB, np.reshape([0.25, 0.6, 1], (1, 1, 1, 3))])
     with board() as port, Tether(port) as tether:
-        show(tether, ocb_job(led, rate_hz), 24)
+        show(tether, ocb_delivery(led, rate_hz), 24)
         tether.close()
         chain = Chain(tmp_path / "pins", 4)
     assert chain.is_blanked
@@ -119,10 +119,10 @@ def test_a_full_flash_of_650_us_is_813_counts(board, tmp_path, rate_hz):
 
 def test_the_channel_map_and_dot_correction_are_settings(board, tmp_path):
     led = np.random.default_rng(3).random((4, 4, 4, 3))
-    job = ocb_job(led)
-    job = Job(job.drive, load_panel("ocb-5.6", zones=(4, 4)))
+    delivery = ocb_delivery(led)
+    delivery = Delivery(delivery.drive, load_panel("ocb-5.6", zones=(4, 4)))
     with board("SETTINGS=avr/zones-4x4.h", mhz=16) as port, Tether(port) as tether:
-        show(tether, job, 12)
+        show(tether, delivery, 12)
         chain = Chain(tmp_path / "pins", 3)
     inner = np.isin(range(16), [5, 6, 9, 10])
     assert chain.dot_correction == [n - 8 * dim for n in (63, 50, 41) for dim in inner]
@@ -140,7 +140,7 @@ def test_no_flash_is_lost_at_the_highest_rate_while_uploads_arrive(board, tmp_pa
         for level in (0.5, 0.6, 0.7):
             led = np.tile(RGB, (20, 1, 1, 1)) * np.linspace(level, 1, 60).reshape(-1, 1, 1, 1)
             drive = Drive(led, np.ones((60, 1, 1)), field_rate_hz=rate_hz, fields_per_frame=3)
-            show(tether, Job(drive, Panel((1, 1), (1, 1))), 0)
+            show(tether, Delivery(drive, Panel((1, 1), (1, 1))), 0)
         flashes = Chain(tmp_path / "pins", 4).flashes
     assert rate_hz >= 360
     assert len(flashes) > 40
@@ -153,7 +153,7 @@ def test_leds_step_on_the_sync_input_and_recover_from_a_missed_refresh(board, tm
     on_screen = "012" * 11 + "0112"
     markers = "".join("1" if field == "0" else "0" for field in on_screen)
     with board(sync=(240, markers)) as port, Tether(port) as tether:
-        show(tether, ocb_job(RGB, refresh_hz=240), 125)
+        show(tether, ocb_delivery(RGB, refresh_hz=240), 125)
         flashes = Chain(tmp_path / "pins", 4).flashes
     colours = [on_ocb_channels(counts) for counts in 813 * np.eye(3)]
     lit = {flash.refresh: str(colours.index(flash.greyscale)) for flash in flashes}
@@ -163,10 +163,12 @@ def test_leds_step_on_the_sync_input_and_recover_from_a_missed_refresh(board, tm
 
 
 def test_unequal_fields_keep_their_shares(board, tmp_path):
-    job = ocb_job(RGB)
-    job = Job(replace(job.drive, field_rate_hz=180, field_shares=(1, 3, 2)), job.panel)
+    delivery = ocb_delivery(RGB)
+    delivery = Delivery(
+        replace(delivery.drive, field_rate_hz=180, field_shares=(1, 3, 2)), delivery.panel
+    )
     with board() as port, Tether(port) as tether:
-        show(tether, job, 14)
+        show(tether, delivery, 14)
         flashes = Chain(tmp_path / "pins", 4).flashes[:12]
     counts = [on_ocb_channels(each) for each in 813 * np.eye(3)]
     assert [flash.greyscale for flash in flashes] == counts * 4
@@ -186,9 +188,9 @@ def test_only_a_baud_rate_that_the_clock_can_make_is_built(tmp_path, baud, is_bu
 
 def test_it_blanks_itself_when_the_host_falls_silent(board, tmp_path):
     with board() as port, closing(Port(port)) as opened:
-        link, job = Link(opened), ocb_job(RGB)
-        header = plan_upload(job, link.info, Settings()).header
-        link.upload(header, encode_bank(job.drive, header, link.info, job.panel.colour))
+        link, delivery = Link(opened), ocb_delivery(RGB)
+        header = plan_upload(delivery, link.info, Settings()).header
+        link.upload(header, encode_bank(delivery.drive, header, link.info, delivery.panel.colour))
         pins = tmp_path / "pins"
         size = 0
         while size != (size := pins.stat().st_size):

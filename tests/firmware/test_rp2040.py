@@ -14,7 +14,7 @@ from fscview.panel.model import Panel
 from fscview.panel.timing import Timing
 from fscview.tether.bench import Bench
 from fscview.tether.marker import marks
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
 from tests.firmware.pins import rgb_flashes, tlc_flashes
@@ -72,7 +72,7 @@ def test_it_scans_with_each_block_lit_for_half_of_the_field(pico, tmp_path):
     timing = Timing(line_us=1e6 / 240 / 480, led_duty=0.5, blocks=8)
     panel = replace(Panel((640, 480), (32, 24)), timing=timing)
     with pico() as port, Tether(port, Settings(baud=1_000_000)) as tether:
-        show(tether, Job(Drive(led, np.ones((4, 1, 1))), panel), 10)
+        show(tether, Delivery(Drive(led, np.ones((4, 1, 1))), panel), 10)
         assert not tether.status.plan.warnings[1:]
     flashes = tlc_flashes(tmp_path / "pins", 1e-9, BLOCKS, 18)
     wanted_s = np.tile(led, (2, 1, 1, 1)) / 480
@@ -83,10 +83,12 @@ def test_it_scans_with_each_block_lit_for_half_of_the_field(pico, tmp_path):
 
 def test_it_follows_the_marker(pico, tmp_path):
     led = np.linspace(0.2, 1, 4).reshape(4, 1, 1, 1) * np.ones((24, 32, 3))
-    job = Job(Drive(led, np.ones((4, 1, 1))), Panel((1, 1), (32, 24)), 240, monitor_delay_ms=4)
+    delivery = Delivery(
+        Drive(led, np.ones((4, 1, 1))), Panel((1, 1), (32, 24)), 240, monitor_delay_ms=4
+    )
     marker = "".join("01"[mark] for mark in marks(24))
     with pico(240, marker) as port, Tether(port) as tether:
-        show(tether, replace(job, bench=Bench(flash_ms=1)), 6)
+        show(tether, replace(delivery, bench=Bench(flash_ms=1)), 6)
     flashes = tlc_flashes(tmp_path / "pins", 1e-9, BLOCKS, 18)[0][:-1]  # closing cuts the last
     assert len(flashes) >= 5
     for flash in flashes:
@@ -96,9 +98,9 @@ def test_it_follows_the_marker(pico, tmp_path):
 def test_an_rgb_led_works_without_an_avrs_timer(pico, image, tmp_path):
     assert make(tmp_path, "pico", "SKETCH=examples/RgbLed/RgbLed.ino").returncode == 0
     codes = np.random.default_rng(5).integers(1, 256, (4, 1, 1, 3))
-    job = Job(Drive(codes / 255, np.ones((4, 1, 1))), Panel((1, 1), (1, 1)))
+    delivery = Delivery(Drive(codes / 255, np.ones((4, 1, 1))), Panel((1, 1), (1, 1)))
     with pico(uf2=tmp_path / image.name) as port, Tether(port) as tether:
-        show(tether, replace(job, bench=Bench(flash_ms=0.65)), 12)
+        show(tether, replace(delivery, bench=Bench(flash_ms=0.65)), 12)
     lit = np.array([flash.on_s for flash in rgb_flashes(tmp_path / "pins", 1e-9)]) / 0.65e-3 * 255
     assert len(lit) >= 10
     np.testing.assert_allclose(lit, np.resize(codes, lit.shape), atol=1)

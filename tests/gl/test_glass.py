@@ -27,7 +27,7 @@ SIZE = (64, 40)
 
 def drawn(drive, panel, monitor, correction=None):
     """Each field's codes, from 0 to 1."""
-    from fscview.gl.fields import FieldRenderer, Look, View
+    from fscview.gl.fields import FieldRenderer, GlView, Look
     from fscview.gl.textures import Target
 
     look, target = Look(monitor, correction=correction), Target(drive.size, floats=False)
@@ -38,7 +38,7 @@ def drawn(drive, panel, monitor, correction=None):
     fields = []
     for field in range(drive.fields):
         target.select()
-        renderer.draw(field, View.LIGHT)
+        renderer.draw(field, GlView.LIGHT)
         fields.append(target.read() / 255)
     renderer.release()
     target.release()

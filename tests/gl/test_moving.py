@@ -51,7 +51,7 @@ def form_of(window):
 
 def assert_shows(window, drive, panel=IDEAL):
     """Eight bits step by up to 0.009, so on the screen 0.002 holds for a small square's mean."""
-    from fscview.gl.fields import View
+    from fscview.gl.fields import GlView
     from fscview.gl.textures import Target
 
     for field, wanted in enumerate(light(drive, panel)):
@@ -63,7 +63,7 @@ def assert_shows(window, drive, panel=IDEAL):
         if form_of(window) in ("picture", "picture parts", "lc"):
             unrounded = Target(panel.size)
             unrounded.select()
-            window.stage._panes[0]._renderer.draw(field, View.LINEAR)
+            window.stage._panes[0]._renderer.draw(field, GlView.LINEAR)
             assert np.abs(unrounded.read() - wanted).max() < 0.002
 
 

@@ -30,12 +30,12 @@ MOST_VARIANTS = 1000
 
 
 def variants(file_name):
-    from fscview.gl.fields import View
+    from fscview.gl.fields import GlView
     from fscview.gl.programs import source_of, vertex_of
     from fscview.schemes.lc_rule import Method
 
-    named = {f"VIEW_{view.name}": view for view in View} | {each.name: each for each in Method}
-    choices = CHOICES | {"VIEW": View, "METHOD": Method}
+    named = {f"VIEW_{view.name}": view for view in GlView} | {each.name: each for each in Method}
+    choices = CHOICES | {"VIEW": GlView, "METHOD": Method}
     code = re.sub("//.*", "", source_of(file_name, {}) + source_of(vertex_of(file_name), {}))
     own = re.findall(r"#define (\w+)", code)
     names = sorted(set(re.findall(r"\b[A-Z][A-Z_0-9]+\b", code)) - {*named, *LENGTHS, *own})

@@ -13,7 +13,7 @@ from fscview.tether.endpoints import open_endpoint
 from fscview.tether.messages import State
 from fscview.tether.virtual import VirtualPanel
 from fscview.tether.wire import Line
-from tests.tether.rigs import random_job, until
+from tests.tether.rigs import random_delivery, until
 
 SCRIPT = """
 import sys
@@ -50,7 +50,7 @@ def test_each_call_returns_once_it_is_done_and_an_exception_blanks():
             for seed in range(2):
                 link.blank()
                 assert device.status().state == State.DARK
-                link.show(drive := random_job(seed=seed).drive)
+                link.show(drive := random_delivery(seed=seed).drive)
                 assert device.status().state == State.SHOWING
                 np.testing.assert_allclose(device.drive().led, drive.led, atol=1 / 4095)
             raise ZeroDivisionError
@@ -60,7 +60,7 @@ def test_each_call_returns_once_it_is_done_and_an_exception_blanks():
 
 
 def test_refusals_can_be_caught_and_the_connection_goes_on():
-    slow, good = random_job(field_rate_hz=60).drive, random_job().drive
+    slow, good = random_delivery(field_rate_hz=60).drive, random_delivery().drive
     with VirtualPanel() as device:
         with fscview.connect(device.port) as link:
             with pytest.raises(fscview.FlickerRefused, match="seizures"):
@@ -77,10 +77,10 @@ def test_refusals_can_be_caught_and_the_connection_goes_on():
 
 def test_ctrl_c_during_an_upload_blanks_a_connection_that_stays_open():
     with VirtualPanel(line=Line(115_200)) as device, fscview.connect(device.port) as link:
-        link.show(random_job((2, 2)).drive)
+        link.show(random_delivery((2, 2)).drive)
         with pytest.raises(KeyboardInterrupt):
             threading.Timer(0.3, _thread.interrupt_main).start()
-            link.show(random_job((320, 240)).drive)
+            link.show(random_delivery((320, 240)).drive)
         until(lambda: device.status().state == State.DARK)
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from fscview.errors import HardwareError
 from fscview.live.guard import misfit, refusal
-from fscview.live.messages import Overlay, Progress, Steer
+from fscview.live.messages import Overlay, Running, Steer
 from fscview.live.refresh import Refresh
 from fscview.live.schedule import Wanted, tracks_of
 
@@ -131,7 +131,7 @@ def test_progress_gives_the_rate_of_the_moment(bench):
     bench.start()
     bench.refresh(240)
     bench.refresh(200, hz=200)
-    rates = [event.refresh_hz for event in bench.events if isinstance(event, Progress)]
+    rates = [event.refresh_hz for event in bench.events if isinstance(event, Running)]
     assert (rates[0], rates[-1]) == pytest.approx((240, 200))
 
 

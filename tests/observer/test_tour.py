@@ -7,7 +7,7 @@ import pytest
 
 from fscview.errors import FlickerRefused
 from fscview.flashing.content import judge_ahead
-from fscview.live.messages import Ended, Key, Progress, Screen
+from fscview.live.messages import Ended, Key, Running, Screen
 from fscview.live.pane import Solved
 from fscview.live.plan import wanted_of
 from fscview.live.refresh import Refresh
@@ -78,7 +78,7 @@ class Scripted:
         if event == "guard":
             return Ended(self.shows, "flicker", None)
         if event == "lag":
-            return Progress(self.shows, 240, 600, 0, 190, ())
+            return Running(self.shows, 240, 600, 0, 190, ())
         return event and Key(event, time.perf_counter())
 
     def watch(self, playback, stop=False):
@@ -94,7 +94,7 @@ def no_waiting(monkeypatch):
 def guide(window, steps, loop=False, may_be_live=True):
     lines = []
     try:
-        tour.Guide(window, steps, tour.Pace(loop, loop), may_be_live, lines.append).run()
+        tour.Guide(window, steps, tour.Autoplay(loop, loop), may_be_live, lines.append).run()
     except ClosedByUser:
         lines.append("closed")
     return lines

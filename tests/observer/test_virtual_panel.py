@@ -3,7 +3,7 @@ import numpy as np
 from fscview.drive import Drive
 from fscview.observer.virtual_panel import VirtualPanelWindow
 from fscview.panel.model import Panel
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.session import Tether
 from fscview.tether.virtual import VirtualPanel
 
@@ -17,14 +17,14 @@ def test_the_window_shows_the_fused_picture_and_each_field_at_once(qtbot):
     # Linear 0.2159 is the sRGB code 128.
     lc = np.ones((6, 24, 32)) * np.reshape([1, 0.2159, 0] * 2, (6, 1, 1))
     drive = Drive(np.tile(np.eye(3), (2, 1)).reshape(6, 1, 1, 3), lc, exposure=0.5, scheme="<b>x")
-    job = Job(drive, Panel((32, 24), (1, 1)))
+    delivery = Delivery(drive, Panel((32, 24), (1, 1)))
     with VirtualPanel() as device, Tether(device.port) as tether:
         window = VirtualPanelWindow(device)
         qtbot.addWidget(window)
         window.show()
         assert device.port in window.summary.text()
-        tether.show(job)
-        assert tether.wait(lambda status: status.shown is job, 20)
+        tether.show(delivery)
+        assert tether.wait(lambda status: status.shown is delivery, 20)
         window.refresh()
     assert window.state.text().startswith("Showing")
     assert "<b>x" in window.summary.text()

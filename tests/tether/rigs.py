@@ -17,7 +17,7 @@ from cobs import cobs
 from fscview.drive import Drive
 from fscview.panel.model import Panel
 from fscview.tether.messages import DeviceInfo, Feature
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.virtual import VirtualPanel
 
 ROOT = Path(__file__).parents[2]
@@ -51,16 +51,16 @@ def until(condition, within_s=10):
     return value
 
 
-def random_job(size=(64, 48), zones=(4, 3), fields=3, seed=0, **more):
+def random_delivery(size=(64, 48), zones=(4, 3), fields=3, seed=0, **more):
     rng = np.random.default_rng(seed)
     led, lc = rng.random((fields, *zones[::-1], 3)), rng.random((fields, *size[::-1]))
-    return Job(Drive(led, lc, **more), Panel(size, zones))
+    return Delivery(Drive(led, lc, **more), Panel(size, zones))
 
 
-def show(tether, job, flashes):
+def show(tether, delivery, flashes):
     """Return once the device has flashed it this many times."""
-    tether.show(job)
-    assert tether.wait(lambda status: status.shown is job and status.device_status, 60)
+    tether.show(delivery)
+    assert tether.wait(lambda status: status.shown is delivery and status.device_status, 60)
     enough = tether.status.device_status.flashes + flashes
     assert tether.wait(lambda status: status.device_status.flashes > enough, 60)
 

@@ -10,13 +10,13 @@ from fscview.panel.colour_model import IDEAL_COLOUR
 from fscview.panel.model import Panel
 from fscview.tether.bank import decode_bank, encode_bank, led_codes, pack_bits, unpack_bits
 from fscview.tether.messages import Feature
-from fscview.tether.plan import Job, plan_upload
+from fscview.tether.plan import Delivery, plan_upload
 from fscview.tether.settings import Settings
 from fscview.tether.virtual import ANY_PANEL
 
 
 def bank_of(drive, info=ANY_PANEL):
-    header = plan_upload(Job(drive, Panel(drive.size, drive.zones)), info, Settings()).header
+    header = plan_upload(Delivery(drive, Panel(drive.size, drive.zones)), info, Settings()).header
     return header, encode_bank(drive, header, info, IDEAL_COLOUR)
 
 

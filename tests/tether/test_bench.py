@@ -13,13 +13,13 @@ from fscview.drive import Drive
 from fscview.tether.history import History
 from fscview.tether.virtual import VirtualPanel
 from tests.monitors import FSCVIEW
-from tests.tether.rigs import needs_terminals, random_job, running
+from tests.tether.rigs import needs_terminals, random_delivery, running
 
 STEP = 1 / 4095
 
 
 def test_a_script_holds_a_field_lights_a_zone_and_changes_the_flash():
-    drive = random_job(fields=4).drive
+    drive = random_delivery(fields=4).drive
     with VirtualPanel() as device, fscview.connect(device.port, flash_ms=2) as link:
         link.show(drive, field=3)
         got = device.drive()
@@ -88,10 +88,12 @@ def test_a_strobe_is_warned_of_before_a_strip_gets_it(cli, tmp_path):
     [(0.05, None, True, False), (0.05, 0.5, False, True), (0.2, None, False, False)],
 )
 def test_the_light_that_a_device_shows_is_judged(every_s, picture, content, added):
-    history, job = History(), random_job()
+    history, delivery = History(), random_delivery()
     if picture:
-        job = replace(job, picture=np.full((48, 64, 3), picture, np.float32))
+        delivery = replace(delivery, picture=np.full((48, 64, 3), picture, np.float32))
     for change in range(20):
-        history.note(change * every_s, job, lambda _, on=change % 2: np.full((3, 4, 3), on * 0.9))
+        history.note(
+            change * every_s, delivery, lambda _, on=change % 2: np.full((3, 4, 3), on * 0.9)
+        )
         watch = history.judged()
     assert (bool(watch and watch.content), bool(watch and watch.added)) == (content, added)

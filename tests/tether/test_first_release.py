@@ -20,7 +20,7 @@ from fscview.panel.file import load_panel
 from fscview.tether.bank import encode_bank
 from fscview.tether.framing import Parser
 from fscview.tether.messages import DeviceInfo
-from fscview.tether.plan import Job, plan_upload
+from fscview.tether.plan import Delivery, plan_upload
 from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
 from fscview.tether.stream import Stream
@@ -33,14 +33,14 @@ from tests.tether.rigs import (
     CRig,
     make,
     needs_terminals,
-    random_job,
+    random_delivery,
     running,
     show,
     until,
 )
 
 FIRST_RELEASE = "0382830"
-# The bytes that passed between that release's own host and host build, for `sample_job`.
+# The bytes that passed between that release's own host and host build, for `sample_delivery`.
 SAMPLE = json.loads((ROOT / "tests" / "formats" / "protocol-v1.json").read_text())
 OLD_HOST = """
 import sys, fscview
@@ -56,9 +56,9 @@ with Tether(sys.argv[1]) as tether:
 """
 
 
-def sample_job():
+def sample_delivery():
     led, lc = np.linspace(0, 1, 108).reshape(3, 3, 4, 3), np.resize([0, 0.2, 1], (3, 48, 64))
-    return Job(Drive(led, lc), load_panel("ocb-5.6", size=(64, 48), zones=(4, 3)))
+    return Delivery(Drive(led, lc), load_panel("ocb-5.6", size=(64, 48), zones=(4, 3)))
 
 
 def sample_packets(speaker, kind):
@@ -94,33 +94,36 @@ def test_the_recorded_host_gets_the_recorded_answers(rig, client):
 
 
 def test_the_recorded_device_is_sent_what_it_was_sent_then():
-    info, job = DeviceInfo.unpack(sample_packets("device", INFO)[0][5:]), sample_job()
+    info, delivery = DeviceInfo.unpack(sample_packets("device", INFO)[0][5:]), sample_delivery()
     assert info == replace(HOST_BUILD, capabilities=0, blocks=0)
-    header = plan_upload(job, info, Settings()).header
+    header = plan_upload(delivery, info, Settings()).header
     assert [header.pack()] == sample_packets("host", BEGIN)
-    bank = encode_bank(job.drive, header, info, job.panel.colour)
+    bank = encode_bank(delivery.drive, header, info, delivery.panel.colour)
     assert bank == b"".join(sample_packets("host", DATA))
 
 
 @needs_terminals
 def test_its_firmware_works_with_this_host_which_refuses_what_it_cannot_do(first_release, tmp_path):
     assert make(tmp_path, "-C", first_release / "firmware", "host").returncode == 0
-    trace, by_marker = tmp_path / "trace", replace(sample_job(), refresh_hz=240, monitor_delay_ms=0)
+    trace, by_marker = (
+        tmp_path / "trace",
+        replace(sample_delivery(), refresh_hz=240, monitor_delay_ms=0),
+    )
     with running(tmp_path / "fsc-host", trace) as (_, port), closing(Tether(port)) as tether:
-        show(tether, sample_job(), 6)
+        show(tether, sample_delivery(), 6)
         assert shows_the_sample(CRig(None, port, trace))
-        for job, words in [
-            (random_job(field_shares=(1, 3, 2)), "unequal fields"),
+        for delivery, words in [
+            (random_delivery(field_shares=(1, 3, 2)), "unequal fields"),
             (by_marker, "marker alone"),
             (replace(by_marker, stream=Stream()), "each frame"),
         ]:
             with pytest.raises(HardwareError, match=f"cannot .*{words}"):
-                show(tether, job, 0)
+                show(tether, delivery, 0)
 
 
 @needs_terminals
 def test_its_host_works_with_this_firmware(first_release, c_rig, tmp_path):
-    sample_job().drive.save(tmp_path / "drive.npz")
+    sample_delivery().drive.save(tmp_path / "drive.npz")
     command = [sys.executable, "-c", OLD_HOST, c_rig.port, tmp_path / "drive.npz", first_release]
     environment = os.environ | {"PYTHONPATH": str(first_release)}
     said = subprocess.check_output(command, cwd=first_release, env=environment, text=True)

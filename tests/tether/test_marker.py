@@ -23,11 +23,19 @@ from fscview.tether.device import Device
 from fscview.tether.link import Link
 from fscview.tether.marker import marks
 from fscview.tether.outputs import FscOutput
-from fscview.tether.plan import Job, plan_upload
+from fscview.tether.plan import Delivery, plan_upload
 from fscview.tether.settings import Settings
 from fscview.tether.virtual import ANY_PANEL
 from tests.gl.window import producers_of
-from tests.tether.rigs import LED_BYTES, PUT, STARVED, Client, header, needs_terminals, random_job
+from tests.tether.rigs import (
+    LED_BYTES,
+    PUT,
+    STARVED,
+    Client,
+    header,
+    needs_terminals,
+    random_delivery,
+)
 
 HZ = 240
 
@@ -51,11 +59,11 @@ class Cable:
         pass
 
 
-def given(job):
+def given(delivery):
     cable, settings = Cable(), Settings()
-    output, planned = FscOutput(Link(cable), settings), plan_upload(job, ANY_PANEL, settings)
-    output.send(job, planned, lambda *_: None)
-    return cable.device, lambda: output.feed(job, planned)
+    output, planned = FscOutput(Link(cable), settings), plan_upload(delivery, ANY_PANEL, settings)
+    output.send(delivery, planned, lambda *_: None)
+    return cable.device, lambda: output.feed(delivery, planned)
 
 
 class Screen:
@@ -79,8 +87,8 @@ def scroll(refreshes, missed_share, marker_leads, seed=0):
     display = DisplayOptions(scheme="stencil-240", size="64x48", zones="8x6")
     subject = open_subject("sample:coffee", display, scene=SceneOptions(speed=96))
     video = Video(monitor_delay_ms=marker_leads * 1000 / HZ)
-    job, pane, style = plan_video(subject, video, HZ, ANY_PANEL, Settings())
-    device, feed = given(job)
+    delivery, pane, style = plan_video(subject, video, HZ, ANY_PANEL, Settings())
+    device, feed = given(delivery)
     chance, screen, own, flashes = random.Random(seed), Screen(), [], {}
     player = Player(lambda _: [screen], lambda event: None, Refresh(HZ, HZ, 0, True))
     with closing(producers_of([pane], HZ, style=style)[0]) as feeder:
@@ -88,7 +96,7 @@ def scroll(refreshes, missed_share, marker_leads, seed=0):
             pass
         player.obey(Load(1, (feeder.feed,), style))
         player.obey(Start(1))
-        frames = job.stream.frames = SimpleNamespace(promise=feeder.promise)
+        frames = delivery.stream.frames = SimpleNamespace(promise=feeder.promise)
         monitor, link, missed = deque([screen.drawn] * 3, 3), deque([0] * 5, 5), False
         for refresh in range(refreshes):
             # A third of the misses run on.
@@ -122,8 +130,8 @@ def test_fixed_leds_let_a_target_move_under_the_sync_lock(scheme):
     display = DisplayOptions(scheme=scheme, size="64x48", zones="2x2")
     scene = SceneOptions(background="blue", path="circle", width_px=8, speed=50)
     subject = open_subject("pattern:disc", display, scene=scene)
-    job, pane, _ = plan_video(subject, Video(lock="sync"), HZ, ANY_PANEL, Settings())
-    assert job.stream is None and job.monitor_delay_ms is None
+    delivery, pane, _ = plan_video(subject, Video(lock="sync"), HZ, ANY_PANEL, Settings())
+    assert delivery.stream is None and delivery.monitor_delay_ms is None
     assert pane.scene.place(0) != pane.scene.place(0.1)
     assert pane.scene.picture(0.1)[0, 0].tolist() == [0, 0, 1]
 
@@ -136,8 +144,8 @@ def test_every_count_has_marks_that_start_lit_and_never_stay_for_three():
 
 
 def lit_by(readings):
-    job = random_job(fields=4)
-    device, _ = given(Job(job.drive, job.panel, HZ, monitor_delay_ms=0))
+    delivery = random_delivery(fields=4)
+    device, _ = given(Delivery(delivery.drive, delivery.panel, HZ, monitor_delay_ms=0))
     steps = [device.mark(reading) or device.step for reading in readings]
     return [step and step % 4 for step in steps]
 
@@ -168,8 +176,8 @@ def test_faults_that_keep_coming_give_darkness_and_not_slow_flashes(every, stall
 
 @pytest.mark.parametrize("cycle", [5, 8, 24])
 def test_so_does_a_slow_marker_beside_the_sync_wire(cycle):
-    job = random_job(fields=4)
-    device, _ = given(Job(job.drive, job.panel, HZ))
+    delivery = random_delivery(fields=4)
+    device, _ = given(Delivery(delivery.drive, delivery.panel, HZ))
     lit = [device.sync(n % cycle == 0, n / HZ) or device.step for n in range(3 * HZ)]
     assert set(lit[HZ:]) == {None}
     lit = [device.sync(n % 4 == 0, n / HZ) or device.step for n in range(3 * HZ, 5 * HZ)]

@@ -20,7 +20,7 @@ from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
 from fscview.tether.strips import TPM2
 from fscview.tether.virtual import ANY_PANEL, VirtualPanel
-from tests.tether.rigs import random_job, until
+from tests.tether.rigs import random_delivery, until
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's terminals")
 TIOCGEXCL = 0x80045440
@@ -75,7 +75,7 @@ def test_a_strip_on_an_arduino_gets_nothing_during_its_bootloader(monkeypatch):
     with board(monkeypatch, 0.83, 0.83) as state:
         plug(monkeypatch, [(state.port, "A7", "1-2")], vid=0x2341)
         with Tether(state.port, Settings("adalight")) as tether:
-            tether.show(random_job())
+            tether.show(random_delivery())
             until(lambda: b"Ada" in state.heard)
 
 

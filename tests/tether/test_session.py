@@ -18,28 +18,28 @@ from fscview.tether.session import Tether
 from fscview.tether.settings import Settings
 from fscview.tether.virtual import ANY_PANEL, VirtualPanel
 from fscview.tether.wire import Line
-from tests.tether.rigs import needs_terminals, random_job, until
+from tests.tether.rigs import needs_terminals, random_delivery, until
 
 
-def shown(tether, job):
-    tether.show(job)
-    assert tether.wait(lambda status: status.shown is job, 20)
+def shown(tether, delivery):
+    tether.show(delivery)
+    assert tether.wait(lambda status: status.shown is delivery, 20)
 
 
-def holds(device, job):
-    return np.allclose(device.drive().lc, job.drive.lc, atol=1 / 4095)
+def holds(device, delivery):
+    return np.allclose(device.drive().lc, delivery.drive.lc, atol=1 / 4095)
 
 
 @pytest.mark.parametrize("use_socket", [False, True])
 def test_it_shows_blanks_and_blanks_again_on_closing(use_socket):
-    job = random_job()
+    delivery = random_delivery()
     with VirtualPanel(use_socket=use_socket) as device:
         with Tether(device.port) as tether:
-            shown(tether, job)
-            assert holds(device, job)
+            shown(tether, delivery)
+            assert holds(device, delivery)
             tether.show(None)
             until(lambda: device.status().state == State.DARK and not tether.status.shown)
-            shown(tether, job)
+            shown(tether, delivery)
             assert device.status().state == State.SHOWING
         assert (tether.status.phase, device.status().state) == ("closed", State.DARK)
 
@@ -50,10 +50,10 @@ def test_the_virtual_panel_keeps_unequal_fields():
     def note(device):
         starts_s.append((device.step, time.monotonic()))
 
-    job = random_job(field_rate_hz=60, field_shares=(1, 3, 2))
+    delivery = random_delivery(field_rate_hz=60, field_shares=(1, 3, 2))
     with VirtualPanel(on_period=note) as device:
         with Tether(device.port, Settings(accept_flicker=True)) as tether:
-            shown(tether, job)
+            shown(tether, delivery)
             until(lambda: len(starts_s) > 60)
         assert device.drive().field_shares == pytest.approx([1 / 6, 3 / 6, 2 / 6])
     assert [step for step, _ in starts_s[:60]] == [0, 1, 2] * 20
@@ -64,25 +64,25 @@ def test_the_virtual_panel_keeps_unequal_fields():
 
 
 def test_a_line_that_corrupts_and_drops_bytes_still_delivers():
-    job = random_job((320, 240))
+    delivery = random_delivery((320, 240))
     with VirtualPanel(line=Line(corrupt=0.1, drop=0.1)) as device, Tether(device.port) as tether:
-        shown(tether, job)
-        assert holds(device, job)
+        shown(tether, delivery)
+        assert holds(device, delivery)
         assert tether.status.statistics.packets_resent > 0
 
 
 def test_a_device_far_slower_than_it_states_is_not_buried_in_repeats():
-    job = random_job((40, 30))
+    delivery = random_delivery((40, 30))
     with VirtualPanel(replace(ANY_PANEL, max_payload=256), Line(19_200)) as device:
         device._device.info = replace(device.info, bytes_per_s=100_000)
         with Tether(device.port) as tether:
-            shown(tether, job)
+            shown(tether, delivery)
             assert tether.status.statistics.packets_resent < 2 * device.info.window
-            assert holds(device, job)
+            assert holds(device, delivery)
 
 
 def test_a_newer_drive_replaces_one_that_is_still_on_its_way():
-    large, newest = random_job((640, 480)), random_job((8, 8))
+    large, newest = random_delivery((640, 480)), random_delivery((8, 8))
     with VirtualPanel(line=Line(921_600)) as device, Tether(device.port) as tether:
         tether.show(large)
         assert tether.wait(lambda status: status.progress > 0, 10)
@@ -93,11 +93,11 @@ def test_a_newer_drive_replaces_one_that_is_still_on_its_way():
 
 def test_a_refused_drive_blanks_the_leds_and_the_next_is_tried():
     with VirtualPanel() as device, Tether(device.port) as tether:
-        shown(tether, random_job())
+        shown(tether, random_delivery())
         with pytest.raises(HardwareError, match="seizures"):
-            shown(tether, random_job(field_rate_hz=60))
+            shown(tether, random_delivery(field_rate_hz=60))
         assert device.status().state == State.DARK
-        shown(tether, random_job())
+        shown(tether, random_delivery())
 
 
 @needs_terminals
@@ -114,7 +114,7 @@ def test_boot_text_and_a_restart_are_both_survived():
     thread = threading.Thread(target=board, daemon=True)
     thread.start()
     with Tether(endpoint.port) as tether:
-        shown(tether, random_job())
+        shown(tether, random_delivery())
         assert tether.status.statistics.bad_replies == 0
         devices.append(Device(ANY_PANEL))
         until(lambda: devices[-1].shown)
@@ -125,23 +125,23 @@ def test_boot_text_and_a_restart_are_both_survived():
 
 @needs_terminals
 def test_an_unplug_mid_upload_recovers_on_the_port_with_the_same_usb_identity(monkeypatch):
-    job = random_job((160, 120))
+    delivery = random_delivery((160, 120))
     with VirtualPanel(line=Line(921_600)) as first, VirtualPanel() as second:
         board = {"description": "", "vid": 9, "pid": 7, "serial_number": "A7", "location": "1-2"}
         plugged = [SimpleNamespace(device=first.port, **board)]
         monkeypatch.setattr(usb, "comports", lambda: plugged)
         monkeypatch.setattr("fscview.tether.session.can_return", lambda name: True)
         with Tether(first.port) as tether:
-            tether.show(job)
+            tether.show(delivery)
             assert tether.wait(lambda status: status.progress > 0, 10)
             plugged.clear()
             first.close()
             assert tether.wait(lambda status: status.phase == "reconnecting", 10)
             time.sleep(0.3)
             plugged.append(SimpleNamespace(device=second.port, **board))
-            assert tether.wait(lambda status: status.shown is job, 10)
+            assert tether.wait(lambda status: status.shown is delivery, 10)
             assert first.drive() is None
-            assert holds(second, job)
+            assert holds(second, delivery)
             assert tether.status.statistics.reconnections == 1
 
 
@@ -151,7 +151,7 @@ def test_a_link_that_passes_nothing_ends_in_an_error():
         Tether(device.port) as tether,
         pytest.raises(HardwareError, match="does not answer"),
     ):
-        shown(tether, random_job())
+        shown(tether, random_delivery())
 
 
 @needs_terminals
@@ -169,13 +169,18 @@ def test_a_link_that_passes_nothing_ends_in_an_error():
     ids=range(3),
 )
 def test_led_controllers_get_a_steady_frame_and_then_black(settings, field, frame):
-    job, expected = replace(random_job(zones=(2, 2)), bench=Bench(field)), bytes.fromhex(frame)
-    job.drive.led[:] = 0
-    job.drive.led[0, 0, 0, 0] = job.drive.led[1, 0, 1, 1] = job.drive.led[2, 1, 0, 2] = 1
-    job.drive.led[0, 1, 1] = 1
+    delivery, expected = (
+        replace(random_delivery(zones=(2, 2)), bench=Bench(field)),
+        bytes.fromhex(frame),
+    )
+    delivery.drive.led[:] = 0
+    delivery.drive.led[0, 0, 0, 0] = delivery.drive.led[1, 0, 1, 1] = delivery.drive.led[
+        2, 1, 0, 2
+    ] = 1
+    delivery.drive.led[0, 1, 1] = 1
     own, hosts = os.openpty()
     with Tether(os.ttyname(hosts), settings) as tether:
-        shown(tether, job)
+        shown(tether, delivery)
     data = b""
     while select.select([own], [], [], 0.1)[0]:
         data += os.read(own, 4096)

@@ -54,13 +54,13 @@ def command(
     steps = read_tour(tour or SHIPPED_TOUR)
 
     exit_on_interrupt()  # a KeyboardInterrupt while Qt is being imported would abort the process
-    from fscview.observer.tour import Guide, Pace
+    from fscview.observer.tour import Autoplay, Guide
     from fscview.observer.window import Window
     from fscview.panel.monitor_file import load_monitor
 
-    pace = Pace(auto or loop or step_seconds is not None, loop, step_seconds)
+    autoplay = Autoplay(auto or loop or step_seconds is not None, loop, step_seconds)
     glass = load_monitor(monitor, monitor_response)
     with Window(screen, glass, refresh_hz) as window, suppress(ClosedByUser):
-        Guide(window, steps, pace, not simulated, tell).run()
+        Guide(window, steps, autoplay, not simulated, tell).run()
     if window.left_work:
         leave(status=0)

@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 from fscview.cli.output import print_json, print_table
 from fscview.errors import warn
-from fscview.tether.plan import Job, Plan
+from fscview.tether.plan import Delivery, Plan
 from fscview.tether.session import Status
 from fscview.tether.usb import list_ports
 from fscview.version import VERSION
@@ -36,20 +36,24 @@ class Reporter:
         if not self._as_json:
             print(line, flush=True)
 
-    def planned(self, job: Job, plan: Plan) -> None:
+    def planned(self, delivery: Delivery, plan: Plan) -> None:
         self._plan = plan
         for warning in plan.warnings:
             warn(warning)
-        drive, header = job.sent, plan.header
+        drive, header = delivery.sent, plan.header
         parts = ["{}x{} zones".format(*drive.zones), f"{plan.payload_bytes:,} bytes"]
         if header:
             size = ["{}x{}".format(*drive.size)] if header.subpixels else []
             flash = f"a flash of {header.flash_ns / 1e6:.3g} ms"
-            fields = f"field {job.bench.field}" if job.bench.field else f"{drive.fields} fields"
+            fields = (
+                f"field {delivery.bench.field}"
+                if delivery.bench.field
+                else f"{drive.fields} fields"
+            )
             parts = [f"{fields} at {drive.field_rate_hz:.4g} Hz", flash, *size, *parts]
         if header and header.sample_ns:
             parts.append(f"the marker read {header.sample_ns / 1e6:.2f} ms after it rises")
-        if job.stream:
+        if delivery.stream:
             parts.append("new LEDs for each frame")
         elif plan.upload_s is not None:
             parts.append(f"about {plan.upload_s:.2f} s to send")

@@ -43,9 +43,9 @@ class Painter:
 
     def add(self, field: int, exposure: float) -> None:
         """Draw a field's linear light, top row first."""
-        from fscview.gl.fields import View
+        from fscview.gl.fields import GlView
 
-        self.renderer.draw(field, View.LINEAR, exposure, top_first=True)
+        self.renderer.draw(field, GlView.LINEAR, exposure, top_first=True)
 
     def forget(self) -> None:
         """The ring is about to close."""

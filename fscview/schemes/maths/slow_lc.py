@@ -121,7 +121,7 @@ def _blocks(
         overdriven |= undoing[field, 0] > 0 or undoing[field, 1] > 0
     goals, spare = rack(ROWS * fields, lanes(0)), rack(fields, lanes(0))
     columns = rack(ROWS * fields, (zero, lanes(0)))
-    aims, owed = rack(ROWS, ((zero, zero, zero), zero)), rack(ROWS, zero)
+    aims, residual = rack(ROWS, ((zero, zero, zero), zero)), rack(ROWS, zero)
     opening = np.float32(1) / (np.float32(1) - floor)
     for block in range(start, stop):
         top, down, scale = block * ROWS, taps[block], scales[block]
@@ -154,14 +154,14 @@ def _blocks(
                 for row in range(rows):
                     at, step = row * fields, steps[index]
                     if step == _LINEARISE:
-                        owed[row] = _linearise(
+                        residual[row] = _linearise(
                             light, row, decay, linear, aims[row], goals, spare, columns
                         )
-                    elif any_lane(dot(owed[row], owed[row]) > _SETTLED**2):
+                    elif any_lane(dot(residual[row], residual[row]) > _SETTLED**2):
                         if step == _SWEEP:
-                            owed[row] = sweep(columns, goals, at, fields, owed[row])
+                            residual[row] = sweep(columns, goals, at, fields, residual[row])
                         else:
-                            owed[row] = leap(columns, goals, at, fields, owed[row], spare)
+                            residual[row] = leap(columns, goals, at, fields, residual[row], spare)
             for row in range(rows):
                 at = row * fields
                 state = _steady(goals, at, undoing, NEWTON_STEPS) if overdriven else lanes(0)
@@ -223,7 +223,7 @@ def _linearise(
     kept: Any,
     columns: Any,
 ) -> Triple:
-    """Fill a row's columns, each with the inverse of its square, and give the light still owed."""
+    """Fill a row's columns, each with the inverse of its square, and give the residual."""
     fields, at = len(decay), row * len(decay)
     state = lanes(0) if linear else _steady(goals, at, decay, 1)
     # `worth` is the light, in this cycle and all later ones, of a unit of state.
@@ -237,12 +237,12 @@ def _linearise(
             state = black * goal + (state - goal) * kept[field]
         columns[at + field] = lagging, lanes(0)
         worth, lasting = plus(worth, scaled(lagging, lasting)), lasting * kept[field]
-    worth, (weigh, owed) = scaled(worth, 1 / (1 - lasting)), aim
+    worth, (weigh, residual) = scaled(worth, 1 / (1 - lasting)), aim
     for field in range(fields - 1, -1, -1):
         lagging = columns[at + field][0]
         own = minus(_term(light, field, HELD, row), lagging)
         column = times(weigh, plus(own, scaled(worth, decay[field, 2] - kept[field])))
         columns[at + field] = column, 1 / (dot(column, column) + DARK)
-        owed = minus(owed, scaled(column, goals[at + field]))
+        residual = minus(residual, scaled(column, goals[at + field]))
         worth = plus(lagging, scaled(worth, kept[field]))
-    return owed
+    return residual

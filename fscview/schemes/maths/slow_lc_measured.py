@@ -50,27 +50,29 @@ class Refiner:
 
     def refined(self, lc: Floats) -> Floats:
         goals = ((lc - self._floor) / (1 - self._floor)).clip(0, 1)
-        owed, reach = self._owed(goals), np.ones(lc.shape[1:], np.float32)
-        columns, tried = np.empty((len(lc), *owed.shape), np.float32), np.empty_like(goals)
+        residual, reach = self._residual(goals), np.ones(lc.shape[1:], np.float32)
+        columns, tried = np.empty((len(lc), *residual.shape), np.float32), np.empty_like(goals)
         for _ in range(_ROUNDS):
             for field, goal in enumerate(goals):
                 was = goal.copy()
                 nudge = np.copysign(_F(0.005) + _F(0.04) * np.sqrt(was), _F(0.5) - was)
                 goal += nudge
-                columns[field] = (owed - self._owed(goals)) / nudge
+                columns[field] = (residual - self._residual(goals)) / nudge
                 goal[...] = was
-            in_bands(_step, len(reach), goals[:, 0].size, columns, owed, goals, reach, tried)
-            left = self._owed(tried)
-            helped = np.einsum("cyx,cyx->yx", left, left) < np.einsum("cyx,cyx->yx", owed, owed)
+            in_bands(_step, len(reach), goals[:, 0].size, columns, residual, goals, reach, tried)
+            left = self._residual(tried)
+            helped = np.einsum("cyx,cyx->yx", left, left) < np.einsum(
+                "cyx,cyx->yx", residual, residual
+            )
             np.copyto(goals, tried, where=helped)
-            np.copyto(owed, left, where=helped)
+            np.copyto(residual, left, where=helped)
             reach = np.where(helped, _F(1), _F(0.35) * reach)
         return np.minimum(self._floor + goals * (1 - self._floor), 1)
 
     def _seen(self, goals: Floats) -> Planes:
         return emit(self._led, goals[:, None], self._optics, np.zeros(len(goals), np.int64))[0]
 
-    def _owed(self, goals: Floats) -> Planes:
+    def _residual(self, goals: Floats) -> Planes:
         weights = self._weights.reshape(3, *self._aim.shape)
         return np.einsum("ijyx,jyx->iyx", weights, self._aim - self._seen(goals))
 
@@ -110,10 +112,10 @@ def _step(
                     (column, 1 / (dot(column, column) + DARK)),
                     load(now, (f, y, x)),
                 )
-            owed = load(errors, (0, y, x)), load(errors, (1, y, x)), load(errors, (2, y, x))
+            residual = load(errors, (0, y, x)), load(errors, (1, y, x)), load(errors, (2, y, x))
             for _ in range(2):
-                owed = leap(columns, goals, 0, fields, owed, spare)
-                owed = sweep(columns, goals, 0, fields, owed)
+                residual = leap(columns, goals, 0, fields, residual, spare)
+                residual = sweep(columns, goals, 0, fields, residual)
             for f in range(fields):
                 was = load(now, (f, y, x))
                 store(out, (f, y, x), was + (goals[f] - was) * load(reach, (y, x)))

@@ -25,18 +25,18 @@ def aim_of(colour: Triple, own: Triple, weigh: Matrix) -> Triple:
 
 
 @formula
-def sweep(columns: Any, goals: Any, at: int, fields: int, owed: Triple) -> Triple:
+def sweep(columns: Any, goals: Any, at: int, fields: int, residual: Triple) -> Triple:
     """The best value for one goal at a time."""
     for place in range(at, at + fields):
         (column, inverse), goal = columns[place], goals[place]
-        goals[place] = clip(goal + dot(column, owed) * inverse)
-        owed = minus(owed, scaled(column, goals[place] - goal))
-    return owed
+        goals[place] = clip(goal + dot(column, residual) * inverse)
+        residual = minus(residual, scaled(column, goals[place] - goal))
+    return residual
 
 
 @formula
-def leap(columns: Any, goals: Any, at: int, fields: int, owed: Triple, moves: Any) -> Triple:
-    """The least change of light that pays what is owed, as far as the first bound."""
+def leap(columns: Any, goals: Any, at: int, fields: int, residual: Triple, moves: Any) -> Triple:
+    """The least change of light that makes up the residual, as far as the first bound."""
     diagonal, cross = (lanes(_RIDGE), lanes(_RIDGE), lanes(_RIDGE)), (lanes(0), lanes(0), lanes(0))
     for field in range(fields):
         (column, inverse), goal = columns[at + field], goals[at + field]
@@ -44,7 +44,7 @@ def leap(columns: Any, goals: Any, at: int, fields: int, owed: Triple, moves: An
         a, b, c = scaled(column, moves[field])
         diagonal = plus(diagonal, each((a, b, c), column))
         cross = plus(cross, (b * column[2], a * column[2], a * column[1]))
-    pull, too_far = unbounded(diagonal, cross, owed), lanes(1)
+    pull, too_far = unbounded(diagonal, cross, residual), lanes(1)
     for field in range(fields):
         goal = goals[at + field]
         move = moves[field] = moves[field] * dot(columns[at + field][0], pull)
@@ -54,5 +54,5 @@ def leap(columns: Any, goals: Any, at: int, fields: int, owed: Triple, moves: An
     for field in range(fields):
         goal = goals[at + field]
         goals[at + field] = clip(goal + reach * moves[field])
-        owed = minus(owed, scaled(columns[at + field][0], goals[at + field] - goal))
-    return owed
+        residual = minus(residual, scaled(columns[at + field][0], goals[at + field] - goal))
+    return residual

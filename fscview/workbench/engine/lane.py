@@ -1,4 +1,4 @@
-"""A thread that does one job at a time, where a newer job replaces an older one."""
+"""A thread that does one piece of work at a time, where a newer one replaces an older."""
 
 import os
 import threading
@@ -9,8 +9,8 @@ from fscview.errors import FscviewError, InputError
 from fscview.system.priority import lower_thread
 from fscview.workbench.model.events import Failed, Send
 
-Job = Callable[[threading.Event], None]
-"""Its argument is set once a newer job is waiting, so that long work can give way."""
+Work = Callable[[threading.Event], None]
+"""Its argument is set once newer work is waiting, so that long work can give way."""
 
 _HANDOVER_S = 0.5
 
@@ -18,16 +18,16 @@ _HANDOVER_S = 0.5
 class Lane:
     def __init__(self, name: str, send: Send, niceness: int = 0) -> None:
         self._send, self._niceness = send, niceness
-        self._waiting: tuple[object, Job] | None = None
+        self._waiting: tuple[object, Work] | None = None
         self._outdated = threading.Event()
         self._changed = threading.Condition()
         self._busy = False
         threading.Thread(target=self._run, name=name, daemon=True).start()
 
-    def submit(self, request: object, job: Job) -> None:
-        """If the job fails, `Failed` is sent with this request."""
+    def submit(self, request: object, work: Work) -> None:
+        """If the work fails, `Failed` is sent with this request."""
         with self._changed:
-            self._waiting = request, job
+            self._waiting = request, work
             self._outdated.set()
             self._changed.notify_all()
 
@@ -38,7 +38,7 @@ class Lane:
             self._changed.wait_for(lambda: not self._busy, wait_s)
 
     def interrupt(self) -> None:
-        """Tell the job to give way, whether it has started or is about to."""
+        """Tell the work to give way, whether it has started or is about to."""
         with self._changed:
             self._changed.wait_for(lambda: self._waiting is None, _HANDOVER_S)
             self._outdated.set()
@@ -48,7 +48,7 @@ class Lane:
         while True:
             self._do(*self._next())
 
-    def _next(self) -> tuple[object, Job]:
+    def _next(self) -> tuple[object, Work]:
         with self._changed:
             self._busy = False
             self._changed.notify_all()
@@ -58,9 +58,9 @@ class Lane:
             self._outdated = threading.Event()
             return taken
 
-    def _do(self, request: object, job: Job) -> None:
+    def _do(self, request: object, work: Work) -> None:
         try:
-            job(self._outdated)
+            work(self._outdated)
         except Exception as error:
             self._send(Failed(request, explained(error)))
 

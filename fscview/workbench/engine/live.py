@@ -22,7 +22,7 @@ from fscview.live.messages import (
     Keyboard,
     Moment,
     Overlay,
-    Progress,
+    Running,
     Style,
     Warned,
 )
@@ -115,8 +115,8 @@ class LiveRun:
         screen = self._presenter.screen()
         indices = live_panes(len(workspace.panes), workspace.selected, options.split)
         room = pane_size(screen.size, len(indices))
-        stage = LivePanes(request, screen, room, self._studios)
-        panes = [stage.pane(index) for index in indices]
+        preview = LivePanes(request, screen, room, self._studios)
+        panes = [preview.pane(index) for index in indices]
         style = Style(
             patch=options.patch,
             accept_flicker=request.accept_flicker,
@@ -124,7 +124,7 @@ class LiveRun:
             mark_gamut=workspace.mark_gamut,
             overlays=_labels(_names(workspace, indices), room) if len(panes) > 1 else (),
         )
-        others = stage.others(style) if len(panes) == 1 else {}
+        others = preview.others(style) if len(panes) == 1 else {}
         show = self._presenter.ready(
             panes,
             style,
@@ -141,7 +141,7 @@ class LiveRun:
             return
         self._choices, self._workspace = [indices, *([index] for index in others)], workspace
         self._show = self._presenter.start(show)
-        self._notes, self._statements = (*stage.notes, *show.warnings), {}
+        self._notes, self._statements = (*preview.notes, *show.warnings), {}
         self._describe(show)
         with leaving_cores_free():
             for choice, plans in enumerate(show.plans):
@@ -192,7 +192,7 @@ class LiveRun:
         self._send(LiveShowing(self.number, lines, tuple(filter(None, dict.fromkeys(notes)))))
 
     def _hear(self, event: Event) -> None:
-        if isinstance(event, Progress):
+        if isinstance(event, Running):
             self._counts[event.number] = event.swaps, event.missed_refreshes, event.late_frames
             self._report(event.refresh_hz, event.intervals_s)
         elif isinstance(event, Ended):

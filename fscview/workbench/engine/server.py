@@ -16,7 +16,7 @@ from fscview.system.priority import make_thread_idle
 from fscview.workbench.engine.catalogue import catalogue, thumbnail
 from fscview.workbench.engine.channel import Channel
 from fscview.workbench.engine.findings import compared, verified
-from fscview.workbench.engine.lane import Job, Lane
+from fscview.workbench.engine.lane import Lane, Work
 from fscview.workbench.engine.renderer import Renderer
 from fscview.workbench.engine.screening import judged
 from fscview.workbench.model import requests
@@ -82,8 +82,8 @@ class _Server:
             self._lane(name)
 
     def handle(self, request: object) -> None:
-        def submit(lane: str, job: Job) -> None:
-            self._lane(lane).submit(request, job)
+        def submit(lane: str, work: Work) -> None:
+            self._lane(lane).submit(request, work)
 
         match request:
             case requests.Render():

@@ -9,7 +9,7 @@ from fscview.drive import Drive
 from fscview.errors import FlickerRefused, FscviewError
 from fscview.safety import Pace
 from fscview.tether.bench import Bench
-from fscview.tether.plan import Job
+from fscview.tether.plan import Delivery
 from fscview.tether.preview import preview
 from fscview.tether.session import Status, Tether
 from fscview.tether.settings import Settings
@@ -38,7 +38,7 @@ class Mirroring:
         self._send = send
         self._virtual = VirtualPanel() if virtual else None
         self._tether = Tether(self._virtual.port if self._virtual else port, settings)
-        self._job: Job | None = None
+        self._delivery: Delivery | None = None
         self._settings: object = None
         self._pace = Pace()
         self._pumping: str | None = None
@@ -48,20 +48,22 @@ class Mirroring:
 
     def mirror(self, shown: Shown | None, how: Mirror, outdated: threading.Event) -> None:
         """None, or a pane that cannot be shown, blanks the device. Only a video is not paced."""
-        job = _job_of(shown, how) if shown and how.wanted else None
-        last, settings = self._job, shown and (replace(shown.workspace, time_s=0.0), how)
-        if (job and (id(job.drive), job.bench)) == (last and (id(last.drive), last.bench)):
+        delivery = _delivery_of(shown, how) if shown and how.wanted else None
+        last, settings = self._delivery, shown and (replace(shown.workspace, time_s=0.0), how)
+        if (delivery and (id(delivery.drive), delivery.bench)) == (
+            last and (id(last.drive), last.bench)
+        ):
             return
         is_paced = settings != self._settings
-        if job and is_paced and outdated.wait(self._pace.wait_s(time.monotonic())):
+        if delivery and is_paced and outdated.wait(self._pace.wait_s(time.monotonic())):
             return
-        self._job, self._settings = job, settings
+        self._delivery, self._settings = delivery, settings
         if is_paced:
             self._pumping = None
-        self._tether.show(None if self._pumping else job)
+        self._tether.show(None if self._pumping else delivery)
         if is_paced:
             with suppress(FscviewError):  # the status has it
-                self._tether.wait(lambda status: status.shown is job, _LONGEST_UPLOAD_S)
+                self._tether.wait(lambda status: status.shown is delivery, _LONGEST_UPLOAD_S)
             self._pace.changed(time.monotonic())
 
     def close(self) -> None:
@@ -99,14 +101,14 @@ class Mirroring:
         return replace(found, time_s=0.0).sentence("The device") if found else ""
 
 
-def _job_of(shown: Shown, how: Mirror) -> Job | None:
+def _delivery_of(shown: Shown, how: Mirror) -> Delivery | None:
     workspace = shown.workspace
     if (simulation := shown.simulations[workspace.selected]) is None:
         return None
     moving = simulation.moving(workspace.setup, workspace.viewing)
     field = workspace.field % moving.period + 1 if workspace.view == "field" else None
     bench = Bench(field, how.zone, how.flash_ms)
-    return Job(moving.drive, moving.panel, bench=bench, picture=moving.target)
+    return Delivery(moving.drive, moving.panel, bench=bench, picture=moving.target)
 
 
 def _state_of(status: Status) -> TetherState:

@@ -73,7 +73,7 @@ def open_window(bridge: Bridge, stored: QSettings | None = None) -> Workbench:
     window = Workbench(bridge.session, stored)
     window.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
     window.show()
-    window.stage.canvas.report_room()
+    window.preview.canvas.report_room()
     return window
 
 

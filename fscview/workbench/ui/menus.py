@@ -14,7 +14,7 @@ from fscview.workbench.ui import help_dialogs
 from fscview.workbench.ui.documents import Documents
 from fscview.workbench.ui.launcher import Launcher
 from fscview.workbench.ui.live_page import LivePage
-from fscview.workbench.ui.stage import Stage
+from fscview.workbench.ui.preview import Preview
 from fscview.workbench.ui.theme import THEME_NAMES
 from fscview.workbench.ui.tool_bar import ToolBar
 
@@ -34,7 +34,7 @@ class Parts(Protocol):
 
     session: Session
     documents: Documents
-    stage: Stage
+    preview: Preview
     live: LivePage
     launcher: Launcher
     docks: dict[str, QDockWidget]
@@ -105,7 +105,7 @@ class Menus:
             menu, "Export &comparison sheet…", lambda: documents.export("sheet"), "Ctrl+Shift+E"
         )
         self._add(menu, "Export retinal &video…", lambda: documents.export("video"))
-        self._add(menu, "Export &table of metrics…", self._parts.stage.metrics.export)
+        self._add(menu, "Export &table of metrics…", self._parts.preview.metrics.export)
         self._add(menu, "Export &Drive…", lambda: documents.export("drive"))
         self._add(menu, "Export &hardware files…", lambda: documents.export("hardware"))
         menu.addSeparator()
@@ -113,7 +113,7 @@ class Menus:
 
     def _edit(self, menu: QMenu) -> None:
         def copy_metrics() -> None:
-            QGuiApplication.clipboard().setText(self._parts.stage.metrics.as_text())
+            QGuiApplication.clipboard().setText(self._parts.preview.metrics.as_text())
 
         self._add(menu, "&Undo", self._session.undo, _Keys.Undo)
         self._add(menu, "&Redo", self._session.redo, "Ctrl+Shift+Z", "Ctrl+Y")
@@ -121,7 +121,7 @@ class Menus:
         self._add(menu, "&Copy metrics", copy_metrics, "Ctrl+Shift+C")
 
     def _view(self, menu: QMenu) -> None:
-        session, stage, group = self._session, self._parts.stage, QActionGroup(menu)
+        session, preview, group = self._session, self._parts.preview, QActionGroup(menu)
         for number, (view, text) in enumerate(_VIEWS.items(), 1):
             action = self._add(menu, text, partial(session.set, "view", view), f"Ctrl+{number}")
             action.setCheckable(True)
@@ -129,13 +129,13 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "&Next field", lambda: session.step_field(1), ".", "F7")
         self._add(menu, "Pre&vious field", lambda: session.step_field(-1), ",", "Shift+F7")
-        self._place(menu, stage.field_bar.slow_motion, "Ctrl+M")
-        self._place(menu, stage.video_bar.play, "Ctrl+P")
+        self._place(menu, preview.field_bar.slow_motion, "Ctrl+M")
+        self._place(menu, preview.video_bar.play, "Ctrl+P")
         menu.addSeparator()
-        self._add(menu, "Zoom &in", lambda: stage.canvas.zoom_by(1.5), "Ctrl++", "Ctrl+=")
-        self._add(menu, "Zoom o&ut", lambda: stage.canvas.zoom_by(1 / 1.5), "Ctrl+-")
-        self._add(menu, "Zoom to fi&t", stage.canvas.fit, "Ctrl+0")
-        self._add(menu, "&Actual pixels", stage.canvas.show_actual_pixels, "Ctrl+9")
+        self._add(menu, "Zoom &in", lambda: preview.canvas.zoom_by(1.5), "Ctrl++", "Ctrl+=")
+        self._add(menu, "Zoom o&ut", lambda: preview.canvas.zoom_by(1 / 1.5), "Ctrl+-")
+        self._add(menu, "Zoom to fi&t", preview.canvas.fit, "Ctrl+0")
+        self._add(menu, "&Actual pixels", preview.canvas.show_actual_pixels, "Ctrl+9")
         menu.addSeparator()
         self._switch(menu, "Stripe &colours beyond sRGB", "mark_gamut")
 
@@ -172,7 +172,7 @@ class Menus:
             action = self._add(menu, name, partial(parts.toggle_dock, dock), f"Alt+{number}")
             action.setCheckable(True)
             dock.visibilityChanged.connect(action.setChecked)
-        self._add(menu, "Go to the &pictures", parts.stage.canvas.setFocus, "Alt+0")
+        self._add(menu, "Go to the &pictures", parts.preview.canvas.setFocus, "Alt+0")
         self._add(menu, "&Reset layout", parts.reset_layout)
         menu.addSeparator()
         for name in THEME_NAMES:

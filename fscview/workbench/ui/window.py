@@ -18,8 +18,8 @@ from fscview.workbench.ui.live_page import LivePage
 from fscview.workbench.ui.menus import Menus
 from fscview.workbench.ui.panel_editor import PanelEditor
 from fscview.workbench.ui.plots_page import PlotsPage
+from fscview.workbench.ui.preview import Preview
 from fscview.workbench.ui.settings_pages import SettingsPages
-from fscview.workbench.ui.stage import Stage
 from fscview.workbench.ui.status import StatusBar
 from fscview.workbench.ui.tether_page import TetherPage
 from fscview.workbench.ui.theme import apply_theme
@@ -45,16 +45,16 @@ class Workbench(QMainWindow):
         self.session, self._stored = session, stored
         self.theme_name = str(stored.value("theme", "system"))
         self._apply_theme()
-        self.stage = Stage(session)
+        self.preview = Preview(session)
         self.documents = Documents(self, session, stored)
         self.library = Library(session, self.documents.recent)
         self.settings = SettingsPages(session, lambda: self._raise_dock(self.docks["Panel editor"]))
         self.panel_editor = PanelEditor(session, lambda: self.documents.export("panel"))
         self.plots, self.live = PlotsPage(session), LivePage(session)
         self.tether, self.design = TetherPage(session), DesignPage(session)
-        self.status = StatusBar(session, self.stage.canvas)
+        self.status = StatusBar(session, self.preview.canvas)
         self.launcher = Launcher(self, session, self._claim_screen)
-        self.setCentralWidget(self.stage)
+        self.setCentralWidget(self.preview)
         self.setStatusBar(self.status)
         self.docks = {
             "Pictures": self._dock("Pictures", self.library),
@@ -70,12 +70,12 @@ class Workbench(QMainWindow):
         self.reset_layout()
         self._restore_layout()
         self.live.started.connect(lambda: self._raise_dock(self.docks["Live"]))
-        self.live.started.connect(self.stage.notice_bar.hide)
+        self.live.started.connect(self.preview.notice_bar.hide)
         session.on(Changed, self._entitle)
         session.on(Findings, lambda findings: FindingsDialog(self, session, findings).open())
         session.on(FileUsed, self._entitle)
         self._entitle()
-        self.stage.canvas.setFocus()
+        self.preview.canvas.setFocus()
 
     def set_theme(self, name: str) -> None:
         self.theme_name = name

@@ -48,7 +48,7 @@ def until(condition, timeout_s=120):
 class Bench:
     def __init__(self, bridge, window):
         self.bridge, self.window, self.session = bridge, window, bridge.session
-        self.stage, self.canvas = window.stage, window.stage.canvas
+        self.preview, self.canvas = window.preview, window.preview.canvas
 
     def settle(self):
         until(lambda: self.session.rendered is not None and not self.session.is_busy)
@@ -85,8 +85,8 @@ class Bench:
         return np.asarray(self.session.rendered.panes[pane].tiles[0].pixels, int)
 
     def notice(self):
-        until(self.stage.notice_bar.isVisible)
-        return self.stage.notice.text()
+        until(self.preview.notice_bar.isVisible)
+        return self.preview.notice.text()
 
 
 @contextmanager

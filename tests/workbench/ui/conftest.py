@@ -13,7 +13,7 @@ def shared(qapp, tmp_path_factory):
 def bench(shared, qtbot):
     shared.session.path = None
     shared.session.change(SMALL)
-    shared.stage.notice_bar.hide()
+    shared.preview.notice_bar.hide()
     shared.window.reset_layout()
     shared.canvas.fit()
     shared.canvas.setFocus()

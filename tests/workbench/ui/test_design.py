@@ -159,7 +159,7 @@ def test_the_table_and_a_plot_export_and_the_chart_marks_the_limit(bench, tmp_pa
 
 
 def test_a_small_window_keeps_its_figures_and_go_live(bench):
-    window, table = bench.window, bench.stage.metrics
+    window, table = bench.window, bench.preview.metrics
     before = window.size()
     window.showNormal()
     window.resize(1024, 640)
@@ -197,7 +197,7 @@ def test_a_figure_points_to_its_worst_place_and_a_region_leaves_it_out(bench, tm
         bench.session.set(name, value)
     bench.settle()
     until(lambda: bench.session.figures)
-    table, canvas = bench.stage.metrics, bench.canvas
+    table, canvas = bench.preview.metrics, bench.canvas
     assert bench.session.figures[0]["worst_de00"] > 20
     bench.click(table.viewport(), table.visualItemRect(table.cell_of(0, "worst_de00")).center())
     assert canvas.probe == pytest.approx((90.5 / 120, 60.5 / 80), abs=0.02)

@@ -37,7 +37,7 @@ def most_in_a_second(times_s):
 def test_fields_change_three_times_a_second_however_fast_the_clicks(bench):
     bench.session.set("picture", "pattern:block")
     bench.press("Ctrl+5")
-    (step,) = [b for b in bench.stage.field_bar.findChildren(QPushButton) if "Next" in b.text()]
+    (step,) = [b for b in bench.preview.field_bar.findChildren(QPushButton) if "Next" in b.text()]
     with recorded(bench) as (times_s, _):
         while len(times_s) < 5:
             QTest.mouseClick(step, LEFT)
@@ -59,8 +59,8 @@ def test_switching_schemes_is_paced_too(bench):
 def strobe(bench, tmp_path):
     write_video(tmp_path / "strobe.mkv", [(255, 0, 0), 0] * 30, 30)
     drop(bench, tmp_path / "strobe.mkv")
-    until(bench.stage.video_bar.isVisible)
-    return bench.stage.video_bar
+    until(bench.preview.video_bar.isVisible)
+    return bench.preview.video_bar
 
 
 def test_a_flashing_video_asks_before_it_plays(bench, strobe):

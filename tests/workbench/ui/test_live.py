@@ -73,7 +73,7 @@ def test_a_split_screen_follows_the_controls_and_survives_a_crash(qtbot, tmp_pat
         go_live_anyway(bench)
         desk.press("Escape")
         until(lambda: not live.go.isChecked())
-        assert not bench.stage.notice_bar.isVisible()
+        assert not bench.preview.notice_bar.isVisible()
     assert "flicker" not in (tmp_path / "workbench.ini").read_text()
 
 
@@ -114,7 +114,7 @@ def test_keys_steer_flashing_waits_and_the_monitor_is_accounted_for(qtbot, tmp_p
         until(lambda: session.workspace.selected == 1 and "B  rwgb" in live.state.text())
 
         session.set("speed_widths_per_s", 2.0)
-        until(lambda: "Flashing like this" in bench.stage.notice.text())
+        until(lambda: "Flashing like this" in bench.preview.notice.text())
         with pressing("Show it anyway"):
             bench.click(live.override)
         until(lambda: "Flashing like this" in live.state.text())

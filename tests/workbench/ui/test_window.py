@@ -26,13 +26,13 @@ from tests.workbench.ui.bench import (
 
 def test_one_click_sets_a_cure_beside_the_breakup(bench):
     bench.pick(bench.window.library.pictures, "bars")
-    bench.click(bench.stage.cure)
+    bench.click(bench.preview.cure)
     until(lambda: len(bench.session.rendered.panes) == 2)
     colourfulness = [np.ptp(bench.shown(pane), axis=2).mean() for pane in (0, 1)]
     assert colourfulness[0] > 30 > 1 > colourfulness[1]
     until(lambda: len(bench.session.figures) == 2)
     until(lambda: len(bench.session.ratings) == 2)
-    _, plain, cured = (row.split("\t") for row in bench.stage.metrics.as_text().splitlines())
+    _, plain, cured = (row.split("\t") for row in bench.preview.metrics.as_text().splitlines())
     assert (plain[1], plain[3]) == ("100%", "0.00")
     assert float(plain[2]) > 3 > 1.1 > float(cured[2])
 
@@ -110,7 +110,7 @@ def test_fields_step_by_key_and_slow_motion_is_two_a_second_at_most(bench):
     until(lambda: {2, 0} <= set(first_shown))
     bench.press("Ctrl+1")
     assert all(b - a >= 0.49 for a, b in pairwise([first_shown[2], first_shown[0]]))
-    assert not bench.stage.field_bar.slow_motion.isChecked()
+    assert not bench.preview.field_bar.slow_motion.isChecked()
     assert not bench.window.menus.actions["Next field"].autoRepeat()
 
 
@@ -143,8 +143,8 @@ def test_a_guessed_code_page_is_named(bench, tmp_path):
 def test_a_video_seeks_and_plays(bench, tmp_path):
     write_video(tmp_path / "ramp.mkv", [10 * frame for frame in range(20)], 10)
     drop(bench, tmp_path / "ramp.mkv")
-    until(bench.stage.video_bar.isVisible)
-    bench.stage.video_bar.slider.setFocus()
+    until(bench.preview.video_bar.isVisible)
+    bench.preview.video_bar.slider.setFocus()
     bench.press("End")
     assert bench.shown()[40, 60].tolist() == [190] * 3
     bench.press("Ctrl+P")

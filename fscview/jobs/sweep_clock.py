@@ -9,7 +9,7 @@ from pathlib import Path
 _SAYS_EVERY_S, _LONG_CASE_S = 30, 120
 
 
-class Pace:
+class SweepClock:
     """Says how large a sweep is, how long it is likely to take, and then how far it has come."""
 
     def __init__(self, say: Callable[[str], None], cases: int, tasks: int, workers: int) -> None:

@@ -17,7 +17,7 @@ from fscview.workbench.ui.widgets import Line, button, label, spaced
 _CURE = "Cure the fringes"
 
 
-class Stage(QWidget):
+class Preview(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
