@@ -25,7 +25,7 @@ def lines_of(led: Floats, spread: Spread) -> Floats:
         zones = grid.reshape(len(led), -1, 3)
         grid = np.zeros((len(led), *spread.mix.zone.shape[:2], 3), np.float32)
         _mix(zones, spread.mix.zone, spread.mix.weights, grid, False)
-    by_column = np.ascontiguousarray(grid.transpose(2, 1, 0, 3)).reshape(grid.shape[2], -1)
+    by_column = _columns_first(grid).reshape(grid.shape[2], -1)
     lines = np.empty((by_column.shape[1], len(spread.across.first)), np.float32)
     _across(by_column, spread.across.first, spread.across.weights, lines)
     return lines.reshape(grid.shape[1], -1)
@@ -60,12 +60,25 @@ class Lattice:
         by_column = np.zeros((across.inputs, by_pixel.shape[1]), np.float32)
         _scatter(by_pixel, across.first, across.weights, by_column)
         grid = by_column.reshape(across.inputs, down.inputs, len(like), like.shape[3])
-        grid = np.ascontiguousarray(grid.transpose(2, 1, 0, 3))
+        grid = _columns_first(grid)
         if mix is None:
             return grid
         led = np.zeros(like.shape, np.float32)
         _mix(led.reshape(len(like), -1, 3), mix.zone, mix.weights, grid, True)
         return led
+
+
+@kernel
+def _columns_first(grid: Floats) -> Floats:
+    """Exchange the first and third axes. NumPy is slow at that where the last axis is short."""
+    fields, rows, columns, primaries = grid.shape
+    out = np.empty((columns, rows, fields, primaries), np.float32)
+    for primary in range(primaries):
+        for field in range(fields):
+            for row in range(rows):
+                for column in range(columns):
+                    out[column, row, field, primary] = grid[field, row, column, primary]
+    return out
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Prints the tables in docs/fitted.md and docs/slow-lc.md: with columns for each folder."""
+"""Prints the tables in docs/figures.md and docs/slow-lc.md: with columns for each folder."""
 
 import sys
 from dataclasses import replace
@@ -26,11 +26,13 @@ def solved(targets, scheme, panel_of=Panel.ideal, **settings):
         yield solve(target, panel, scheme, **settings), target, panel
 
 
-def cells(targets, *case, flicker=False, **settings):
+def cells(targets, *case, flicker=False, worst=False, **settings):
     found = [measure(*each) for each in solved(targets, *case, **settings)]
-    de00, cbu, local = np.transpose([(m.mean_de00, m.relative_cbu, m.local_flicker) for m in found])
+    de00, cbu, local, places = np.transpose(
+        [(m.mean_de00, m.relative_cbu, m.local_flicker, m.worst_de00) for m in found]
+    )
     flickers = [f"{local.mean():.2f} ({local.max():.2f})"] if flicker else []
-    return f"{de00.mean():.2f}", f"{cbu.mean():.1%}", *flickers
+    return f"{de00.mean():.2f}", *[f"{places.mean():.1f}"] * worst, f"{cbu.mean():.1%}", *flickers
 
 
 def row(*parts):
@@ -40,7 +42,7 @@ def row(*parts):
 def weights(folders):
     for scheme in FITTED:
         for weight in (0, 0.2, 1, 3):
-            found = [cells(each, scheme, breakup_weight=weight) for each in folders]
+            found = [cells(each, scheme, worst=True, breakup_weight=weight) for each in folders]
             row(f"`{scheme}`", f"{weight:g}", *np.ravel(found))
 
 

@@ -1,4 +1,4 @@
-"""Prints the table of figures in docs/schemes.md, for the PNG pictures in a folder."""
+"""Prints the table of figures in docs/figures.md, for the PNG pictures in a folder."""
 
 import sys
 from pathlib import Path
@@ -23,12 +23,20 @@ SCHEMES = [
         for name in ("colour-filter", "stencil-240", "stencil-180", "two-field")
     ),
 ]
+COLUMNS = {
+    "ΔE00": ("mean_de00", ".2f"),
+    "Worst ΔE00": ("worst_de00", ".1f"),
+    "S-ΔE00": ("mean_s_de00", ".2f"),
+    "PDR": ("pdr", ".1%"),
+    "CBU": ("relative_cbu", ".0%"),
+    "Power": ("relative_power", ".0%"),
+}
 
 
 def figures(reference, target, scheme, zones=(32, 24), **settings):
     panel = Panel.ideal(size_of(target), zones)
     found = measure_against(reference, solve(target, panel, scheme, **settings), panel)
-    return found.mean_de00, found.mean_s_de00, found.pdr, found.relative_cbu, found.relative_power
+    return [getattr(found, key) for key, _ in COLUMNS.values()]
 
 
 def row(*cells):
@@ -38,11 +46,11 @@ def row(*cells):
 def main(folder):
     targets = [load_picture(path) for path in sorted(Path(folder).glob("*.png"))]
     pictures = [(reference_of(target), target) for target in targets]
-    row("Scheme", "ΔE00", "S-ΔE00", "PDR", "CBU", "Power")
-    row(*["---"] * 6)
+    row("Scheme", *COLUMNS)
+    row(*["---"] * (1 + len(COLUMNS)))
     for scheme, note, settings in SCHEMES:
         means = np.mean([figures(*each, scheme, **settings) for each in pictures], axis=0)
-        row(f"`{scheme}`{note}", *map(format, means, (".2f", ".2f", ".1%", ".0%", ".0%")))
+        row(f"`{scheme}`{note}", *map(format, means, (form for _, form in COLUMNS.values())))
 
 
 if __name__ == "__main__":

@@ -26,7 +26,8 @@ every_scheme = pytest.mark.parametrize("name", BUILT_IN)
 @pytest.fixture(autouse=True, scope="module")
 def short_fits():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fitted, "_STILL", replace(fitted._STILL, steps=20))
+        for fields, schedule in fitted._STILL.items():
+            patch.setitem(fitted._STILL, fields, replace(schedule, steps=20))
         yield
 
 

@@ -34,11 +34,11 @@ from fscview.schemes.maths.perceptual import to_white_ratios
 from fscview.schemes.maths.zones import neighbourhood, zone_mean_and_peak
 from fscview.schemes.recipe import Job, Recipe
 
-_STILL = Schedule(320, 0.07, 0.7, vertical_every=5)
+_STILL = {2: Schedule(400, 0.1, 0.85), 3: Schedule(400, 0.1, 0.85, fewest_lines=96)}
 # A limit above this is first tried on the plain fit, which stands if it is within it.
 _SURE_TO_BIND = 0.75
-_LOW_LIMIT, _HIGH_LIMIT = Schedule(400, 0.1, 0.85, vertical_every=7), Schedule(100, 0.07, 0.7)
-_FRAME = {2: Schedule(6, 0.08, 0.6, fewest_lines=48), 3: Schedule(6, 0.1, 0.3, fewest_lines=48)}
+_HIGH_LIMIT = Schedule(100, 0.07, 0.7)
+_FRAME = {2: Schedule(5, 0.08, 0.6, fewest_lines=48), 3: Schedule(6, 0.1, 0.3, fewest_lines=32)}
 
 # Changes in a zone's features: up to here is noise; full steps; starting afresh.
 _UNCHANGED, _ACTIVE, _NEW = 0.004, 0.06, 0.16
@@ -65,9 +65,9 @@ class _Fit:
 
 
 def fitted_leds(fields: int, job: Job) -> Floats:
+    brightest = brightest_pixels(job)
     small = subsample(replace(job, changed=None))
     mean, peak = zone_mean_and_peak(small.planes, job.panel.zones)
-    brightest = brightest_pixels(job)
     cells = (brightest[..., 0] + brightest[..., 1] + brightest[..., 2]) / 3
     peaks = np.dstack([cells[::2, ::2], cells[::2, 1::2], cells[1::2, ::2], cells[1::2, 1::2]])
     # The peaks count for less, since one noisy pixel sets each.
@@ -117,9 +117,8 @@ def _fit_still(
     low = limit is not None and limit < _SURE_TO_BIND
     penalties = Penalties.of(job, fields, limit if low else None, low)
     start = Descent(_guess(fields, mean, penalties.shared > 0) * level, penalties)
-    schedule = _LOW_LIMIT if low else _STILL
     descent = descend(
-        job, start, schedule, highlights, smooth=seamless(mean, level, fields), rough=small
+        job, start, _STILL[fields], highlights, smooth=seamless(mean, level, fields), rough=small
     )
     if limit is not None and not low:
         descent = replace(
@@ -153,11 +152,14 @@ def _guess(fields: int, mean: Floats, shared: bool = False) -> Floats:
 
 def _follow(job: Job, last: _Fit, mean: Floats, features: Floats, level: Floats) -> _Fit:
     """Carry a fit over to the next frame. A zone starts afresh as far as its picture is new."""
-    change = neighbourhood(np.abs(features - last.features).max(axis=2, keepdims=True))
+    changes = np.abs(features - last.features)
+    change = neighbourhood(changes.max(axis=2, keepdims=True))
     moved = change > _UNCHANGED
     features, level = np.where(moved, features, last.features), np.where(moved, level, last.level)
     root = last.descent.root * (level / last.level)
-    afresh = np.clip((change + _CUT * np.median(change)) / _NEW - 1, 0, 1)
+    # A glint that passes from cell to cell does not make the picture new.
+    new = neighbourhood(changes[..., :3].max(axis=2, keepdims=True))
+    afresh = np.clip((new + _CUT * np.median(new)) / _NEW - 1, 0, 1)
     if afresh.any():
         # For two fields, stencil-lpd's LEDs are the better start when there are few steps to take.
         guess = np.sqrt(line_ends(job)) if len(root) == 2 else _guess(3, mean) * level

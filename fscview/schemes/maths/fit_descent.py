@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from fscview.compute.arrays import Floats, Ints, Size
-from fscview.compute.kernels import kernel
+from fscview.compute.kernels import in_bands, kernel
 from fscview.optics.spreading import Lattice
 from fscview.panel.model import Panel
 from fscview.panel.spread import Spread
@@ -19,10 +19,10 @@ from fscview.schemes.recipe import Job
 
 DIMMEST_ROOT = 0.01
 _SCALE_MEMORY = 0.95
+# The eye moves sideways, but up or down in one step of so many, which is odd.
+_VERTICAL_EVERY = 7
 _SAMPLES_A_ZONE = 6
 _SUBSAMPLE_PX, _SUBSAMPLE_PX_A_ZONE = 192, 12
-# In so many steps the penalty settles the highlights, at less cost to the rest than a projection.
-_ENOUGH_STEPS = 50
 # A small change gets this share of the steps, so that a frame costs what changed.
 _LEAST_STEPS = 0.2
 # While the LEDs are being smoothed, a subsample of the picture is enough.
@@ -35,12 +35,9 @@ _ALONG, _ASIDE, _GOLDEN = 0.7548776662, 0.5698402910, 0.6180339887
 
 @dataclass(frozen=True)
 class Schedule:
-    """The eye moves sideways, but up or down in one step of `vertical_every`, which is odd."""
-
     steps: int
     step_size: float
     momentum: float
-    vertical_every: int = 3
     fewest_lines: int = 64
 
 
@@ -75,7 +72,7 @@ def descend(
     averages, led = np.zeros((2, root.size), np.float32), np.empty_like(root)
     for step in range(steps):
         seen = rough if rough is not None and step < _ROUGH_STEPS else job
-        sample = sample_of(seen, taken + step, schedule.vertical_every, schedule.fewest_lines)
+        sample = sample_of(seen, taken + step, schedule.fewest_lines)
         if len(root) == 3 and (taken + step) // 2 % 2:
             sample = replace(sample, slowness=2)
         loss = loss_of(seen, np.square(root, out=led), sample, penalties.terms_for(sample))
@@ -86,13 +83,13 @@ def descend(
         _adam(root.ravel(), gradient.ravel(), averages, *zones, pace, momentum)
         if smooth is not None:
             root[...] = smooth(root, step).clip(DIMMEST_ROOT, 1)
-    if highlights and steps < _ENOUGH_STEPS:
+    if highlights:
         root = highlights.projected(root, DIMMEST_ROOT)
     return Descent(root, penalties, taken + steps)
 
 
-def sample_of(job: Job, count: int, vertical_every: int, fewest_lines: int) -> Sample:
-    vertical, zones = (count + 1) % vertical_every == 0, job.panel.zones
+def sample_of(job: Job, count: int, fewest_lines: int) -> Sample:
+    vertical, zones = (count + 1) % _VERTICAL_EVERY == 0, job.panel.zones
     breadth, length = job.planes.shape[:0:-1] if vertical else job.planes.shape[1:]
     many = min(breadth, max(fewest_lines, zones[0] * zones[1] * _SAMPLES_A_ZONE // POINTS))
     along = _scattered(POINTS, length, 0.5 + count * _ALONG, 0.0)
@@ -112,7 +109,11 @@ def subsample(job: Job) -> Job:
         return job
     xs, ys, spread = _subsample_at(job.spread, job.panel.size, size)
     planes = np.empty((3, len(ys), len(xs)), np.float32)
-    gather(job.planes, xs, ys, planes.swapaxes(0, 1))
+
+    def band(start: int, stop: int) -> None:
+        gather(job.planes, xs, ys[start:stop], planes.swapaxes(0, 1)[start:stop])
+
+    in_bands(band, len(ys), job.panel.size[0])
     return replace(job, planes=planes, spread=spread)
 
 

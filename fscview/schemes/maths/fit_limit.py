@@ -18,7 +18,7 @@ _SLIGHT, _MISSED = 0.0075, 0.015
 
 def flicker_of(job: Job, descent: Descent) -> float:
     """Local flicker, from a sample that is large enough to trust."""
-    sample, penalties = sample_of(job, 1, 3, _CHECKED_LINES), descent.penalties
+    sample, penalties = sample_of(job, 1, _CHECKED_LINES), descent.penalties
     loss = loss_of(job, descent.root**2, sample, penalties.terms_for(sample))
     return penalties.flicker_of(loss, sample)[0]
 

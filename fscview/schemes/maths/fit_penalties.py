@@ -17,7 +17,7 @@ from fscview.schemes.maths.slow_lc_tables import passing_of
 from fscview.schemes.recipe import Job
 
 # What a doubled edge costs. Two fields have little say in it.
-_LIGHTNESS = {2: 0.0, 3: 0.13}
+_LIGHTNESS = {2: 0.0, 3: 0.128}
 # That adds to breakup, so three fields need less of the weight for the same colour error.
 _WEIGHT_SHARE = {2: 1.0, 3: 0.83}
 # Centring's penalty follows breakup's weight, but only so far: more would wash the colours out.

@@ -5,6 +5,7 @@ one colour, where the plain problem has no single answer.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ import numpy as np
 from fscview.compute.arrays import Floats, Ints, Planes
 from fscview.compute.kernels import formula, in_bands, kernel
 from fscview.compute.lanes import LANES, any_lane, clip, lanes, rack, store
-from fscview.optics.backlight_rows import backlight_of
+from fscview.optics.spreading import lines_of
+from fscview.panel.spread import Taps
 from fscview.schemes.maths.blocks import ROWS, block_taps, fetch_ahead, spread_block
 from fscview.schemes.maths.forward import blank_lc
 from fscview.schemes.maths.perceptual import de00_weights, to_white_ratios
@@ -49,10 +51,15 @@ def _solve(
 ) -> Floats:
     lc = blank_lc(job, len(led))
     _, height, width = job.planes.shape
-    lines, first, weights, *_ = backlight_of(led, job.spread)
-    settings = lines, *block_taps(first, weights), matrix, sharing, tuple(map(np.float32, ridge))
+    lines = lines_of(led, job.spread).reshape(job.spread.down.inputs, 3 * len(led), -1)
+    settings = lines, *_by_block(job.spread.down), matrix, sharing, tuple(map(np.float32, ridge))
     in_bands(_blocks, -(-height // ROWS), width * ROWS, job.planes, *settings, lc)
     return lc
+
+
+@lru_cache(maxsize=2)
+def _by_block(down: Taps) -> tuple[Ints, Floats]:
+    return block_taps(down.first, down.weights)
 
 
 @formula
