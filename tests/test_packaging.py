@@ -9,16 +9,19 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 LINES = (ROOT / "requirements.lock").read_text(encoding="utf-8").splitlines()
 LOCK = [Requirement(line) for line in LINES if not line.startswith("#")]
+EVERY_PYTHON = ("linux", "x86_64"), ("win32", "AMD64"), ("darwin", "arm64")
 
 
 def test_the_lock_names_versions_and_no_place():
     assert all(not each.url and str(each.specifier).startswith("==") for each in LOCK)
 
 
-@pytest.mark.parametrize("python", ["3.11", "3.14"])
 @pytest.mark.parametrize(
-    ("system", "machine"),
-    [("linux", "x86_64"), ("win32", "AMD64"), ("darwin", "arm64"), ("darwin", "x86_64")],
+    ("system", "machine", "python"),
+    [
+        *((*place, python) for place in EVERY_PYTHON for python in ("3.14", "3.15")),
+        ("darwin", "x86_64", "3.14"),
+    ],
 )
 def test_the_lock_has_one_fitting_version_of_all_that_is_asked_for(system, machine, python):
     """If this fails, run scripts/lock."""

@@ -12,11 +12,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6 import __version_info__ as pyside_version
 
 from tests.monitors import FSCVIEW, Desk, monitors, wait_for, x_server
 
-speaks_wayland = pytest.mark.skipif(pyside_version < (6, 10), reason="it needs PySide 6.10")
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +42,6 @@ def test_a_moving_run_shows_every_field_in_order(desk, report):
     assert [type(saved[key]) for key in released] == [type(value) for value in released.values()]
 
 
-@speaks_wayland
 def test_screenshots_show_single_fields_on_the_chosen_screen_until_escape(desk, tmp_path, report):
     Image.new("RGB", (256, 192), (200, 150, 100)).save(tmp_path / "flat.png")
     options = ["--screen", 1, "--speed", 0, "--accept-flicker", "--report", report]
@@ -67,7 +64,6 @@ def test_screenshots_show_single_fields_on_the_chosen_screen_until_escape(desk, 
     assert "Escape" in json.loads(report.read_text())["stopped_because"]
 
 
-@speaks_wayland
 def test_a_scaled_desktop_gets_the_picture_pixel_for_pixel(tmp_path):
     noise = np.random.default_rng(0).integers(0, 2, (120, 160, 3), np.uint8) * 255
     Image.fromarray(noise).save(tmp_path / "noise.png")
