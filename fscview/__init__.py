@@ -79,7 +79,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> "Any":
+def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'fscview' has no attribute {name!r}")
     return getattr(import_module(f"fscview.{_HOMES[name]}"), name)

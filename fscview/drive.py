@@ -112,7 +112,7 @@ class Drive:
         save_drive(self, path)
 
     @staticmethod
-    def load(path: str | os.PathLike[str]) -> "Drive":
+    def load(path: str | os.PathLike[str]) -> Drive:
         """Read an `.npz` file, a `.mat`, or a folder of hardware files."""
         return _load(Path(path))
 
@@ -130,7 +130,7 @@ def checked_shares(shares: Any, fields: int) -> tuple[float, ...] | None:
         return None
     try:
         values = np.array(shares, np.float64, ndmin=1)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise InputError(f"The field shares must be numbers, not {shares!r:.80}.") from None
     if values.shape != (fields,):
         raise InputError(

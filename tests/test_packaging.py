@@ -1,9 +1,12 @@
+import inspect
 import tomllib
 from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+import fscview
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
@@ -40,3 +43,12 @@ def test_the_lock_has_one_fitting_version_of_all_that_is_asked_for(system, machi
         name = canonicalize_name(wanted.name)
         (pin,) = (each for each in LOCK if each.name == name and applies(each))
         assert wanted.specifier.contains(str(pin.specifier)[2:], prereleases=True), wanted
+
+
+@pytest.mark.parametrize("name", fscview.__all__)
+def test_a_public_name_shows_its_signature(name):
+    """Python evaluates annotations for this, so one that only mypy can resolve must be quoted."""
+    public = getattr(fscview, name)
+    methods = [each for _, each in inspect.getmembers(public, inspect.isfunction)]
+    for each in methods if inspect.isclass(public) else [public]:
+        assert "ForwardRef" not in str(inspect.signature(each))

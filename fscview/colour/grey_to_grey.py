@@ -30,7 +30,7 @@ class GreyToGrey:
     refresh_ms: float = 0.0
 
     @staticmethod
-    def of(rise_ms: float, fall_ms: float) -> "GreyToGrey":
+    def of(rise_ms: float, fall_ms: float) -> GreyToGrey:
         name = f"a rise of {rise_ms:g} ms and a fall of {fall_ms:g} ms"
         return GreyToGrey(name, (0, 1), ((0, rise_ms), (fall_ms, 0)))
 
@@ -49,7 +49,7 @@ class GreyToGrey:
         times, above = np.array(self.times_ms), np.triu_indices(len(self.codes), 1)
         return float(np.median(times[above])), float(np.median(times.T[above]))
 
-    def scaled(self, rise_ms: float, fall_ms: float) -> "GreyToGrey":
+    def scaled(self, rise_ms: float, fall_ms: float) -> GreyToGrey:
         """The same pattern of times, with these as its slowest."""
         rise, fall = np.divide((rise_ms, fall_ms), np.maximum(self.slowest_ms, INSTANT_MS))
         times = np.triu(self.times_ms, 1) * rise + np.tril(self.times_ms, -1) * fall

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from fscview.compute.arrays import Floats
 ENCODING_STEPS = 1024
 ENCODED_LEVELS = np.linspace(0, 1, ENCODING_STEPS) ** 2
 
-ResponseSpec: TypeAlias = str | os.PathLike[str] | float | Sequence[float]
+type ResponseSpec = str | os.PathLike[str] | float | Sequence[float]
 """What `--monitor-response` takes: a file, one time in ms, or a rise and a fall."""
 
 
@@ -38,7 +37,7 @@ class Monitor:
     response: GreyToGrey | None = None
 
     @staticmethod
-    def linear() -> "Monitor":
+    def linear() -> Monitor:
         """One whose light is in proportion to its codes, as a PROPixx's is."""
         return Monitor(encoding=ENCODED_LEVELS[:, None].repeat(3, axis=1).astype(np.float32))
 

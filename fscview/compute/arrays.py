@@ -1,21 +1,21 @@
 """Array types, and the two views of a picture."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.floating[Any]]
-Ints: TypeAlias = NDArray[np.integer[Any]]
-Bytes: TypeAlias = NDArray[np.uint8]
+type Floats = NDArray[np.floating[Any]]
+type Ints = NDArray[np.integer[Any]]
+type Bytes = NDArray[np.uint8]
 
-Picture: TypeAlias = Floats
+type Picture = Floats
 """Linear sRGB as float32, indexed (row, column, primary)."""
 
-Planes: TypeAlias = Floats
+type Planes = Floats
 """The same, indexed (primary, row, column) and contiguous: the layout that kernels vectorise."""
 
-Size: TypeAlias = tuple[int, int]
+type Size = tuple[int, int]
 """Width and height, or columns and rows."""
 
 

@@ -27,7 +27,7 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         self._options = options
 
     @property
-    def _files(self) -> "_Files":
+    def _files(self) -> _Files:
         function = self._py_func
         name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         sources = repr([self._options, _lanes_source(), *_sources(function, set())])

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import pairwise
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -23,8 +23,6 @@ from numba.core.registry import cpu_target
 
 from fscview.compute.kernel_cache import KernelCache
 from fscview.system.priority import make_thread_idle
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Everything in fastmath but the promise that no value is NaN or infinite.
 _FAST = {"nsz", "arcp", "contract", "afn", "reassoc"}
@@ -62,22 +60,22 @@ _KERNELS: list[Any] = []
 _live_until_s: dict[int, float] = {}
 
 
-def kernel(function: _Function) -> _Function:
+def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile on first call, and keep the machine code on disk."""
     compiled = numba.njit(nogil=True, fastmath=_FAST, error_model="numpy")(function)
     with suppress(RuntimeError):  # neither the install folder nor the user's cache can be written
         compiled._cache = KernelCache(function, sorted(_FAST))
     _KERNELS.append(compiled)
-    return cast(_Function, compiled)
+    return cast(Function, compiled)
 
 
-def inline(function: _Function) -> _Function:
+def inline[Function: Callable[..., Any]](function: Function) -> Function:
     """A few lines for use inside a kernel's loop, which stays vectorisable."""
     compile_ = numba.njit(inline="always", fastmath=_FAST, error_model="numpy")
-    return cast(_Function, compile_(function))
+    return cast(Function, compile_(function))
 
 
-def formula(function: _Function) -> _Function:
+def formula[Function: Callable[..., Any]](function: Function) -> Function:
     """Like `inline`, for long or nested arithmetic: it is typed once, so it compiles sooner."""
     compile_ = numba.njit(
         forceinline=True,
@@ -86,7 +84,7 @@ def formula(function: _Function) -> _Function:
         fastmath=_FAST,
         error_model="numpy",
     )
-    return cast(_Function, compile_(function))
+    return cast(Function, compile_(function))
 
 
 def prepare_numba() -> None:

@@ -8,7 +8,7 @@ the width of AVX-512.
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -29,7 +29,7 @@ from fscview.compute.kernels import formula
 LANES = 32 if "+avx512f" in get_host_cpu_features() else 16
 """At least two registers' worth: one alone would spend its time waiting for its last result."""
 
-Lanes: TypeAlias = Any
+type Lanes = Any
 
 _INT, _NAME = ir.IntType(32), f"v{LANES}f32"
 _FLOATS, _INTS, _BITS = (ir.VectorType(of, LANES) for of in (ir.FloatType(), _INT, ir.IntType(1)))

@@ -31,7 +31,7 @@ def check_plot_path(path: Path) -> None:
 @contextmanager
 def plotted(
     path: Path, inches: tuple[float, float], names: Iterable[str] = (), dpi: float = 100
-) -> Iterator["Figure"]:
+) -> Iterator[Figure]:
     """Draw on the figure, and it is saved. It gets fonts for `names`, and a $ starts no formula."""
     import matplotlib as mpl
     from matplotlib.figure import Figure

@@ -65,7 +65,7 @@ def _title(rows: Sequence[Row]) -> str:
 
 
 def _curves(
-    figure: "Figure",
+    figure: Figure,
     shape: tuple[int, int],
     panes: dict[str, list[Grid]],
     wanted: Sequence[Requirement],
@@ -101,7 +101,7 @@ def _curves(
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=columns, frameon=False)
 
 
-def _along(axes: "Axes", grid: Grid) -> np.ndarray[Any, Any]:
+def _along(axes: Axes, grid: Grid) -> np.ndarray[Any, Any]:
     """Each value's place on the x axis, which is set up for them."""
     values = grid.axes[0]
     positions = [position_of(value) for value in values]
@@ -114,7 +114,7 @@ def _along(axes: "Axes", grid: Grid) -> np.ndarray[Any, Any]:
 
 
 def _maps(
-    figure: "Figure",
+    figure: Figure,
     shape: tuple[int, int],
     panes: dict[str, list[Grid]],
     wanted: Sequence[Requirement],
@@ -158,7 +158,7 @@ def _maps(
         )
 
 
-def _outline(axes: "Axes", inside: np.ndarray[Any, Any]) -> None:
+def _outline(axes: Axes, inside: np.ndarray[Any, Any]) -> None:
     style: dict[str, Any] = {"colors": _MET, "linewidth": 2.5, "clip_on": False, "zorder": 3}
     padded = np.pad(inside, 1)
     x, y = np.nonzero(np.diff(padded, axis=0))

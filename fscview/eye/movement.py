@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from fscview import limits
 from fscview.compute.arrays import Floats, Size
 from fscview.errors import InputError
 
-Velocity: TypeAlias = tuple[float, float]
+type Velocity = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -121,7 +120,7 @@ class HeadTurn:
         return gain * self.velocity_px_per_s[0], gain * self.velocity_px_per_s[1]
 
 
-Movement: TypeAlias = Pursuit | Saccade | Camera | HeadTurn
+type Movement = Pursuit | Saccade | Camera | HeadTurn
 
 
 def picture_velocity(movement: Movement) -> Velocity:

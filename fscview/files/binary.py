@@ -18,7 +18,7 @@ def check_readable(path: str | os.PathLike[str], max_bytes: int | None = None) -
         Path(path).open("rb").close()
     except InputError:
         raise
-    except (FileNotFoundError, NotADirectoryError, ValueError):
+    except FileNotFoundError, NotADirectoryError, ValueError:
         raise InputError(f"Cannot read {path}: no such file.") from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error

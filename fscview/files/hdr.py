@@ -33,7 +33,7 @@ def _exr(data: bytes, path: Path) -> Floats:
     decoder.options = {"max_pixels": str(limits.MAX_PIXELS)}
     try:
         [frame] = [*decoder.decode(av.Packet(data)), *decoder.decode(None)]
-    except (av.FFmpegError, ValueError):
+    except av.FFmpegError, ValueError:
         raise InputError(
             f"{path} is damaged, or is an OpenEXR file with neither a Y channel nor R, G and B."
         ) from None
@@ -70,7 +70,7 @@ def _is_cut_short(exr: bytes) -> bool:
             at, first = at + 8, min(first, offsets[-1])
         last = max(offsets[1:]) + (20 if is_tiled else 8)
         return last + int.from_bytes(exr[last - 4 : last], "little") > len(exr)
-    except (IndexError, ValueError):
+    except IndexError, ValueError:
         return True
 
 

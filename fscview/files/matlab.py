@@ -46,7 +46,7 @@ def read_variables(
             stream.seek(0)
             found = matlab.loadmat(stream, variable_names=[each[0] for each in held])
             return {name: np.asarray(found[name]) for name, _, _ in held}
-    except (InputError, MemoryError):
+    except InputError, MemoryError:
         raise
     except NotImplementedError:
         raise InputError(f"{path} is of MATLAB's version 7.3. Save it again with -v7.") from None

@@ -39,7 +39,7 @@ class Stored:
     stated_top: float | None = None
     notes: tuple[str, ...] = ()
 
-    def noting(self, *notes: str) -> "Stored":
+    def noting(self, *notes: str) -> Stored:
         return replace(self, notes=(*self.notes, *notes))
 
 

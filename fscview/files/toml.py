@@ -5,15 +5,13 @@ import re
 import tomllib
 import unicodedata
 from difflib import get_close_matches
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from fscview.errors import InputError
 from fscview.files.text import plain, read_text
 from fscview.files.versions import check_format_version
-
-_Model = TypeVar("_Model", bound=BaseModel)
 
 _WORDING = ("title", "description", "caption", "instructions")
 _HINTS = {
@@ -26,9 +24,9 @@ _HINTS = {
 }
 
 
-def read_toml(
-    path: str | os.PathLike[str], model: type[_Model], kind: str, newest_version: int
-) -> _Model:
+def read_toml[Model: BaseModel](
+    path: str | os.PathLike[str], model: type[Model], kind: str, newest_version: int
+) -> Model:
     """`kind` is a noun, such as "panel file". Keys match in any case; unknown ones are refused.
 
     `format_version` is 1 where it is left out, and reaches the model only if it has that field.
@@ -46,7 +44,7 @@ def read_toml(
         raise InputError(f"{path}: {error}") from error
 
 
-def validated(table: dict[str, Any], model: type[_Model]) -> _Model:
+def validated[Model: BaseModel](table: dict[str, Any], model: type[Model]) -> Model:
     table = _with_known_keys(table, model, "")
     try:
         return model.model_validate(table)

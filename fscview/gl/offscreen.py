@@ -44,7 +44,7 @@ def retinal_image(drive: Drive, panel: Panel, samples: Sequence[Sample], corners
 
 
 @cache
-def _programs() -> "Programs":
+def _programs() -> Programs:
     headless_context()
     from fscview.gl.programs import Programs
 
@@ -52,7 +52,7 @@ def _programs() -> "Programs":
 
 
 @contextmanager
-def _uploaded(drive: Drive, panel: Panel) -> Iterator[tuple["FieldRenderer", "Target"]]:
+def _uploaded(drive: Drive, panel: Panel) -> Iterator[tuple[FieldRenderer, Target]]:
     programs = _programs()
     from fscview.gl.fields import FieldRenderer, Look
     from fscview.gl.textures import Target

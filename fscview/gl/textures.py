@@ -46,7 +46,7 @@ class Texture:
             GL.glTexParameteri(self.kind, setting, GL.GL_CLAMP_TO_EDGE)
 
     @staticmethod
-    def of(values: NDArray[Any], *, smooth: bool = False) -> "Texture":
+    def of(values: NDArray[Any], *, smooth: bool = False) -> Texture:
         texture = Texture(
             values.shape, np.uint8 if values.dtype == np.uint8 else np.float32, smooth=smooth
         )

@@ -53,7 +53,7 @@ def compile_ahead(
                 try:
                     pipe.send(call)
                     problem = pipe.recv()
-                except (EOFError, OSError):
+                except EOFError, OSError:
                     problem = "its process ended"
                 if problem:
                     raise FscviewError(f"Compiling {label} failed: {problem}.")

@@ -100,7 +100,7 @@ class _Comparison:
     maps: dict[str, Floats]
 
     @staticmethod
-    def of(first: Saved, second: Saved, display: DisplayOptions, frame: int) -> "_Comparison":
+    def of(first: Saved, second: Saved, display: DisplayOptions, frame: int) -> _Comparison:
         a, b = (each if isinstance(each, Drive) else Drive.load(each) for each in (first, second))
         # Both are lit on one panel, so that only the Drives can differ. A folder brings its own.
         in_folder = [

@@ -77,5 +77,5 @@ def _parse_exposure(text: str) -> float:
     over, slash, under = text.partition("/")
     try:
         return float(over) / (float(under) if slash else 1)
-    except (ValueError, ZeroDivisionError):
+    except ValueError, ZeroDivisionError:
         raise InputError(f"--exposure must be seconds, such as 1/60, not {text!r}.") from None

@@ -30,7 +30,7 @@ class DisplayOptions(DisplaySettings):
     """
 
     scheme: str | None = None
-    panel: "str | os.PathLike[str] | Panel | None" = None
+    panel: "str | os.PathLike[str] | Panel | None" = None  # noqa: UP037 (its signature is read)
     size: str | tuple[int, int] | None = None
     zones: str | tuple[int, int] | None = None
     plugin: Sequence[str] | None = None

@@ -86,7 +86,7 @@ class Playable:
     _choices: list[list[Pane]] = field(default_factory=list)
 
     @staticmethod
-    def open(picture: Any, display: DisplayOptions, options: PlayOptions) -> "Playable":
+    def open(picture: Any, display: DisplayOptions, options: PlayOptions) -> Playable:
         first, *others = _each_scheme(display)
         subject = open_subject(picture, first, scene=options)
         recipes = [subject.recipe, *map(recipe_from, others)]

@@ -122,5 +122,5 @@ def _pickled(value: object) -> str:
     """What cannot be pickled matches nothing."""
     try:
         return hashlib.sha256(pickle.dumps(value)).hexdigest()
-    except (TypeError, AttributeError, pickle.PicklingError):
+    except TypeError, AttributeError, pickle.PicklingError:
         return secrets.token_hex()

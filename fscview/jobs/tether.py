@@ -45,7 +45,7 @@ def run_tether(request: Request, port: str, settings: Settings, reporter: Report
     reporter.finish(tether.status)
 
 
-def _stored(request: Request, subject: "Subject", tether: Tether, reporter: Reporter) -> None:
+def _stored(request: Request, subject: Subject, tether: Tether, reporter: Reporter) -> None:
     from fscview.jobs.tether_clip import Clip
 
     if device := tether.status.device:

@@ -48,7 +48,7 @@ class Request:
     skip_frames: bool
     dry_run: bool
     bench: Bench = Bench()
-    scene: "SceneOptions | None" = None
+    scene: SceneOptions | None = None
 
 
 class Reporter(Protocol):
@@ -66,8 +66,8 @@ class Reporter(Protocol):
 
 
 def shaped(
-    subject: "Subject", display: DisplayOptions, size: Size | None, zones: Size | None
-) -> "Subject":
+    subject: Subject, display: DisplayOptions, size: Size | None, zones: Size | None
+) -> Subject:
     """The ideal panel takes the device's size and zones, where the user gave none."""
     if subject.saved is not None or (display.panel or "ideal") != "ideal":
         return subject

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from fscview.panel.model import Panel
 
 _BYTES_A_WORKER = 2**30
-_EARLY: list[tuple["Popen[bytes]", Connection]] = []
+_EARLY: list[tuple[Popen[bytes], Connection]] = []
 _MEASURED = count()
 _CONNECTS_WITHIN_S = 10
 _DIED = "the process that measured it died, perhaps for want of memory."
@@ -59,7 +59,7 @@ class Result:
 
 
 Tasks = Iterator[tuple[int, Task]]
-Results = Generator[tuple[int, Result], None, None]
+Results = Generator[tuple[int, Result]]
 
 
 def run(task: Task, progress: Callable[[float], None] | None = None) -> Result:
@@ -99,7 +99,7 @@ def run(task: Task, progress: Callable[[float], None] | None = None) -> Result:
 
 
 @lru_cache(maxsize=4)
-def panel_of_sweep(name: str, sweep: str | None) -> "Panel":
+def panel_of_sweep(name: str, sweep: str | None) -> Panel:
     """Read once, since a measured spread takes longer to prepare than a case does."""
     from fscview.panel.file import load_panel
 
@@ -177,7 +177,7 @@ def on_cores(tasks: Tasks, children: int, progress: Callable[[int, float], None]
                 while taken := take():
                     try:
                         pipe.send(taken[1])
-                    except (TypeError, ValueError, AttributeError, PicklingError):
+                    except TypeError, ValueError, AttributeError, PicklingError:
                         done.put((*taken, None))
                         return
                     done.put((*taken, pipe.recv()))

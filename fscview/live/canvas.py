@@ -68,7 +68,7 @@ class Canvas:
         """`source` is top row first, as a window is in memory, so Mesa copies it with no shader."""
         GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, source.framebuffer)
         GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, framebuffer)
-        pieces = map(_wrapped, self._slid, self.size, box.size)
+        pieces = map(_wrapped, self._slid, self.size, box.size, strict=True)
         for (x0, x1, left, right), (y0, y1, top, bottom) in product(*pieces):
             onto = box.left + left, box.top - top, box.left + right, box.top - bottom
             # Never smoothed: a blend of the monitor's codes is not a blend of light.

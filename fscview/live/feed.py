@@ -25,7 +25,7 @@ class Timeline:
     def time_s(self, frame: int) -> float:
         return self.start_s + self.frame_s * (frame % self.loop if self.loop else frame)
 
-    def looped(self, period_s: float, most_frames: int) -> "Timeline":
+    def looped(self, period_s: float, most_frames: int) -> Timeline:
         """Stretch time a little, so that the fewest laps take a whole number of frames."""
         a_lap = period_s / self.frame_s
         for laps in range(1, 1 + min(most_frames, math.floor((most_frames + 0.5) / a_lap))):

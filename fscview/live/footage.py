@@ -44,7 +44,7 @@ class Footage:
     before: has followed the same pane so far. Its solver and its scene's canvas are taken over.
     """
 
-    def __init__(self, plan: Plan, before: "Footage | None" = None) -> None:
+    def __init__(self, plan: Plan, before: Footage | None = None) -> None:
         pane = plan.pane
         self._plan, self.panel = plan, pane.panel
         self.scene: Scene | None = None

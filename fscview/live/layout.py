@@ -18,7 +18,7 @@ class Box:
     def top(self) -> int:
         return self.bottom + self.size[1]
 
-    def within(self, area: "Box") -> "Box":
+    def within(self, area: Box) -> Box:
         """On the screen, for a box that was placed in `area` as if that were the screen."""
         return Box(area.left + self.left, area.bottom + self.bottom, self.size)
 

@@ -28,7 +28,7 @@ _MORE_THAN_A_LAP_S = 1.5
 _UNENDING_S = 4.0
 _FIELDS_EVERY_FRAMES, _MOST_FIELDS_KEPT = 16, 64
 
-_judged: "WeakKeyDictionary[Solved, Flashing | None]" = WeakKeyDictionary()
+_judged: WeakKeyDictionary[Solved, Flashing | None] = WeakKeyDictionary()
 
 
 def foreseen(plan: Plan, start_s: float, seconds: float | None, budget_s: float) -> Flashing | None:
@@ -67,7 +67,7 @@ class Lookout:
     """
 
     def __init__(
-        self, plan: Plan, panel: Panel, is_dimmed: bool, before: "Lookout | None" = None
+        self, plan: Plan, panel: Panel, is_dimmed: bool, before: Lookout | None = None
     ) -> None:
         self.found: Callable[[], None] = lambda: None
         self.watch = Watch(plan.pane.panel.field_of_view_deg)

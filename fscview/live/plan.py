@@ -45,7 +45,7 @@ class Plan:
     recipe: Recipe | None = None
     pace: float = 0.0
 
-    def draws_like(self, other: "Plan") -> bool:
+    def draws_like(self, other: Plan) -> bool:
         """Whether a steered plan's frames can carry on from this one's."""
         return (self.recipe, self.pace, self.form.name) == (
             other.recipe,

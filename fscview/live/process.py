@@ -22,7 +22,7 @@ def main(pipe: Connection) -> None:
     def receive() -> Order | None:
         try:
             return pipe.recv() if pipe.poll() else None
-        except (EOFError, OSError):  # the parent has gone
+        except EOFError, OSError:  # the parent has gone
             unlink_all()
             return Quit()
 

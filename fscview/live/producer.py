@@ -53,7 +53,7 @@ class Producer:
         start_s: float = 0.0,
         *,
         name: object = 0,
-        before: "Producer | None" = None,
+        before: Producer | None = None,
         has_head_start: bool = False,
         pointer: Callable[[], Point | None] = lambda: None,
     ) -> None:
@@ -185,7 +185,7 @@ class Producer:
         slots = self._timeline.loop or (most if is_long else min(most, USUAL_SLOTS))
         return Ring.new(replace(layout, slots=slots, loops=bool(self._timeline.loop)))
 
-    def _begin(self, first: Frame, before: "Producer | None") -> None:
+    def _begin(self, first: Frame, before: Producer | None) -> None:
         footage, ring, timeline = self.footage, self._ring, self._timeline
         assert ring
         region = everywhere(footage.panel.size)
@@ -204,7 +204,7 @@ class Producer:
         if before is None:
             self.lookout.see(0, timeline, first)
 
-    def _builds_on(self, before: "Producer") -> bool:
+    def _builds_on(self, before: Producer) -> bool:
         """Whether the presenter's textures hold one of its frames, so that a part will do."""
         are_queues = all(each.plan.changes and not each._timeline.loop for each in (self, before))
         is_same = self.footage.scene is before.footage.scene and self._feed.key == before._feed.key

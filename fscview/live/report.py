@@ -68,12 +68,12 @@ class Swaps:
     late: the place in the run of each swap that came late, and by how many refreshes.
     """
 
-    times_s: "array[float]" = field(default_factory=lambda: array("d"))
-    fields: "array[int]" = field(default_factory=lambda: array("h"))
-    patch_lit: "array[int]" = field(default_factory=lambda: array("b"))
+    times_s: array[float] = field(default_factory=lambda: array("d"))
+    fields: array[int] = field(default_factory=lambda: array("h"))
+    patch_lit: array[int] = field(default_factory=lambda: array("b"))
     late: list[list[int]] = field(default_factory=list)
 
-    def extend(self, more: "Swaps") -> None:
+    def extend(self, more: Swaps) -> None:
         for name, values in vars(self).items():
             values.extend(getattr(more, name))
 

@@ -89,7 +89,7 @@ class Ring:
         self._taken = -1
 
     @staticmethod
-    def new(layout: RingLayout) -> "Ring":
+    def new(layout: RingLayout) -> Ring:
         # Linux grants any size, and then kills the process that touches a page it has no room for.
         size, free = layout.offset(layout.slots), _free_bytes()
         if size > free:

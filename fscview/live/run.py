@@ -117,22 +117,22 @@ class Presenter:
             raise self._why_closed()
         return self._screen
 
-    def play(self, panes: Sequence["Pane"] = (), style: Style | None = None, **how: Any) -> "Show":
+    def play(self, panes: Sequence[Pane] = (), style: Style | None = None, **how: Any) -> Show:
         """Make a show ready, and start it."""
         return self.start(self.ready(panes, style, **how))
 
     def ready(
         self,
-        panes: Sequence["Pane"] = (),
+        panes: Sequence[Pane] = (),
         style: Style | None = None,
         *,
-        others: Sequence[Sequence["Pane"]] = (),
+        others: Sequence[Sequence[Pane]] = (),
         keys: bool = False,
         pad: bool = False,
         white: float | None = None,
         keep_time: bool = False,
         progress: Callable[[float, str], None] = lambda share, label: None,
-    ) -> "Show":
+    ) -> Show:
         """Prepare a show of panes side by side, matched in luminance. Then start or stop it.
 
         It solves the first frames, so keep it off an interface's thread. If the guard refuses,
@@ -176,7 +176,7 @@ class Presenter:
             raise
         return show
 
-    def start(self, show: "Show", seconds: float | None = None, onset_code: int = 0) -> "Show":
+    def start(self, show: Show, seconds: float | None = None, onset_code: int = 0) -> Show:
         """Show it from the next frame boundary. What is given here overrides its style.
 
         Shows that could flash by coming and going are held to the pace of any other control.
@@ -195,7 +195,7 @@ class Presenter:
             self.stop(show)
         return show
 
-    def stop(self, show: "Show") -> None:
+    def stop(self, show: Show) -> None:
         """End a show at its next frame boundary, leaving black, or drop one that is only ready."""
         with self._lock:
             dropped = None if show.is_started else self._shows.pop(show.number, None)
@@ -230,7 +230,7 @@ class Presenter:
         while self.closed is None:
             try:
                 message = self._pipe.recv()
-            except (EOFError, OSError):
+            except EOFError, OSError:
                 problem = "The presenter stopped unexpectedly. Check the graphics driver."
                 message = Closed(None if self._killed else problem)
             if event := self._hear(message):

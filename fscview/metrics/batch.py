@@ -161,7 +161,7 @@ def measure_moment(scene: Scene, time_s: float, case: Case, viewer: Viewer) -> M
     return replace(tally.series[0][1], **_shimmer_of(tally.mean.result()))
 
 
-def _frames(scene: Scene, viewer: Viewer, start_s: float | None) -> Generator[_Frame, None, None]:
+def _frames(scene: Scene, viewer: Viewer, start_s: float | None) -> Generator[_Frame]:
     times = ((start_s or 0) + number / FRAME_RATE_HZ for number in count())
     if scene.only_scrolls and viewer.scrolls:
         yield _Frame(0, next(times), scene)

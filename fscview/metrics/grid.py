@@ -26,7 +26,7 @@ class Requirement:
     limit: float
 
     @staticmethod
-    def parse(text: str, also: Iterable[str] = ()) -> "Requirement":
+    def parse(text: str, also: Iterable[str] = ()) -> Requirement:
         """KEY<VALUE, where KEY is a metric or one of `also`. A share may be in per cent."""
         plain = text.replace("≤", "<=").replace("≥", ">=")
         found = re.fullmatch(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fscview.colour.difference import delta_e76, picture_to_lab
 from fscview.colour.spaces import LUMINANCE
@@ -109,7 +109,7 @@ def halo(seen: Picture, target: Picture, zones: Size, window: Window = WHOLE) ->
     return replace(worst_square(glow * near, window), value=mean)
 
 
-def _pitches_from(bright: Floats, zones: Size) -> Floats:
+def _pitches_from(bright: NDArray[np.bool_], zones: Size) -> Floats:
     """How far each pixel is from a bright one, taken on a coarser grid. It is true up to far."""
     cells, steps = [], []
     for axis, count in enumerate(zones[::-1]):
@@ -136,7 +136,7 @@ class Errors:
     error: Picture
 
     @staticmethod
-    def of(seen: Picture, target: Picture, target_lab: Picture | None = None) -> "Errors":
+    def of(seen: Picture, target: Picture, target_lab: Picture | None = None) -> Errors:
         lab = picture_to_lab(target) if target_lab is None else target_lab
         return Errors(lab, picture_to_lab(seen) - lab)
 

@@ -35,9 +35,7 @@ class Model:
         window = min(fringes.window, each.shape[1])
         return float((sums[:, window:] - sums[:, :-window]).max()) * fringes.pixel_deg
 
-    def ratings(
-        self, fringes: Mapping[float, Sequence[Fringes]], speed_deg_per_s: float
-    ) -> "Curve":
+    def ratings(self, fringes: Mapping[float, Sequence[Fringes]], speed_deg_per_s: float) -> Curve:
         """`fringes` has the simulations by field rate, ascending. One alone serves every rate."""
         counted = _PIVOT_DEG_PER_S * (speed_deg_per_s / _PIVOT_DEG_PER_S) ** self.speed_power
         strengths = np.zeros(len(_RATES_HZ))

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import TypeVar
 
 from fscview.errors import HardwareError, warn
 from fscview.observer import pages
@@ -15,8 +14,6 @@ from fscview.study.conditions import anchor_of
 from fscview.study.plan import Trial
 from fscview.study.run import Run
 from fscview.study.words import filled
-
-_Result = TypeVar("_Result")
 
 _THANKS_S = 2.0
 
@@ -59,7 +56,7 @@ def sit(run: Run, booth: Booth, tell: Callable[[str], None]) -> None:
         pass
 
 
-def _whole(booth: Booth, present: Callable[[], _Result]) -> _Result:
+def _whole[Result](booth: Booth, present: Callable[[], Result]) -> Result:
     """Start again, when the observer is ready, as often as another program takes the keyboard."""
     words = booth.study.words
     while True:

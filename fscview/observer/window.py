@@ -8,7 +8,7 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from fscview.colour.monitor import Monitor
 from fscview.errors import HardwareError
@@ -29,8 +29,6 @@ from fscview.live.show import Show
 from fscview.observer.keys import key_names
 from fscview.observer.markers import opener
 from fscview.observer.text import Cross, Text, load_fonts, paint
-
-_Result = TypeVar("_Result")
 
 _POLL_S = 0.05
 
@@ -89,15 +87,15 @@ class Window:
         finally:
             self._on_watch = False
 
-    def meanwhile(self, work: Callable[[], _Result]) -> _Result:
+    def meanwhile[Result](self, work: Callable[[], Result]) -> Result:
         """Do something long on another thread, so that Escape need not wait for it."""
         return self.result(in_background(work))
 
-    def result(self, work: Future[_Result]) -> _Result:
+    def result[Result](self, work: Future[Result]) -> Result:
         self.await_end(work)
         return work.result()
 
-    def await_end(self, work: Future[_Result]) -> None:
+    def await_end[Result](self, work: Future[Result]) -> None:
         while not wait([work], _POLL_S).done:
             if closed := self.presenter.closed:
                 self.left_work = True
@@ -206,9 +204,9 @@ class Window:
             raise Interrupted
 
 
-def in_background(work: Callable[[], _Result]) -> Future[_Result]:
+def in_background[Result](work: Callable[[], Result]) -> Future[Result]:
     """On a thread that, unlike an executor's, Python does not wait for at exit."""
-    result: Future[_Result] = Future()
+    result: Future[Result] = Future()
 
     def run() -> None:
         try:

@@ -3,7 +3,7 @@
 Rows are made four at a time from eight lines, since reading the lines is most of the cost.
 """
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from fscview.compute.kernels import formula, kernel
 from fscview.optics.spreading import lines_of
 from fscview.panel.spread import Spread
 
-Backlight: TypeAlias = tuple[Floats, Ints, Floats, Ints]
+type Backlight = tuple[Floats, Ints, Floats, Ints]
 """The lines as (grid rows, channels, width), the taps down them, and the channels that are lit."""
 
 _HELD, _TAPS = 4, 8

@@ -38,7 +38,7 @@ class Lattice:
     spread: Spread
 
     @staticmethod
-    def at(spread: Spread, xs: Ints, ys: Ints) -> "Lattice":
+    def at(spread: Spread, xs: Ints, ys: Ints) -> Lattice:
         def some(taps: Taps, pixels: Ints) -> Taps:
             return Taps(taps.first[pixels], taps.weights[pixels], taps.inputs)
 

@@ -39,7 +39,7 @@ class ColourModel:
         contrast: float = np.inf,
         gamma: float = 2.2,
         filters: ArrayLike | None = None,
-    ) -> "ColourModel":
+    ) -> ColourModel:
         """`filters` is (sub-pixels, 3): how much of each primary each sub-pixel passes."""
         primaries = rgb_to_xyz_matrix(primaries_xy, white_xy).T
         passes = np.ones((1, 3)) if filters is None else np.asarray(filters, np.float64)

@@ -381,7 +381,7 @@ class Origin:
     keys: Mapping[str, Any] = field(default_factory=dict)
     changed: Mapping[str, Any] = field(default_factory=dict)
 
-    def with_keys(self, changes: Mapping[str, Any]) -> "Origin":
+    def with_keys(self, changes: Mapping[str, Any]) -> Origin:
         """None takes a key out. So does another that replaces it, or that leaves it no use."""
         given = {name: value for name, value in changes.items() if value is not None}
         gone = {old for name in given if given[name] is not False for old in KEYS[name].replaces}
@@ -422,7 +422,7 @@ def parse_value(name: str, text: str) -> Any:
         for form in (listed, f"[{listed}]") if kind != "number" else ():
             try:
                 return json.loads(re.sub(r"(?<!\d)\.(?=\d)", "0.", form))
-            except (ValueError, RecursionError):
+            except ValueError, RecursionError:
                 continue
         return parse_number(name, text)
     return parse_switch(name, text) if kind == "switch" else text

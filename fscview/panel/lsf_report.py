@@ -61,11 +61,11 @@ def lsf_report(panel: Panel) -> LsfReport:
 
 
 def _uniformity(light: Floats) -> float:
-    return float(light.min() / max(light.max(), 1e-30))
+    return float(light.min() / max(float(light.max()), 1e-30))
 
 
 def _ripple(light: Floats) -> float:
-    return float(np.ptp(light) / max(light.max() + light.min(), 1e-30))
+    return float(np.ptp(light) / max(float(light.max() + light.min()), 1e-30))
 
 
 def _luminance(panel: Panel, led: Floats) -> Floats:

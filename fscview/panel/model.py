@@ -56,14 +56,14 @@ class Panel:
             value = getattr(self, name)
             try:
                 across, down = map(operator.index, value)
-            except (TypeError, ValueError):
+            except TypeError, ValueError:
                 raise InputError(f"{name} must be two whole numbers, not {value!r}.") from None
             object.__setattr__(self, name, (across, down))
         limits.check_size(*self.size, "The panel")
         limits.check_zones(*self.zones)
 
     @staticmethod
-    def ideal(size: Size = (1920, 1080), zones: Size = DEFAULT_ZONES) -> "Panel":
+    def ideal(size: Size = (1920, 1080), zones: Size = DEFAULT_ZONES) -> Panel:
         """sRGB LEDs, instant LC, a perfect black and a Gaussian spread of 0.7 zone pitches."""
         return Panel(size, zones, description="sRGB LEDs, instant LC and a perfect black")
 

@@ -63,7 +63,7 @@ def read_patches(path: str | os.PathLike[str]) -> Patches:
         if code.min() < 0 or reading.min() < -0.01 * brightest or reading.max() > 100 * brightest:
             raise InputError(f"{row.where}: a code or a reading is negative, or out of all scale.")
     led = np.array([_led(row) for row in rows]) if any(row.text("LED") for row in rows) else None
-    full_scale = 100 if is_cgats and codes.max() <= 100 else _full_scale(codes.max(), path)
+    full_scale = 100 if is_cgats and codes.max() <= 100 else _full_scale(float(codes.max()), path)
     patches = Patches(str(path), codes / full_scale, xyz, led, None, read.backlight)
     _warn_of_drift(patches, full_scale)
     return replace(patches, cd_per_m2=read.cd_per_m2 or _implied_luminance(patches, text))

@@ -28,7 +28,7 @@ class Taps:
     inputs: int
 
     @staticmethod
-    def from_matrix(matrix: Floats) -> "Taps":
+    def from_matrix(matrix: Floats) -> Taps:
         """Keep the band of an (outputs, inputs) matrix that matters, and each row's sum."""
         inputs = matrix.shape[1]
         matters = matrix >= _NEGLIGIBLE * matrix.max(axis=1, keepdims=True)
@@ -46,7 +46,7 @@ class Taps:
     @staticmethod
     def between(
         pixels: int, zones: int, reach_pitches: float, weigh: Callable[[Floats], Floats]
-    ) -> "Taps":
+    ) -> Taps:
         """From zones to pixels. `weigh` is given each pixel's offsets from the zones in reach."""
         places = (np.arange(pixels) + 0.5) * zones / pixels
         count = int(min(zones, 2 * reach_pitches + 4))

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from fscview.errors import InputError
 
 if TYPE_CHECKING:
     from fscview.colour.grey_to_grey import GreyToGrey
 
-Shares: TypeAlias = Sequence[float] | None
+type Shares = Sequence[float] | None
 """The fields' relative durations, in the order shown. None where they are equal."""
 
 MOST_BLACK_SHARE = 0.9
@@ -30,10 +30,10 @@ class LiquidCrystal:
     fall_ms: float = 0.0
     overdrive: float = 0.0
     black_share: float = 0.0
-    measured: "GreyToGrey | None" = None
+    measured: GreyToGrey | None = None
 
     @property
-    def table(self) -> "GreyToGrey | None":
+    def table(self) -> GreyToGrey | None:
         return self.measured and self.measured.scaled(self.rise_ms, self.fall_ms)
 
     @property
@@ -91,7 +91,7 @@ class Timing:
         black_share: float = 0.0,
         shares: Shares = None,
         field: int | None = None,
-    ) -> "Budget":
+    ) -> Budget:
         """Of this field, or else of the shortest, which has the least slack.
 
         The LEDs are dark while black is inserted, so the blank is at least that long.

@@ -69,7 +69,7 @@ def _numbers(value: Any, noun: str) -> tuple[float, ...]:
     try:
         parts = re.split(r"[\s,;:]+", value.strip()) if isinstance(value, str) else value
         return tuple(float(part) for part in parts)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise InputError(f"The {noun} must be numbers, such as 1,3,2, not {value!r}.") from None
 
 

@@ -71,7 +71,7 @@ class Job:
         assert self.led is not None
         return self.led
 
-    def within(self, region: Region) -> "Job":
+    def within(self, region: Region) -> Job:
         ys, xs = (np.arange(side.start, side.stop) for side in region)
         planes = np.ascontiguousarray(self.planes[:, region[0], region[1]])
         return replace(self, planes=planes, spread=Lattice.at(self.spread, xs, ys).spread)

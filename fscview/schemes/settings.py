@@ -8,13 +8,11 @@ import inspect
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
-from typing import Any, TypeVar
+from typing import Any
 
 from fscview import limits
 from fscview.errors import InputError
 from fscview.schemes.declaration import Setting, as_typed, declare
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def _check_shares(shares: tuple[float, ...]) -> None:
@@ -221,7 +219,7 @@ def flag_of(name: str) -> str:
     return DECLARED[name].flag or "--" + name.replace("_", "-")
 
 
-def takes_settings(function: _Function) -> _Function:
+def takes_settings[Function: Callable[..., Any]](function: Function) -> Function:
     """Spell out a public function's `**settings`, for `help` and for editors."""
     signature = inspect.signature(function)
     own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]

@@ -73,7 +73,7 @@ class Solver:
             shares, rate_hz = own_shares(cycle, order), cycle.field_rate_hz
             self._showing = {"order": tuple(order), "field_rate_hz": rate_hz, "shares": shares}
 
-    def fork(self) -> "Solver":
+    def fork(self) -> Solver:
         """One that carries on from the same frame, and leaves this one where it is."""
         other = copy(self)
         other._memory, other._kept_planes, other._kept_drive = dict(self._memory), None, None

@@ -6,7 +6,7 @@ motion into its neighbour's, so each pixel then chooses among the commonest moti
 
 import math
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any
 
 import cv2
 import numpy as np
@@ -25,7 +25,7 @@ _NOISE, _CUT = 1.5, 15.0
 _PLAINLY_APART = 96
 
 
-Motions: TypeAlias = list[tuple[Floats, Floats]]
+type Motions = list[tuple[Floats, Floats]]
 """For each of two frames: every pixel's step to the other frame, and its claim to be in front."""
 
 

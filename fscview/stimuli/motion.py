@@ -98,7 +98,7 @@ class Motion:
         behind = min(1.0, (self.settled_s - time_s) / _GLIDE_S)
         return x + behind * (self.left_px[0] - x), y + behind * (self.left_px[1] - y)
 
-    def at(self, time_s: float, room: Point, step_s: float = 0.0) -> "Motion":
+    def at(self, time_s: float, room: Point, step_s: float = 0.0) -> Motion:
         """The same motion, counted from this moment, and moved on by a step."""
         elapsed_s = self._elapsed_s(time_s) + step_s
         return replace(
@@ -109,14 +109,14 @@ class Motion:
             origin_px=self._scrolled(elapsed_s) if self.path == SCROLL else self.origin_px,
         )
 
-    def at_speed(self, speed: float) -> "Motion":
+    def at_speed(self, speed: float) -> Motion:
         limits.check_speed(speed)
         return replace(self, velocity_px_per_s=(speed * self.heading[0], speed * self.heading[1]))
 
-    def pointed(self, place: Point, room: Point) -> "Motion":
+    def pointed(self, place: Point, room: Point) -> Motion:
         return replace(self, origin_px=_within(place, room))
 
-    def onto(self, path: str, place: Point, room: Point) -> "Motion":
+    def onto(self, path: str, place: Point, room: Point) -> Motion:
         """Join another path from `place`, where it passes nearest."""
         joined = replace(self, path=path, origin_px=place, left_px=None)
         if path == SCROLL:

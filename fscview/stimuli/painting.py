@@ -1,13 +1,13 @@
 """Laying a picture with alpha over another, by parts of a pixel, in linear light."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from fscview.compute.arrays import Floats, Planes
 
-Rgba: TypeAlias = Floats
+type Rgba = Floats
 """(4, height, width): linear sRGB that is already multiplied by its alpha, and then the alpha."""
 
 _STEPS_A_PIXEL = 1024

@@ -85,10 +85,10 @@ class _Layout(NamedTuple):
     rolled: tuple[int, int]
     layers: list[_Layer]
 
-    def same_base(self, other: "_Layout") -> bool:
+    def same_base(self, other: _Layout) -> bool:
         return self.base is other.base and self.rolled == other.rolled
 
-    def same(self, other: "_Layout") -> bool:
+    def same(self, other: _Layout) -> bool:
         mine, theirs = ([(id(rgba), *at) for rgba, *at in each.layers] for each in (self, other))
         return self.same_base(other) and mine == theirs
 
@@ -229,20 +229,20 @@ class Scene:
         self._canvas = layout, planes, painted
         return Frame(as_picture(planes), None if changed is None else (*changed, *painted))
 
-    def fork(self) -> "Scene":
+    def fork(self) -> Scene:
         """The same scene, with frames and steering of its own."""
         other = copy(self)
         other._canvas, other.opened = None, ExitStack()
         return other
 
-    def frozen(self, time_s: float) -> "Scene":
+    def frozen(self, time_s: float) -> Scene:
         """A fork whose target moves over the background of this moment."""
         other = self.fork()
         if self.target and self.source.is_video:
             other.source = Held(self.source.picture(self.size, self.motion.clock(time_s)))
         return other
 
-    def flowing(self) -> "Scene":
+    def flowing(self) -> Scene:
         """A fork in which a video that is no background glides from each frame to the next."""
         other = self.fork()
         other._flows = True

@@ -105,7 +105,7 @@ class Section:
             return None
         return correlation(sides[0], sides[1])
 
-    def by_luminance(self) -> list["Section"]:
+    def by_luminance(self) -> list[Section]:
         """No metric depends on luminance, so each level is also judged alone. Empty with one."""
         levels = defaultdict(list)
         for each in self.summaries:

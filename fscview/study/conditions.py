@@ -74,7 +74,7 @@ class Condition:
             name, _, text = part.partition("=")
             try:
                 given[name] = _READERS.get(SETTINGS[name].kind, str)(text)
-            except (KeyError, ValueError):
+            except KeyError, ValueError:
                 raise InputError(f"{part!r} is not a setting.") from None
         return Recipe(self.scheme, **given)
 

@@ -36,7 +36,7 @@ def methods_of(records: Iterable[Record], notes: list[str]) -> dict[str, str]:
         try:
             sentences = [*_apparatus(record), *_procedure(record["study"]["settings"])]
             by_study[str(record["study"]["name"])].append((str(record["observer"]), sentences))
-        except (LookupError, TypeError, ValueError, AttributeError):
+        except LookupError, TypeError, ValueError, AttributeError:
             notes.append(f"The record of the sitting {record.get('sitting')} is not whole.")
     return {name: _paragraph(sittings) for name, sittings in by_study.items()}
 

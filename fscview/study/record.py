@@ -79,7 +79,7 @@ def _paths(results: Path) -> Iterator[Path]:
 def _read(path: Path) -> dict[str, Any]:
     try:
         record = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError):
+    except json.JSONDecodeError, RecursionError:
         record = None
     monitor = record.get("monitor") if isinstance(record, dict) else None
     if not (isinstance(monitor, dict) and isinstance(monitor.get("reported_hz"), int | float)):

@@ -87,7 +87,7 @@ def stimulus_of(condition: Condition, geometry: Geometry, seconds: float = 0.0) 
     With no `seconds` it is only to be looked at where it starts, in the middle. Otherwise its
     videos play, and its scene is to be closed.
     """
-    width, height = map(min, target_size(condition, geometry), geometry.size)
+    width, height = map(min, target_size(condition, geometry), geometry.size, strict=True)
     velocity = condition.speed_mm_per_s * _scale(condition, geometry), 0.0
     motion = Motion(velocity, path=(seconds and velocity[0] and condition.path) or SCROLL)
     is_level = motion.fits((geometry.size[0], 0))

@@ -1,7 +1,7 @@
 """The tour file: its keys, and what each accepts."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
@@ -86,7 +86,7 @@ class Step(Change):
     live: Annotated[tuple[Change, ...], BeforeValidator(_as_changes)] = (Change(),)
 
     @property
-    def variants(self) -> list["Step"]:
+    def variants(self) -> list[Step]:
         """The step with each of `live`'s changes made."""
         own = {key: getattr(self, key) for key in self.model_fields_set - {"live"}}
         changes = ({key: getattr(each, key) for key in each.model_fields_set} for each in self.live)
@@ -104,9 +104,6 @@ class Step(Change):
         if self.width_px and self.size_deg:
             raise ValueError("give width_px or size_deg, not both")
         return self
-
-
-_Keys = TypeVar("_Keys", bound=Change)
 
 
 class Tour(Table):
@@ -132,7 +129,7 @@ def read_tour(path: Path) -> tuple[Step, ...]:
     return tuple(steps)
 
 
-def _located(keys: _Keys, folder: Path) -> _Keys:
+def _located[Keys: Change](keys: Keys, folder: Path) -> Keys:
     pictures = {"picture": keys.picture}
     if keys.background and not srgb_of(keys.background):
         pictures["background"] = keys.background

@@ -19,7 +19,7 @@ _START = ["-P", "-c", f"import sys; sys.path[:] = sys.argv[3:]; import {__name__
 _ANY_PROCESS = -1
 
 
-def start_child(module: str, quiet: bool) -> tuple["subprocess.Popen[bytes]", Connection]:
+def start_child(module: str, quiet: bool) -> tuple[subprocess.Popen[bytes], Connection]:
     """Call the module's `main` with the other end of the pipe. Ctrl-C reaches only the parent."""
     ours, theirs = Pipe()
     handle = theirs.fileno()

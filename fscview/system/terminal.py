@@ -29,7 +29,7 @@ else:
         try:
             before = termios.tcgetattr(0)
             in_foreground = os.tcgetpgrp(0) == os.getpgrp()
-        except (termios.error, OSError):
+        except termios.error, OSError:
             in_foreground = False
         if not in_foreground:
             yield lambda: False

@@ -156,5 +156,5 @@ def _with_note(drive: Drive, text: bytes) -> Drive:
             scheme=str(note["scheme"]),
             panel_name=str(note["panel_name"]),
         )
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+    except ValueError, TypeError, KeyError, OverflowError, RecursionError:
         return drive

@@ -29,7 +29,7 @@ class Bench:
         if self.zone is not None:
             try:
                 column, row = map(operator.index, self.zone)
-            except (TypeError, ValueError):
+            except TypeError, ValueError:
                 raise InputError(f"--zone is a column and a row, not {self.zone!r}.") from None
             object.__setattr__(self, "zone", (column, row))
 

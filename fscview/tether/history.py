@@ -32,7 +32,7 @@ class History:
         self._first_s = time_s if self._first_s is None else self._first_s
         self._changes.append((time_s - self._first_s, delivery, light))
 
-    def judged(self) -> "Watch | None":
+    def judged(self) -> Watch | None:
         """None for as long as the changes have been too few to flash."""
         changes = self._changes
         while self._watch is None and len(changes) > _FEWEST_CHANGES:
@@ -47,7 +47,7 @@ class History:
             self._see(self._watch, *changes.popleft())
         return self._watch
 
-    def _see(self, watch: "Watch", time_s: float, delivery: Delivery | None, light: Light) -> None:
+    def _see(self, watch: Watch, time_s: float, delivery: Delivery | None, light: Light) -> None:
         from fscview.flashing.small import small_picture, small_size
 
         if delivery is not None:

@@ -159,7 +159,7 @@ class DeviceInfo:
         return _INFO.pack(*values[:-7]) + name
 
     @staticmethod
-    def unpack(data: bytes) -> "DeviceInfo":
+    def unpack(data: bytes) -> DeviceInfo:
         if len(data) < _INFO.size:
             raise HardwareError("The device's answer to the handshake is too short.")
         text = data[_INFO.size :][:NAME_BYTES].decode(errors="replace")
@@ -243,7 +243,7 @@ class Header:
         return whole[: HEADER.size] if Header.unpack(whole[: HEADER.size]) == self else whole
 
     @staticmethod
-    def unpack(data: bytes) -> "Header":
+    def unpack(data: bytes) -> Header:
         return Header(*(HEADER if len(data) == HEADER.size else LONG_HEADER).unpack(data))
 
 
@@ -264,5 +264,5 @@ class DeviceStatus:
         return _STATUS.pack(*(value % 2**32 for value in astuple(self)))
 
     @staticmethod
-    def unpack(data: bytes) -> "DeviceStatus | None":
+    def unpack(data: bytes) -> DeviceStatus | None:
         return DeviceStatus(*_STATUS.unpack_from(data)) if len(data) >= _STATUS.size else None

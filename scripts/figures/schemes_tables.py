@@ -50,7 +50,10 @@ def main(folder):
     row(*["---"] * (1 + len(COLUMNS)))
     for scheme, note, settings in SCHEMES:
         means = np.mean([figures(*each, scheme, **settings) for each in pictures], axis=0)
-        row(f"`{scheme}`{note}", *map(format, means, (form for _, form in COLUMNS.values())))
+        row(
+            f"`{scheme}`{note}",
+            *map(format, means, (form for _, form in COLUMNS.values()), strict=True),
+        )
 
 
 if __name__ == "__main__":

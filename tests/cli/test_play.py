@@ -16,7 +16,6 @@ from PIL import Image
 from tests.monitors import FSCVIEW, Desk, monitors, wait_for, x_server
 
 
-
 @pytest.fixture(scope="module")
 def desk():
     with monitors("320x240@60", "256x192@240") as made:

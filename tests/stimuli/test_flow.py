@@ -29,7 +29,8 @@ def scene(frame, textured=True):
 def crossing(tmp_path_factory):
     with av.open(path := tmp_path_factory.mktemp("flow") / "a.mkv", "w") as container:
         stream = container.add_stream("ffv1", 60)
-        stream.width, stream.height, stream.pix_fmt = *SIZE, "bgr0"
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = *SIZE, "bgr0"
         for frame in range(4):
             codes = colour.models.eotf_inverse_sRGB(scene(frame)[0]) * 255
             container.mux(stream.encode(av.VideoFrame.from_ndarray(codes.round().astype("u1"))))

@@ -75,7 +75,7 @@ def command(
 
 def _steps(
     file: Path,
-    base: "Panel",
+    base: Panel,
     output: Path | None,
     plot: Path | None,
     table: Path | None,
@@ -96,7 +96,7 @@ def _steps(
 
 
 def _colours(
-    file: Path, base: "Panel", colour_filter: bool, output: Path | None, as_json: bool
+    file: Path, base: Panel, colour_filter: bool, output: Path | None, as_json: bool
 ) -> None:
     from fscview.panel.fitting import characterise
     from fscview.panel.patches import read_patches

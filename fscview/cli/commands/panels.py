@@ -73,7 +73,7 @@ def command(
         _describe(panel, as_json)
 
 
-def _list_keys(panel: "Panel", as_json: bool) -> None:
+def _list_keys(panel: Panel, as_json: bool) -> None:
     from fscview.panel.file import values_of
 
     values = values_of(panel)
@@ -85,7 +85,7 @@ def _list_keys(panel: "Panel", as_json: bool) -> None:
     print(f"\n--set and --vary also take the settings: {', '.join(DECLARED)}.")
 
 
-def _list(panels: list["Panel"], as_json: bool) -> None:
+def _list(panels: list[Panel], as_json: bool) -> None:
     if as_json:
         print_json([_facts(panel) for panel in panels])
         return
@@ -96,7 +96,7 @@ def _list(panels: list["Panel"], as_json: bool) -> None:
     print("\n`fscview panels NAME` describes one; add `-o FILE.toml` to write it out.")
 
 
-def _describe(panel: "Panel", as_json: bool) -> None:
+def _describe(panel: Panel, as_json: bool) -> None:
     from fscview.panel.lsf_report import ACCEPTED_CORRELATION, lsf_report
 
     report = asdict(lsf_report(panel))
@@ -128,12 +128,12 @@ def _describe(panel: "Panel", as_json: bool) -> None:
     print_table([panel.name, panel.description], rows)
 
 
-def _cells(panel: "Panel") -> tuple[str, str, str]:
+def _cells(panel: Panel) -> tuple[str, str, str]:
     rate = f"{panel.field_rate_hz:g} Hz" if panel.field_rate_hz else "the scheme's"
     return "{}x{}".format(*panel.size), "{}x{}".format(*panel.zones), rate
 
 
-def _facts(panel: "Panel") -> dict[str, Any]:
+def _facts(panel: Panel) -> dict[str, Any]:
     from fscview.colour.spaces import xyz_to_xy
 
     keys = "name", "description", "size", "zones", "field_rate_hz", "scheme", "field_of_view_deg"

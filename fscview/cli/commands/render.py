@@ -43,7 +43,7 @@ def command(
             "FOLDER/: hardware files. A name such as f%d.png: a file for each frame.",
         ),
     ],
-    eye: "Eye",
+    eye: "Eye",  # noqa: UP037 (its signature is read)
     scheme: Schemes = None,
     view: Annotated[
         ViewChoice,

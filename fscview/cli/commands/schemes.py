@@ -40,7 +40,7 @@ def command(
     print('\nAny sequence of R G B Y C M W K is a scheme too: "R G B G", or "R100 G110 B90 W60".')
 
 
-def _row(scheme: "Scheme") -> dict[str, Any]:
+def _row(scheme: Scheme) -> dict[str, Any]:
     """A user's scheme is not run, so its fields are not known."""
     from fscview.drive import FRAME_RATE_HZ
 

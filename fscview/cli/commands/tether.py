@@ -31,7 +31,7 @@ class LockChoice(StrEnum):
 @scene_options("compensate")
 def command(
     display: DisplayOptions,
-    scene: "SceneOptions",
+    scene: "SceneOptions",  # noqa: UP037 (its signature is read)
     picture: Annotated[
         str | None, typer.Argument(metavar="PICTURE", help=PICTURE_HELP, show_default=False)
     ] = None,

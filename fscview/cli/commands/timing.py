@@ -91,7 +91,7 @@ def command(
         print(f"Wrote {output}.")
 
 
-def _case(display: DisplayOptions) -> tuple["Panel", float, "Shares", str]:
+def _case(display: DisplayOptions) -> tuple[Panel, float, Shares, str]:
     """The panel, the field rate, the fields' shares and their letters."""
     import numpy as np
 
@@ -108,7 +108,7 @@ def _case(display: DisplayOptions) -> tuple["Panel", float, "Shares", str]:
     return panel, rate_hz, shares, (solver.scheme.letters or "?" * cycle.period) * repeats
 
 
-def _json(panel: "Panel", rate_hz: float, shares: "Shares") -> dict[str, Any]:
+def _json(panel: Panel, rate_hz: float, shares: Shares) -> dict[str, Any]:
     from fscview.panel.cycle import budgets_of
     from fscview.panel.model import budget_of, highest_field_rate_hz
 
@@ -143,11 +143,11 @@ def _print_rows(rows: list[dict[str, Any]], as_json: bool) -> None:
     )
 
 
-def _settled_share(table: "GreyToGrey", budget: "Budget") -> float:
+def _settled_share(table: GreyToGrey, budget: Budget) -> float:
     """Of the measured steps, those that are over in the last row before its flash."""
     return float((table.steps_ms <= budget.lc_ms + budget.slack_ms + 1e-9).mean())
 
 
-def _figures(budget: "Budget") -> dict[str, Any]:
+def _figures(budget: Budget) -> dict[str, Any]:
     figures = {key: getattr(budget, key) for key in (*_PARTS, "blocks", "led_duty")}
     return figures | {"flash_start_ms": budget.flash_ms()[0]}

@@ -57,7 +57,7 @@ def command(
 
 def _workspace(
     picture: str | None, path: Path | None, display: DisplayOptions
-) -> tuple["Workspace", tuple[str, ...]]:
+) -> tuple[Workspace, tuple[str, ...]]:
     """What was asked for, with the options applied to its selected pane; and the plugins loaded."""
     from fscview.files.binary import check_readable
     from fscview.workbench.model.state import SET, Workspace, is_built_in, is_drive, is_panel_file
@@ -110,7 +110,7 @@ def _absolute(key: str, value: Any) -> Any:
     return str(Path(value).absolute()) if KEYS[key].kind == "file" else value
 
 
-def _compared(workspace: "Workspace") -> "Workspace":
+def _compared(workspace: Workspace) -> Workspace:
     """The chosen scheme, among others that show what schemes can do."""
     from dataclasses import replace
 
@@ -122,7 +122,7 @@ def _compared(workspace: "Workspace") -> "Workspace":
     return replace(workspace, panes=tuple(panes if own in panes else [*panes[:-1], own]))
 
 
-def _write_sheet(workspace: "Workspace") -> None:
+def _write_sheet(workspace: Workspace) -> None:
     from fscview.workbench.engine.exports import save_sheet
 
     names = (f"fscview-comparison{f'-{number}' if number > 1 else ''}.png" for number in count(1))

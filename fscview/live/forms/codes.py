@@ -28,7 +28,7 @@ class Codes(Form):
     def layout(self, drive: Drive) -> RingLayout:
         return RingLayout(drive.led.shape, (drive.fields, *drive.size[::-1]), "uint32")
 
-    def pack(self, drive: Drive, panel: "Panel", region: "Region", out: NDArray[Any]) -> None:
+    def pack(self, drive: Drive, panel: Panel, region: Region, out: NDArray[Any]) -> None:
         from fscview.optics.codes import encode
         from fscview.optics.light import light
 

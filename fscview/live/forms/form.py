@@ -24,9 +24,7 @@ class Painter:
     kept: each field in the monitor's codes. Those that are `stale` must be drawn again.
     """
 
-    def __init__(
-        self, programs: "Programs", renderer: "FieldRenderer", kept: list["Target"]
-    ) -> None:
+    def __init__(self, programs: Programs, renderer: FieldRenderer, kept: list[Target]) -> None:
         self.programs, self.renderer, self.kept = programs, renderer, kept
         self.stale: set[int] = set()
 
@@ -96,7 +94,7 @@ class Form(ABC):
     def layout(self, drive: Drive) -> RingLayout: ...
 
     @abstractmethod
-    def pack(self, drive: Drive, panel: "Panel", region: "Region", out: NDArray[Any]) -> None:
+    def pack(self, drive: Drive, panel: Panel, region: Region, out: NDArray[Any]) -> None:
         """Write a region of the frame to a slot's pixels."""
 
     def passable(self, led: Floats) -> Floats:
@@ -105,5 +103,5 @@ class Form(ABC):
 
     @abstractmethod
     def painter(
-        self, programs: "Programs", renderer: "FieldRenderer", kept: list["Target"]
+        self, programs: Programs, renderer: FieldRenderer, kept: list[Target]
     ) -> Painter: ...

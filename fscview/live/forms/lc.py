@@ -20,7 +20,7 @@ class Lc(Form):
         subpixels = 1 if drive.filters is None else len(drive.filters)
         return RingLayout(drive.led.shape, (drive.fields, subpixels, *drive.size[::-1]), "uint16")
 
-    def pack(self, drive: Drive, panel: "Panel", region: "Region", out: NDArray[Any]) -> None:
+    def pack(self, drive: Drive, panel: Panel, region: Region, out: NDArray[Any]) -> None:
         from fscview.live.forms.roots import lc_roots
 
         lc_roots(drive, region, out)

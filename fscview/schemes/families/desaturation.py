@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fscview.compute.arrays import Floats, Ints, Planes
 from fscview.compute.kernels import formula, kernel
@@ -55,7 +56,7 @@ def line_ends(job: Job) -> Floats:
     return _lit(ends @ from_uv[:, :2].T + from_uv[:, 2], zone[..., 4:])
 
 
-def _against_neighbours(lines: Floats, before: Floats | None) -> Floats:
+def _against_neighbours(lines: Floats, before: Floats | None) -> NDArray[np.bool_]:
     """Which zones must swap their fields, so that like colours share a field in space and time."""
     habit = 0 if before is None else _HYSTERESIS * _direction(before)
     around = _WARMER + habit

@@ -57,7 +57,7 @@ class Penalties:
     surcharge: float = 0.0
 
     @staticmethod
-    def of(job: Job, fields: int, limit: float | None, binding: bool = False) -> "Penalties":
+    def of(job: Job, fields: int, limit: float | None, binding: bool = False) -> Penalties:
         weight, turns, shared = job.recipe.in_force("breakup_weight"), np.zeros(3, complex), 0.0
         if limit is not None:
             turns[list(job.order)] = phasors(job.panel, job.field_rate_hz, job.shown_shares, fields)
@@ -77,7 +77,7 @@ class Penalties:
         )
         return Penalties(terms, fields, limit, shared, turns)
 
-    def pressed(self) -> "Penalties":
+    def pressed(self) -> Penalties:
         return replace(self, surcharge=min(max(3 * self.surcharge, _URGENT), _DEAREST))
 
     def terms_for(self, sample: Sample) -> Terms:
@@ -87,9 +87,9 @@ class Penalties:
         penalties = (penalties if sample.vertical else penalties.T)[..., _blocks(len(sample.lines))]
         return replace(self.terms, penalties=penalties.astype(np.float32)[_blocks(POINTS)])
 
-    def after(self, loss: Loss, sample: Sample, taken: int) -> "Penalties":
+    def after(self, loss: Loss, sample: Sample, taken: int) -> Penalties:
         times, total, main = np.arange(3), loss.luminances.sum() + 1e-12, main_field(self.fields)
-        centre = times @ loss.luminances / total
+        centre = float(times @ loss.luminances / total)
         lean = min(max((centre - main) / _CENTRED_FIELDS, -1), 1)
         lean *= min(self.terms.weight * _CENTRING[self.fields], _MOST_CENTRING)
         penalties = (lean * loss.breakup * (times - centre) / total)[None, :, None]

@@ -1,6 +1,6 @@
 """Colours as tuples of three float32 or lanes, which a vectorised loop keeps in registers."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from fscview.compute.arrays import Floats, Planes
 from fscview.compute.kernels import formula, unit
 from fscview.compute.lanes import clip, lanes, load, pick, store
 
-Triple: TypeAlias = tuple[Any, Any, Any]
-Matrix: TypeAlias = tuple[Triple, Triple, Triple]
+type Triple = tuple[Any, Any, Any]
+type Matrix = tuple[Triple, Triple, Triple]
 
 
 def as_matrix(array: Floats) -> Matrix:

@@ -41,6 +41,6 @@ def thumbnail(picture: str) -> Thumbnail:
     try:
         with closing(source.open_source(picture)) as opened:
             drawn = opened.picture(_DRAWN_SIZE, min(opened.duration_s / 4, _LATEST_S))
-    except (FscviewError, OSError):
+    except FscviewError, OSError:
         return Thumbnail(picture, None)
     return Thumbnail(picture, to_srgb8(reduced(drawn, _STEP)))

@@ -27,7 +27,7 @@ class Channel:
         try:
             count, data = self._pipe.recv()
             buffers = [self._pipe.recv_bytes() for _ in range(count)]
-        except (EOFError, OSError):
+        except EOFError, OSError:
             return None
         return pickle.loads(data, buffers=buffers)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar, get_args
+from typing import TYPE_CHECKING, get_args
 
 from fscview.compute.kernels import leaving_cores_free, live_first, on_compile, prepare_numba
 from fscview.schemes.user import reload_plugins
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from fscview.workbench.engine.series import Measuring
     from fscview.workbench.engine.tether import Mirroring
 
-_Result = TypeVar("_Result")
 
 _LAST_WORDS_S = 3.0
 # Pictures give way to the interface and to a live run, and metrics give way to pictures.
@@ -147,12 +146,12 @@ class _Server:
             self._lanes[name] = Lane(name, self._send, _NICENESS.get(name, 0))
         return self._lanes[name]
 
-    def _sparingly(self, work: Callable[[], _Result]) -> _Result:
+    def _sparingly[Result](self, work: Callable[[], Result]) -> Result:
         """During a live run, heavy work gets only the time that nothing else wants."""
         if self._live is None or self._live.is_over:
             return work()
 
-        def in_spare_time() -> _Result:
+        def in_spare_time() -> Result:
             with leaving_cores_free():
                 return work()
 

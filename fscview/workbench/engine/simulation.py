@@ -91,7 +91,7 @@ class Simulation:
             last = self._retina = key, retinal_image(drive, panel, shot.movement, rolled, light)
         return last[1]
 
-    def at_rest(self, setup: Setup) -> "Simulation":
+    def at_rest(self, setup: Setup) -> Simulation:
         """What a still eye looks at: the panel, or the pane's monitor."""
         if (glass := glass_of(setup)) is None:
             return self
@@ -104,7 +104,7 @@ class Simulation:
     def last_retina(self) -> Picture | None:
         return self._retina[1] if self._retina else None
 
-    def moving(self, setup: Setup, viewing: Viewing) -> "Simulation":
+    def moving(self, setup: Setup, viewing: Viewing) -> Simulation:
         """What the panel shows while the picture moves."""
         return self._shot(setup, viewing)[1] if setup.compensate else self
 
@@ -117,7 +117,7 @@ class Simulation:
         source = Still("", self.panel.size, lambda _: self.target)
         return glass.pace(Subject(source, self.panel, self.solver.recipe, None), self.scene)
 
-    def _shot(self, setup: Setup, viewing: Viewing) -> tuple[Shot, "Simulation"]:
+    def _shot(self, setup: Setup, viewing: Viewing) -> tuple[Shot, Simulation]:
         """A head turn has its own correction."""
         scene, movement = self.scene, movement_of(setup, viewing, self.panel)
         compensate = setup.compensate and viewing.eye != "head-turn"
@@ -148,7 +148,7 @@ class Simulation:
         return led @ colours_of(self.panel.colour, None).gain.sum(axis=1)
 
 
-def glass_of(setup: Setup) -> "LiveOutput | None":
+def glass_of(setup: Setup) -> LiveOutput | None:
     if setup.live_hz is None:
         return None
     from fscview.jobs.simulation import live_output

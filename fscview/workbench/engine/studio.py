@@ -49,7 +49,7 @@ class Studio:
         self._solvers: dict[object, Solver] = {}
 
     @staticmethod
-    def of(workspace: Workspace) -> "Studio":
+    def of(workspace: Workspace) -> Studio:
         studio = Studio(workspace.picture)
         studio.begin(workspace)
         return studio

@@ -100,4 +100,4 @@ class TetherState:
 class VirtualPicture:
     """What a still eye sees on the virtual panel, from the bytes that reached it."""
 
-    pixels: "Bytes | None"
+    pixels: Bytes | None

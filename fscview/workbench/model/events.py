@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from fscview.errors import FscviewError
 from fscview.schemes.settings import SETTINGS
@@ -13,8 +13,8 @@ from fscview.workbench.model.state import SET, Workspace
 if TYPE_CHECKING:
     from fscview.compute.arrays import Bytes, Floats
 
-Colour: TypeAlias = tuple[int, int, int]
-Send: TypeAlias = Callable[[object], None]
+type Colour = tuple[int, int, int]
+type Send = Callable[[object], None]
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Thumbnail:
     """A file that can no longer be read has no pixels."""
 
     picture: str
-    pixels: "Bytes | None"
+    pixels: Bytes | None
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Tile:
     """A picture that covers the whole panel. `blocky` ones have one pixel for each zone."""
 
     title: str
-    pixels: "Bytes"
+    pixels: Bytes
     blocky: bool = False
 
 
@@ -189,7 +189,7 @@ class Grid:
 
     label: str
     axes: dict[str, tuple[Any, ...]]
-    values: "Floats"
+    values: Floats
     fits: Any
     meets: Any
 
@@ -234,12 +234,12 @@ class TimingDiagram:
 class SpaceTime:
     """`pixels` has time down and position across. `retina` is one row, on the same positions."""
 
-    pixels: "Bytes"
-    retina: "Bytes"
+    pixels: Bytes
+    retina: Bytes
     span_px: tuple[float, float]
     span_ms: float
-    eye_px: "Floats"
-    eye_ms: "Floats"
+    eye_px: Floats
+    eye_ms: Floats
 
 
 @dataclass(frozen=True)
@@ -261,9 +261,9 @@ class Reading:
     moving: Colour | None
     de00: float
     letters: tuple[str, ...]
-    lc: "Floats"
-    zone_uv: "Floats"
-    gamut_uv: "Floats"
+    lc: Floats
+    zone_uv: Floats
+    gamut_uv: Floats
     lit_fields: tuple[tuple[tuple[float, float], Colour], ...]
 
 

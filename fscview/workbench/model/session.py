@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from fscview.errors import FscviewError
 from fscview.workbench.model.captions import pane_titles
@@ -29,8 +29,6 @@ from fscview.workbench.model.state import (
     is_workspace,
     names_file,
 )
-
-_Event = TypeVar("_Event")
 
 _ONE_GESTURE_S = 0.8
 _UNDO_STEPS = 200
@@ -96,7 +94,7 @@ class Session:
         self._gesture = ("", 0.0)
         self._observers: dict[type, list[Callable[[Any], object]]] = defaultdict(list)
 
-    def on(self, kind: type[_Event], observer: Callable[[_Event], object]) -> None:
+    def on[Event](self, kind: type[Event], observer: Callable[[Event], object]) -> None:
         self._observers[kind].append(observer)
 
     def publish(self, event: object) -> None:

@@ -92,7 +92,7 @@ class Setup(DisplaySettings):
         if self.zones is not None:
             limits.check_zones(*self.zones)
 
-    def with_key(self, name: str, value: Any) -> "Setup":
+    def with_key(self, name: str, value: Any) -> Setup:
         """A text is read as if typed. None gives the key back to the panel."""
         if isinstance(value, str) and (value := parse_value(name, value)) is None:
             value = ""
@@ -198,7 +198,7 @@ class Workspace:
             return dict(self.setup.set).get(name.removeprefix(SET))
         return getattr(next(o for o in (self.setup, self.viewing, self) if name in vars(o)), name)
 
-    def with_setting(self, name: str, value: Any) -> "Workspace":
+    def with_setting(self, name: str, value: Any) -> Workspace:
         if value == self.setting(name):
             return self
         if name == "picture":
@@ -218,7 +218,7 @@ class Workspace:
             return replace(self, **changes)
         return self._with_setup(replace(self.setup, **changes))
 
-    def with_pane_added(self, scheme: str | None = None) -> "Workspace":
+    def with_pane_added(self, scheme: str | None = None) -> Workspace:
         """A copy of the selected pane, with this scheme or one that is not yet on show."""
         if len(self.panes) == len(PANE_LETTERS):
             return self
@@ -228,7 +228,7 @@ class Workspace:
             "scheme", scheme or next(s for s in _TO_COMPARE if s not in used)
         )
 
-    def without_pane(self, index: int) -> "Workspace":
+    def without_pane(self, index: int) -> Workspace:
         panes = self.panes[:index] + self.panes[index + 1 :]
         if not panes:
             return self
@@ -249,7 +249,7 @@ class Workspace:
         motion = moves and (viewing.path, viewing.speed_widths_per_s, viewing.direction_deg)
         return self.picture, viewing.background, viewing.width_px, viewing.size_deg, motion
 
-    def as_live(self) -> "Workspace":
+    def as_live(self) -> Workspace:
         """Only what a live run depends on, so that other changes do not disturb one."""
         unseen = ("speed_unit", "gain", "exposure_ms")
         viewing = replace(self.viewing, **{name: getattr(Viewing, name) for name in unseen})
@@ -261,12 +261,12 @@ class Workspace:
             panes=tuple(replace(pane, live_hz=None, monitor_response=None) for pane in self.panes),
         )
 
-    def _with_setup(self, setup: Setup) -> "Workspace":
+    def _with_setup(self, setup: Setup) -> Workspace:
         panes = list(self.panes)
         panes[self.selected] = setup
         return replace(self, panes=tuple(panes))
 
-    def _with_picture(self, picture: str) -> "Workspace":
+    def _with_picture(self, picture: str) -> Workspace:
         panes = [replace(p, scheme=Setup.scheme) if p.scheme == SAVED else p for p in self.panes]
         if is_drive(picture):
             panes[self.selected] = Setup(SAVED)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeAlias
 
 from PySide6.QtCore import QPoint, QRectF
 from PySide6.QtGui import QImage, QPainter
@@ -13,7 +12,7 @@ from fscview.files.atomic import replacing
 from fscview.workbench.model.session import Notice, Session
 from fscview.workbench.ui.file_dialogs import file_to_save
 
-Table: TypeAlias = tuple[Sequence[str], Sequence[Sequence[object]]]
+type Table = tuple[Sequence[str], Sequence[Sequence[object]]]
 """Its headings, and its rows."""
 
 TABLES = {".csv": "CSV tables"}

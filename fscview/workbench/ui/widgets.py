@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from html import escape
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent, QPixmap
@@ -11,8 +11,6 @@ from PySide6.QtWidgets import QLabel, QLayout, QPushButton, QScrollArea, QSizePo
 if TYPE_CHECKING:
     from fscview.compute.arrays import Bytes
 
-_Widget = TypeVar("_Widget", bound=QWidget)
-_Layout = TypeVar("_Layout", bound=QLayout)
 
 _SMALL = 0.9
 
@@ -35,15 +33,15 @@ def button(text: str, pressed: Callable[[], object], role: str = "") -> QPushBut
     return made
 
 
-def named(widget: _Widget, name: str) -> _Widget:
+def named[Widget: QWidget](widget: Widget, name: str) -> Widget:
     """The name is for screen readers."""
     widget.setAccessibleName(name)
     return widget
 
 
-def spaced(
-    layout: _Layout, spacing: int, margins: tuple[int, int, int, int] = (0, 0, 0, 0)
-) -> _Layout:
+def spaced[Layout: QLayout](
+    layout: Layout, spacing: int, margins: tuple[int, int, int, int] = (0, 0, 0, 0)
+) -> Layout:
     layout.setSpacing(spacing)
     layout.setContentsMargins(*margins)
     return layout
@@ -62,7 +60,7 @@ def tip(text: str) -> str:
     return f"<p>{escape(text)}</p>"
 
 
-def pixmap_of(pixels: "Bytes") -> QPixmap:
+def pixmap_of(pixels: Bytes) -> QPixmap:
     height, width, _ = pixels.shape
     image = QImage(pixels.tobytes(), width, height, 3 * width, QImage.Format.Format_RGB888)
     return QPixmap.fromImage(image.convertToFormat(QImage.Format.Format_RGB32))

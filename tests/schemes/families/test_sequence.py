@@ -24,7 +24,7 @@ some_colours = st.lists(st.sampled_from(list(COLOURS)), min_size=1, max_size=7)
 def test_a_sequence_with_every_primary_is_exact(letters, data):
     angles = data.draw(st.lists(st.integers(5, 120), min_size=len(letters), max_size=len(letters)))
     panel = replace(PANEL, led_bits=data.draw(st.sampled_from([None, 1, 4])))
-    drive = solve(TARGET, panel, " ".join(map("{}{}".format, letters, angles)))
+    drive = solve(TARGET, panel, " ".join(map("{}{}".format, letters, angles, strict=True)))
     assert np.allclose(fused(drive, panel), TARGET, atol=1e-5)
     assert (drive.led[:, 0, 0] > 0).tolist() == [list(map(bool, COLOURS[each])) for each in letters]
     shares = drive.field_shares or [1 / len(letters)] * len(letters)
