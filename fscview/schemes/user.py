@@ -12,7 +12,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.metadata import EntryPoint, entry_points
+from importlib.util import module_from_spec
 from pathlib import Path
 from types import ModuleType
 
@@ -121,7 +123,8 @@ def _run_file(path: Path) -> ModuleType:
         # As for a script: the file may import its neighbours, and leaves no bytecode beside it.
         if str(path.parent) not in sys.path:
             sys.path.append(str(path.parent))
-        module = sys.modules[name] = ModuleType(name)
+        spec = ModuleSpec(name, SourceFileLoader(name, str(path)), origin=str(path))
+        module = sys.modules[name] = module_from_spec(spec)
         module.__file__ = str(path)
         try:
             exec(compile(path.read_bytes(), path, "exec"), vars(module))
