@@ -10,6 +10,7 @@ import numpy as np
 
 from fscview.compute.arrays import Floats, Ints
 from fscview.compute.kernels import formula, kernel, unit
+from fscview.compute.lanes import LANES, load, store
 from fscview.optics.speeds import ROOT_STEPS
 
 _F = np.float32
@@ -79,8 +80,7 @@ def overdrive(gains: Floats, before: Floats, wanted: Floats, room: Ints, out: Fl
 def room_for(segments: int, width: int) -> tuple[Floats, Floats, Floats, Ints]:
     """The goals, and what `settle` gives and works in."""
     goals = np.zeros((segments, width), np.float32)
-    levels = np.zeros((2 * segments + 2, width), np.float32)
-    levels[-1] = 1
+    levels = np.zeros((2 * segments + 1, width), np.float32)
     return goals, levels, np.empty_like(goals), np.zeros((segments + 2, width), np.int32)
 
 
@@ -106,26 +106,25 @@ def settle(table: Floats, decay: Floats, passes: int, parts: int, room: Any) -> 
     """
     goals, levels, speeds, places = room
     segments, width = goals.shape
-    first, last, ones = levels[0], levels[segments], levels[-1]
-    for segment in range(segments):
+    for segment in range(0, segments, parts):
         goal, place = goals[segment], places[segment]
-        for x in range(width if segment % parts == 0 else 0):
+        for x in range(width):
             place[x] = row_of(goal[x])
+    # After the levels comes what is left, at each segment's end, of a change in the first level.
     for _ in range(passes):
         for segment in range(segments):
-            goal, speed, terms = goals[segment], speeds[segment], terms_of(decay[segment])
-            level, reached = levels[segment], levels[segment + 1]
-            look_up_steps(table, level, places[segment], places[-1], speed)
-            # What is left here of a change in the first level.
-            before = levels[segments + segment] if segment else ones
-            lasting = levels[segments + segment + 1]
-            for x in range(width):
-                kept = at_speed(terms, speed[x])
-                reached[x], lasting[x] = goal[x] + (level[x] - goal[x]) * kept, before[x] * kept
-        for x in range(width):
-            change = (last[x] - first[x]) / max(_ONE - lasting[x], _F(1e-6))
-            first[x], last[x] = first[x] + change, change
+            look_up_steps(table, levels[segment], places[segment], places[-1], speeds[segment])
+            terms, left = terms_of(decay[segment]), segments + segment
+            for x in range(0, width, LANES):
+                kept, goal = at_speed(terms, load(speeds, (segment, x))), load(goals, (segment, x))
+                store(levels, (segment + 1, x), goal + (load(levels, (segment, x)) - goal) * kept)
+                store(levels, (left + 1, x), load(levels, (left, x)) * kept if segment else kept)
+        for x in range(0, width, LANES):
+            first, lasting = load(levels, (0, x)), load(levels, (2 * segments, x))
+            change = (load(levels, (segments, x)) - first) / max(1 - lasting, 1e-6)
+            store(levels, (0, x), first + change)
+            store(levels, (segments, x), change)
     for segment in range(1, segments):
-        level, lasting = levels[segment], levels[segments + segment]
-        for x in range(width):
-            level[x] += lasting[x] * last[x]
+        for x in range(0, width, LANES):
+            change = load(levels, (segments + segment, x)) * load(levels, (segments, x))
+            store(levels, (segment, x), load(levels, (segment, x)) + change)
