@@ -152,13 +152,14 @@ def worst_shimmer(before: Errors, after: Errors, motion: ArrayLike, window: Wind
     places = np.stack(np.meshgrid(np.arange(width), np.arange(height)), axis=-1)
     came_from = (places - np.asarray(motion)).astype(np.float32)
 
-    def followed(lab: Picture) -> Picture:
-        # A Lab value of 1000 matches no target.
+    def followed(lab: Picture, **border: Any) -> Picture:
         planes = [
-            cv2.remap(plane, came_from, None, cv2.INTER_LINEAR, borderValue=1000)
+            cv2.remap(plane, came_from, None, cv2.INTER_LINEAR, **border)
             for plane in as_planes(lab)
         ]
         return as_picture(np.stack(planes))
 
-    same = delta_e76(followed(before.target), after.target) <= _SAME_THING
-    return worst_square(delta_e76(followed(before.error), after.error) * same, window)
+    # A Lab value of 1000 matches no target.
+    same = delta_e76(followed(before.target, borderValue=1000), after.target) <= _SAME_THING
+    was = followed(before.error, borderMode=cv2.BORDER_REPLICATE)
+    return worst_square(delta_e76(was, after.error) * same, window)

@@ -113,3 +113,8 @@ def test_a_still_background_breaks_up_even_when_the_target_is_compensated(measur
         for each in ("black", "sample:coffee")
     )
     assert on_black < 0.3 < 0.7 < on_picture
+
+
+def test_an_exact_scheme_has_no_shimmer_where_a_pan_comes_into_view():
+    (row,) = fscview.sweep("pattern:subtitles", scheme="rgb", size=(384, 256), frames=30)
+    assert row["worst_shimmer"] < 0.01
