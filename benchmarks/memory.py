@@ -30,7 +30,7 @@ def run() -> list[Result]:
             moving = "--size", "640x360", "--gain", 0.9, "--seconds", seconds
             _peak_bytes("render", "sample:coffee", *moving, "-o", video)
         few, many = (["measure", *[picture] * count] for count in (2, 20))
-        out = "-o", folder / "out.mp4"
+        out = "-o", folder / "out.mp4", "--accept-flicker"
         return [
             compare("measure, 20 pictures over 2", few, many),
             compare("measure, 300 frames over 30", ["measure", short], ["measure", long]),

@@ -26,6 +26,8 @@ _PSYCHOPY_NEEDS = (
     "numpy scipy matplotlib pyglet==1.5.27 pillow pandas psutil pyyaml freetype-py python-bidi "
     "arabic-reshaper requests i18next pyserial packaging distro json-tricks six"
 )
+# It claims no Python as new as ours, but its window runs there.
+_ALONE = "--no-deps", "--ignore-requires-python"
 _PACED = (
     ("still stencil-240", "640x480@240", "--scheme stencil-240 --speed 0"),
     ("moving stencil-240", "320x240@240", "--scheme stencil-240"),
@@ -105,7 +107,7 @@ def _psychopy_python() -> Path:
         shutil.rmtree(home, ignore_errors=True)
         venv.create(home, with_pip=True)
         install = [python, "-m", "pip", "install", "--quiet"]
-        steps = [*install, *_PSYCHOPY_NEEDS.split()], [*install, "--no-deps", _PSYCHOPY]
+        steps = [*install, *_PSYCHOPY_NEEDS.split()], [*install, *_ALONE, _PSYCHOPY]
         if all(subprocess.run(step, capture_output=True).returncode == 0 for step in steps):
             (home / "complete").touch()
     return python
