@@ -124,5 +124,7 @@ def test_saccade_cues_take_turns_in_the_report(desk):
     assert [desk.next("cue").detail for _ in range(2)] == [{"mark": 1}, {"mark": 0}]
     report = desk.report()
     cue = report.events[0]
-    swapped_s = report.swap_times_s[cue["swap"]] - report.swap_times_s[0]
+    # Where the rate makes the cycle even, a run may open with a black swap for its polarity.
+    first = int(0 in report.polarity_slips)
+    swapped_s = report.swap_times_s[cue["swap"]] - report.swap_times_s[first]
     assert cue["time_s"] - report.onset_s == pytest.approx(swapped_s)
