@@ -1,5 +1,6 @@
 """Solving a pane's frames into a ring, ahead of the presenter."""
 
+import math
 import threading
 import time
 from collections import deque
@@ -64,6 +65,7 @@ class Producer:
         self._timeline = Timeline(start_s, plan.frame_s)
         self._follows_pointer = self.motion.path == POINTER
         self._frame, self._promised, self._shown = 0, -1, 0
+        self._show_s = math.inf
         self._promising, self._closing = threading.Lock(), threading.Lock()
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
@@ -136,6 +138,7 @@ class Producer:
         """
         ring, frame_s, done = self._ring, self._timeline.frame_s, 0
         assert ring
+        self._show_s = math.inf if show_s is None else show_s
         label = f"Solving the frames of {self.first.scheme} ahead"
         began_s, spent_s = time.perf_counter(), 0.0
         # The next solve must fit in the time too.
@@ -147,7 +150,7 @@ class Producer:
             elif done + 1 >= USUAL_SLOTS:
                 ring.shorten()
                 return
-            if show_s is not None and self._frame * frame_s > show_s:
+            if self._is_past_the_end:
                 return
 
     def start(self, failed: Callable[[Exception], None]) -> None:
@@ -172,6 +175,10 @@ class Producer:
             ring, self._ring = self._ring, None
         if ring is not None:
             ring.close()
+
+    @property
+    def _is_past_the_end(self) -> bool:
+        return self._frame * self._timeline.frame_s > self._show_s
 
     def _new_ring(self, has_head_start: bool) -> Ring:
         layout, scene = self.plan.form.layout(self.first), self.footage.scene
@@ -255,6 +262,8 @@ class Producer:
         ring = self._ring
         assert ring
         loops, ahead = ring.layout.loops, 1 if self._follows_pointer else ring.layout.slots
+        if self._is_past_the_end:  # solving what may never be shown would only disturb the fields
+            ahead = min(ahead, USUAL_SLOTS)
         if ring.is_full or (
             not loops and self._frame >= max(ring.showing + ahead, self._promised + 1)
         ):

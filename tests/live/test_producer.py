@@ -178,3 +178,16 @@ def test_a_fitted_loop_has_no_jump_where_it_starts_again():
         leds = np.array([producer.promise(frame) for frame in range(49)])
     steps = np.abs(np.diff(leds, axis=0)).mean(axis=(1, 2, 3, 4))
     assert feed.timeline.loop == 48 and steps[-9:].max() < 2 * steps[:-9].max()
+
+
+def test_a_show_that_is_solved_to_its_end_leaves_the_processor_to_its_fields(clock):
+    clock.cost_s = 0.02
+    with opened((1.0137, 0.3719), preparing=lambda *_: None, seconds=1, start=False) as (
+        producer,
+        ring,
+    ):
+        assert ring.layout.slots > 100 and not ring.is_late(60)
+        assert not producer._solve_next()
+        for frame in range(60):  # but one that is kept on for longer still gets its frames
+            list(ring.take(frame))
+        assert producer._solve_next()
