@@ -16,6 +16,7 @@ def decode_heif(file: BinaryIO, path: Path) -> Stored:
     picture = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     width, height = picture.size
     limits.check_size(width, height, str(path))
+    # A copy, so that no view outlives the pixels that libheif owns.
     values, info = np.array(picture), picture.info
     stored = stored_from(values, None, picture.has_alpha, 2 ** info["bit_depth"] - 1)
     if picture.premultiplied_alpha and stored.alpha is not None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fscview import Panel, load_picture, solve
 from fscview.compute.arrays import size_of
+from fscview.metrics.declared import METRICS
 from fscview.metrics.summary import measure_against, reference_of
 
 SCHEMES = [
@@ -23,20 +24,13 @@ SCHEMES = [
         for name in ("colour-filter", "stencil-240", "stencil-180", "two-field")
     ),
 ]
-COLUMNS = {
-    "ΔE00": ("mean_de00", ".2f"),
-    "Worst ΔE00": ("worst_de00", ".1f"),
-    "S-ΔE00": ("mean_s_de00", ".2f"),
-    "PDR": ("pdr", ".1%"),
-    "CBU": ("relative_cbu", ".0%"),
-    "Power": ("relative_power", ".0%"),
-}
+KEYS = "mean_de00", "worst_de00", "mean_s_de00", "pdr", "relative_cbu", "relative_power"
 
 
 def figures(reference, target, scheme, zones=(32, 24), **settings):
     panel = Panel.ideal(size_of(target), zones)
     found = measure_against(reference, solve(target, panel, scheme, **settings), panel)
-    return [getattr(found, key) for key, _ in COLUMNS.values()]
+    return [getattr(found, key) for key in KEYS]
 
 
 def row(*cells):
@@ -46,14 +40,12 @@ def row(*cells):
 def main(folder):
     targets = [load_picture(path) for path in sorted(Path(folder).glob("*.png"))]
     pictures = [(reference_of(target), target) for target in targets]
-    row("Scheme", *COLUMNS)
-    row(*["---"] * (1 + len(COLUMNS)))
+    row("Scheme", *(METRICS[key].label for key in KEYS))
+    row(*["---"] * (1 + len(KEYS)))
     for scheme, note, settings in SCHEMES:
         means = np.mean([figures(*each, scheme, **settings) for each in pictures], axis=0)
-        row(
-            f"`{scheme}`{note}",
-            *map(format, means, (form for _, form in COLUMNS.values()), strict=True),
-        )
+        cells = (METRICS[key].text(mean) for key, mean in zip(KEYS, means, strict=True))
+        row(f"`{scheme}`{note}", *cells)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import numpy as np
 from fscview.compute.arrays import Floats, Ints, Planes
 from fscview.compute.kernels import formula, in_bands, kernel
 from fscview.compute.lanes import LANES, any_lane, clip, lanes, rack, store
-from fscview.optics.spreading import lines_of
+from fscview.optics.backlight_rows import backlight_of
 from fscview.panel.spread import Taps
 from fscview.schemes.maths.blocks import ROWS, block_taps, fetch_ahead, spread_block
 from fscview.schemes.maths.forward import blank_lc
@@ -51,7 +51,7 @@ def _solve(
 ) -> Floats:
     lc = blank_lc(job, len(led))
     _, height, width = job.planes.shape
-    lines = lines_of(led, job.spread).reshape(job.spread.down.inputs, 3 * len(led), -1)
+    lines, *_ = backlight_of(led, job.spread)
     settings = lines, *_by_block(job.spread.down), matrix, sharing, tuple(map(np.float32, ridge))
     in_bands(_blocks, -(-height // ROWS), width * ROWS, job.planes, *settings, lc)
     return lc
