@@ -13,12 +13,14 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import cache
 from itertools import pairwise
 from typing import Any, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from fscview.compute.kernel_cache import KernelCache
@@ -87,10 +89,12 @@ def formula[Function: Callable[..., Any]](function: Function) -> Function:
     return cast(Function, compile_(function))
 
 
+@cache
+@global_compiler_lock  # type: ignore[untyped-decorator]
 def prepare_numba() -> None:
     """Do the set-up of numba's first call, less its import of SciPy's BLAS, which is half of it.
 
-    numba only wants to know whether `np.convolve` can use BLAS. Call this before threads start.
+    numba only wants to know whether `np.convolve` can use BLAS.
     """
     blas = "scipy.linalg.cython_blas"
     if blas not in sys.modules:

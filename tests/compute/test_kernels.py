@@ -117,3 +117,25 @@ assert (values, len(told)) == ([4], 2)
     source = "from fscview.compute.kernels import kernel\n@kernel\ndef double(x): return 2 * x"
     (tmp_path / "sums.py").write_text(source)
     run(tmp_path, script)
+
+
+def test_several_threads_may_prepare_numba_at_once():
+    """As those of a cluster's worker do. Its set-up fails if two threads are in it."""
+    script = """
+import time
+from concurrent.futures import ThreadPoolExecutor
+from numba.core.compiler_lock import global_compiler_lock
+from fscview.compute.kernels import cpu_target, prepare_numba
+def slowly():
+    while True:
+        yield time.sleep(0.1)
+cpu_target.target_context.refresh = slowly().__next__
+def work(number):
+    time.sleep(0.01 * number)
+    prepare_numba()
+    with global_compiler_lock:  # as a kernel's first call does
+        cpu_target.target_context.refresh()
+list(ThreadPoolExecutor(4).map(work, range(4)))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
